@@ -1,0 +1,56 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+COMPILED := $(wildcard tms/kernel/* solvers/*.pxd) $(patsubst %.pxd,%.py,$(wildcard solvers/*.pxd))
+SOURCES := setup.py $(filter %.py %.pxd %.h,$(COMPILED))
+CHECKED := build/checked/lib
+
+.PHONY: demo build test checked mutants packaging lint bench clean
+
+demo: build
+	$(BIN)/tms diagnose models/examples/adder.bench models/examples/adder.csv --explain
+
+build: $(VENV)/.built
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.built: pyproject.toml $(SOURCES) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/.built
+
+test: $(VENV)/.tools build
+	$(BIN)/pytest -n auto
+
+# The kernel's tests on a build with assertions and AddressSanitizer.
+checked: $(VENV)/.tools
+	TMS_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED)
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/$(CHECKED) \
+	$(BIN)/pytest -n auto -m kernel
+
+# Breaks the kernel on purpose, one way at a time, and expects the state machine to notice.
+mutants: $(VENV)/.tools
+	$(BIN)/python tools/mutants.py
+
+# Builds and installs the wheel, the sdist and a git URL. TMS_PYTHON picks the interpreter.
+packaging: $(VENV)/.tools
+	$(BIN)/pytest -m packaging $(ARGS)
+
+# mypy does not follow package-dir, so it gets a tree of links in the installed shape.
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/shape && mkdir -p build/shape/tms
+	ln -s $(CURDIR)/tms/* $(CURDIR)/models $(CURDIR)/solvers $(CURDIR)/cli build/shape/tms
+	cd build/shape && $(BIN)/mypy --config-file $(CURDIR)/pyproject.toml --cache-dir ../mypy -p tms
+
+bench: $(VENV)/.tools build
+	$(BIN)/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf build dist *.egg-info $(VENV) tms/kernel/*.so solvers/*.so

@@ -1,0 +1,43 @@
+"""Gathers the commands, and turns errors into one message and an exit code."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+
+import typer
+
+from tms import TMSError
+from tms.cli import diagnose, sat
+from tms.cli.terminal import BAD_INPUT, complain
+
+app = typer.Typer(
+    help="Incremental truth maintenance: solve, explain, diagnose and estimate.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(sat.solve)
+app.command(context_settings={"ignore_unknown_options": True})(sat.why)  # for the literal -3
+app.command()(diagnose.diagnose)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+        try:
+            app(prog_name="tms")
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (TMSError, OSError) as error:
+            complain(error)
+            sys.exit(BAD_INPUT)
+        except MemoryError:
+            complain("out of memory")
+            sys.exit(BAD_INPUT)

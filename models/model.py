@@ -1,0 +1,151 @@
+"""The component model that every format loads into: a probabilistic concurrent automaton."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import attrs
+
+from tms import Formula, UsageError
+from tms.errors import InputError, brief, did_you_mean
+
+Domain = tuple[str, ...]
+BOOLEAN: Domain = ("false", "true")
+_TRUTHS = {"false": 0, "true": 1, "0": 0, "1": 1}
+
+
+class ModelError(InputError):
+    """A model is malformed, or says something that cannot be meant."""
+
+
+class ReadingError(UsageError):
+    """A command or reading names no variable of the model, or no value of that variable."""
+
+
+# The subjects of the atoms in a model's formulas. Components have a namespace of their own,
+# because a `.bench` file names a gate after its output signal.
+
+
+class Term(NamedTuple):
+    """A variable, or the mode of a component."""
+
+    name: str
+    is_mode: bool = False
+
+
+class Equals(NamedTuple):
+    term: Term
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.term.name} = {self.value}"
+
+
+class Same(NamedTuple):
+    left: Term
+    right: Term
+
+    def __str__(self) -> str:
+        return f"{self.left.name} = {self.right.name}"
+
+
+def proposition(subject: Equals | Same) -> Formula:
+    return Formula("atom", (), subject)
+
+
+@attrs.frozen
+class Transition:
+    """A nominal change of mode, taken when `guard` is entailed."""
+
+    source: str
+    target: str
+    guard: Formula
+    line: int | None = attrs.field(default=None, eq=False)
+
+
+@attrs.frozen
+class Component:
+    """`modes` holds each mode's constraint; `initial` and `faults` hold probabilities by mode."""
+
+    modes: Mapping[str, Formula]
+    initial: Mapping[str, float]
+    faults: Mapping[str, float] = attrs.field(factory=dict)
+    transitions: tuple[Transition, ...] = ()
+    line: int | None = attrs.field(default=None, eq=False)
+
+
+@attrs.frozen(repr=False, slots=False)
+class Model:
+    """Variables over finite domains, components with modes, and constraints that always hold.
+
+    A command's first value holds when none is given. `constraints` are keyed by the name that
+    explanations cite. If `early_faults`, a component can have failed before the first step.
+    """
+
+    name: str
+    commands: Mapping[str, Domain]
+    observables: Mapping[str, Domain]
+    variables: Mapping[str, Domain]
+    components: Mapping[str, Component]
+    constraints: Mapping[str, Formula] = attrs.field(factory=dict)
+    early_faults: bool = False
+    file: str | None = attrs.field(default=None, eq=False)
+
+    @cached_property
+    def domains(self) -> Mapping[str, Domain]:
+        """The values of every command, observable and other variable."""
+        return {**self.commands, **self.observables, **self.variables}
+
+    def domain(self, term: Term) -> Domain:
+        return tuple(self.components[term.name].modes) if term.is_mode else self.domains[term.name]
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.components)} components, {len(self.domains)} variables"
+        return f"<Model {self.name!r} with {sizes}>"
+
+
+def spell(value: object) -> str:
+    """The name of a value that Python, JSON or a spreadsheet gave a type of its own."""
+    if type(value).__name__ in ("bool", "bool_"):
+        return BOOLEAN[bool(value)]
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def match_value(value: object, domain: Domain) -> str | None:
+    """The member that a value means, forgiving letter case, `1` for `true` and `2.0` for `2`."""
+    name = spell(value)
+    if name in domain:
+        return name
+    name = name.strip().casefold()
+    whole, _, decimals = name.replace(",", ".").partition(".")
+    if whole.lstrip("-").isdigit() and decimals in ("0", "00"):
+        name = whole
+    matches = [member for member in domain if member.casefold() == name]
+    truths = {_TRUTHS.get(member.casefold()): member for member in domain}
+    if not matches and len(domain) == 2 and set(truths) == {0, 1} and name in _TRUTHS:
+        return truths[_TRUTHS[name]]
+    return matches[0] if len(matches) == 1 else None
+
+
+def checked_values(given: Any, domains: Mapping[str, Domain], kind: str) -> dict[str, str]:
+    """Commands or readings under the model's own spellings. None stands for a missing one."""
+    if not isinstance(given, dict | Mapping):
+        raise ReadingError(f"expected a mapping from {kind}s to values, not {brief(given)}")
+    values = {}
+    for name, value in given.items():
+        domain = domains.get(name) or domains.get(name := spell(name))
+        if domain is None:
+            raise ReadingError(f"there is no {kind} {brief(name)}{did_you_mean(name, domains)}")
+        if domain is BOOLEAN and type(value) is bool:
+            values[name] = BOOLEAN[value]
+        elif type(value) is str and value in domain:
+            values[name] = value
+        elif value is not None:
+            if (member := match_value(value, domain)) is None:
+                raise ReadingError(
+                    f"{name} has no value {brief(value)}{did_you_mean(value, domain)}"
+                )
+            values[str(name)] = domain[domain.index(member)]
+    return values

@@ -1,0 +1,58 @@
+"""Reads observations to diagnose, in any of the formats that can hold them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from tms import InputError, files
+from tms.models.model import Domain, Model, ReadingError, checked_values
+from tms.models.readers.documents import Table, line_of, parse_documents
+from tms.models.readers.dxc import read_sensors
+from tms.models.readers.tables import read_rows
+
+_DOCUMENT = re.compile(r"""\s*(#.*\s*)*+([\[{%]|---|-\s|(\S+|"[^"\n]*"):\s)""")
+
+
+def records(text: str, source: files.Source, model: Model, wrapper: str) -> list[Any]:
+    """The rows of a CSV file, or a document's mappings, which may stand under `wrapper`."""
+    file, suffix = files.label(source), files.suffix(source)
+    is_document = suffix in (".yaml", ".yml", ".json", ".jsonl", ".ndjson")
+    if suffix in (".csv", ".tsv") or not (is_document or _DOCUMENT.match(text)):
+        return list(read_rows(text.splitlines(keepends=True), model.domains, file))
+    found = parse_documents(text, file, suffix)
+    if len(found) == 1 and isinstance(found[0], Table) and set(found[0]) - {"name"} == {wrapper}:
+        found = found if wrapper in model.domains else [found[0][wrapper]]
+    return found[0] if len(found) == 1 and isinstance(found[0], list) else found
+
+
+def located_values(
+    record: Any, domains: Mapping[str, Domain], kind: str, file: str
+) -> dict[str, str]:
+    """`checked_values`, with a fault reported at its own line."""
+    values = {}
+    for part in [{key: record[key]} for key in record] if isinstance(record, dict) else [record]:
+        try:
+            values.update(checked_values(part, domains, kind))
+        except ReadingError as error:
+            nodes = [*part, *part.values()] if isinstance(part, dict) else []
+            raise InputError(str(error), file, line_of(*nodes, record) or 1) from None
+    return values
+
+
+def observation_records(source: files.Source, model: Model) -> list[Any]:
+    text = files.read_text(source)
+    if files.suffix(source) == ".scn" or re.match(r"(?i)\s*sensors\s*@", text):
+        return [read_sensors(text, files.label(source))]
+    if not (found := records(text, source, model, "observations")):
+        raise InputError("the file holds no observation", files.label(source), 1)
+    return found
+
+
+def load_observations(source: files.Source, model: Model) -> list[dict[str, str]]:
+    """The observations in a YAML, JSON, JSON Lines, CSV or DXC `.scn` file."""
+    return [
+        located_values(record, model.domains, "variable", files.label(source))
+        for record in observation_records(source, model)
+    ]

@@ -1,0 +1,178 @@
+"""YAML and JSON as plain containers that remember their lines.
+
+Every scalar but null stays text, so `on`, `no` and `007` are ordinary names. The tree is built
+from a flat stream of events, which is where the limits on nesting and aliases are kept.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any, Self
+
+from tms import InputError
+from tms.errors import brief
+
+DEEPEST = 100
+MOST_NODES = 5_000_000
+MOST_ALIASED_NODES = 500_000
+LONGEST_YAML = 8_000_000  # characters; the parser is pure Python
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
+
+
+class Text(str):
+    line: int
+
+    def __new__(cls, text: str, line: int) -> Self:
+        self = super().__new__(cls, text)
+        self.line = line
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+class Items(list[Any]):
+    def __init__(self, line: int) -> None:
+        self.line = line
+
+
+class Table(dict[Any, Any]):
+    def __init__(self, line: int) -> None:
+        self.line = line
+
+
+def line_of(*nodes: object) -> int | None:
+    """The line of the first node that has one."""
+    return next((node.line for node in nodes if isinstance(node, Text | Items | Table)), None)
+
+
+class _Builder:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.documents: list[Any] = []
+        self.nodes = 0
+        self._open: list[tuple[Items, bool]] = []  # content so far, and whether it is a mapping
+
+    def begin(self, is_mapping: bool, line: int) -> None:
+        if len(self._open) >= DEEPEST:
+            raise InputError(f"nesting is limited to {DEEPEST} levels", self.file, line)
+        self._open.append((Items(line), is_mapping))
+
+    def add(self, node: Any, line: int, size: int = 1) -> Any:
+        self.nodes += size
+        if self.nodes > MOST_NODES:
+            raise InputError(f"a file is limited to {MOST_NODES:,} values", self.file, line)
+        (self._open[-1][0] if self._open else self.documents).append(node)
+        return node
+
+    def end(self) -> Any:
+        items, is_mapping = self._open.pop()
+        return self.add(self._table(items) if is_mapping else items, items.line)
+
+    def _table(self, items: Items) -> Table:
+        table, merged = Table(items.line), Table(items.line)
+        for key, value in zip(items[::2], items[1::2], strict=True):
+            if not isinstance(key, Text):
+                raise InputError("a key must be a name", self.file, line_of(key, value, items))
+            if key in table:
+                raise InputError(f"the key {brief(key)} is repeated", self.file, key.line)
+            if key == "<<" and isinstance(value, Table):
+                merged = value
+            else:
+                table[key] = value
+        table.update({key: value for key, value in merged.items() if key not in table})
+        return table
+
+
+def parse_json(text: str, file: str, line: int = 1) -> Any:
+    try:
+        json.loads(text, parse_int=str)
+    except json.JSONDecodeError as error:
+        hint = ": is the file cut off?" if error.pos >= len(text.rstrip()) else ""
+        raise InputError(f"not JSON: {error.msg}{hint}", file, line + error.lineno - 1) from None
+    except RecursionError:
+        raise InputError(f"nesting is limited to {DEEPEST} levels", file, line) from None
+    builder = _Builder(file)
+    for match in _JSON_TOKEN.finditer(text):
+        token = match[0]
+        if token == "\n":
+            line += 1
+        elif token in ("[", "{"):
+            builder.begin(token == "{", line)
+        elif token in ("]", "}"):
+            builder.end()
+        elif token[0] == '"':
+            builder.add(Text(json.loads(token) if "\\" in token else token[1:-1], line), line)
+        else:
+            builder.add(None if token == "null" else Text(token, line), line)
+    return builder.documents[0]
+
+
+def parse_yaml(text: str, file: str) -> list[Any]:
+    """The documents of a YAML stream that are not empty."""
+    from ruamel.yaml import YAML, events
+    from ruamel.yaml.error import YAMLError
+
+    if len(text) > LONGEST_YAML:
+        raise InputError(f"YAML is limited to {LONGEST_YAML:,} characters: use JSON", file)
+    builder = _Builder(file)
+    anchors: dict[str, tuple[Any, int]] = {}  # the node, and its size with aliases expanded
+    starts: list[tuple[str | None, int]] = []
+    aliased = 0
+    try:
+        for event in YAML(typ="base", pure=True).parse(_without_tabs(text)):
+            line = event.start_mark.line + 1
+            if isinstance(event, events.AliasEvent):
+                if event.anchor not in anchors:
+                    raise InputError(f"the alias *{event.anchor} is not defined yet", file, line)
+                node, size = anchors[event.anchor]
+                if (aliased := aliased + size) > MOST_ALIASED_NODES:
+                    cause = f"aliases may expand to at most {MOST_ALIASED_NODES:,} values"
+                    raise InputError(cause, file, line)
+                builder.add(node, line, size)
+            elif isinstance(event, events.ScalarEvent):
+                is_null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
+                node = builder.add(None if is_null else Text(event.value, line), line)
+                anchors[event.anchor] = node, 1 + len(event.value) // 10
+            elif isinstance(event, events.CollectionStartEvent):
+                starts.append((event.anchor, builder.nodes))
+                builder.begin(isinstance(event, events.MappingStartEvent), line)
+            elif isinstance(event, events.CollectionEndEvent):
+                anchor, before = starts.pop()
+                anchors[anchor or ""] = builder.end(), builder.nodes - before
+    except InputError:
+        raise
+    except (YAMLError, ValueError, AssertionError, OverflowError) as error:
+        mark = getattr(error, "problem_mark", None)
+        line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
+        cause = getattr(error, "problem", None) or getattr(error, "reason", None) or str(error)
+        raise InputError(f"not YAML: {cause}", file, line) from None
+    return [document for document in builder.documents if document is not None]
+
+
+def _without_tabs(text: str) -> str:
+    """Tabs as spaces, unless the file indents with both, where their width would be a guess."""
+    if re.search(r"(?m)^ *\t\s*[^\s#]", text) and re.search(r"(?m)^ +[^\s#]", text):
+        return text
+    return text.replace("\t", "    ")
+
+
+def parse_documents(text: str, file: str, suffix: str) -> list[Any]:
+    """The values in a YAML, JSON or JSON Lines file. The suffix only settles the doubtful."""
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if not lines:
+        return []
+    is_json_lines = len(lines) > 1 and all(
+        line.lstrip().startswith("{") and line.rstrip().endswith("}") for _, line in lines[:2]
+    )
+    if is_json_lines or (suffix in (".jsonl", ".ndjson") and lines[0][1].rstrip().endswith("}")):
+        return [parse_json(line, file, number) for number, line in lines]
+    if suffix in (".json", ".jsonl", ".ndjson"):
+        return [parse_json(text, file)]
+    if lines[0][1].lstrip().startswith(("{", "[")):
+        try:
+            return [parse_json(text, file)]
+        except InputError:
+            pass  # YAML's flow style
+    return parse_yaml(text, file)

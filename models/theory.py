@@ -1,0 +1,110 @@
+"""Compiles a model to clause groups that carry the model's own names.
+
+Each component is one group, in which every clause is conditional on a mode. So a state is a set
+of assumptions, and a change of state is a switch of those. `valve = shut` is the name of an atom.
+A term with two values needs only the atom of its second, and any other has an exactly-one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from tms import TMS, Explanation, Formula, Literal, exactly_one, negate
+from tms.encoding import ClauseList, Encoder
+from tms.models.model import Equals, Model, Same, Term
+
+DOMAINS = "one value each"
+
+
+def _quoted(name: str) -> str:
+    is_plain = name[:1] not in "~-!'\"" and "=" not in name and " @" not in name
+    return name if is_plain else repr(name)
+
+
+class Theory:
+    """A model's literals and clauses.
+
+    With a `suffix`, the variables are a copy of their own while the modes stay shared: one copy
+    for each of several observations.
+    """
+
+    def __init__(self, model: Model, suffix: str = "") -> None:
+        self.model = model
+        self.meanings: dict[Literal, Equals] = {}
+        self._suffix = suffix
+        self.values = {name: self._literals(Term(name)) for name in model.domains}
+        self.modes = {name: self._literals(Term(name, True)) for name in model.components}
+
+    def _literals(self, term: Term) -> dict[str, str]:
+        domain = self.model.domain(term)
+        suffix = "" if term.is_mode else self._suffix
+        literals = {value: f"{_quoted(term.name)} = {_quoted(value)}{suffix}" for value in domain}
+        if len(domain) == 2:
+            literals[domain[0]] = negate(literals[domain[1]])
+        for value, literal in literals.items():
+            self.meanings[literal] = Equals(term, value)
+        return literals
+
+    def literals(self, term: Term) -> dict[str, str]:
+        return (self.modes if term.is_mode else self.values)[term.name]
+
+    def assignment(self, values: Mapping[str, str]) -> list[str]:
+        return [self.values[name][value] for name, value in values.items()]
+
+    def clauses(self, formula: Formula) -> ClauseList:
+        return Encoder(self._resolve).clauses(formula)
+
+    def _resolve(self, subject: Equals | Same, positive: bool) -> ClauseList:
+        if isinstance(subject, Equals):
+            literal = self.literals(subject.term)[subject.value]
+            return [(literal if positive else negate(literal),)]
+        left, right = self.literals(subject.left), self.literals(subject.right)
+        if not positive:
+            return [(negate(left[value]), negate(right[value])) for value in left if value in right]
+        clauses = {
+            frozenset(clause): clause
+            for this, other in ((left, right), (right, left))
+            for value, literal in this.items()
+            for clause in [
+                (negate(literal), other[value]) if value in other else (negate(literal),)
+            ]
+        }
+        return list(clauses.values())
+
+    def groups(self) -> dict[str, ClauseList]:
+        groups: dict[str, ClauseList] = {}
+
+        def add(name: str, clauses: ClauseList) -> None:
+            name += self._suffix
+            while name in groups:
+                name += "'"
+            groups[name] = clauses
+
+        for name, component in self.model.components.items():
+            guarded = [
+                (negate(self.modes[name][mode]), *clause)
+                for mode, constraint in component.modes.items()
+                for clause in self.clauses(constraint)
+            ]
+            add(name, guarded)
+        for name, constraint in self.model.constraints.items():
+            add(name, self.clauses(constraint))
+        terms = [*self.values.values(), *(() if self._suffix else self.modes.values())]
+        choices = [exactly_one(*literals.values()) for literals in terms if len(literals) != 2]
+        add(DOMAINS, [clause for choice in choices for clause in Encoder().clauses(choice)])
+        return groups
+
+    def engine(self, resupport: str = "aggressive") -> TMS:
+        engine = TMS(resupport)
+        engine.switch(add=self.groups())
+        return engine
+
+    def describe(self, literal: Literal) -> str:
+        """`valve = shut` or `valve != shut`, whichever atom the literal is made of."""
+        if literal in self.meanings:
+            return f"{self.meanings[literal]}{self._suffix}"
+        text = str(literal)
+        return text[1:].replace(" = ", " != ", 1) if text.startswith("~") else text
+
+    def worded(self, explanation: Explanation) -> Explanation:
+        return explanation.worded(self.describe)

@@ -1,0 +1,65 @@
+"""Compiles every module that has a `.pxd` beside it. TMS_CHECKED=1 makes the checked build."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECKED = os.environ.get("TMS_CHECKED") == "1"
+WORK = Path("build", "checked" if CHECKED else "release")
+PACKAGES = {"tms/kernel": "tms/kernel", "solvers": "tms/solvers"}
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "infer_types": True,
+    "cdivision": True,
+    "auto_pickle": False,
+}
+
+
+def stage_sources() -> list[Path]:
+    """Copy the sources into their installed shape, since Cython ignores `package-dir`."""
+    modules = []
+    for folder, package in PACKAGES.items():
+        target = WORK / "source" / package
+        target.mkdir(parents=True, exist_ok=True)
+        (target / "__init__.py").touch()
+        (target.parent / "__init__.py").touch()
+        for types in sorted(Path(folder).glob("*.pxd")):
+            shutil.copy2(types, target)
+            if (module := types.with_suffix(".py")).exists():
+                modules.append(Path(shutil.copy2(module, target)))
+    return modules
+
+
+def extension(module: Path) -> Extension:
+    if sys.platform == "win32":
+        flags = ["/std:c++17"]
+    elif CHECKED:
+        flags = ["-std=c++17", "-O1", "-g1", "-UNDEBUG", "-D_GLIBCXX_ASSERTIONS"]
+    else:
+        flags = ["-std=c++17", "-O2", "-g0", "-DNDEBUG"]
+    sanitizers = ["-fsanitize=address"] if CHECKED else []
+    return Extension(
+        ".".join(module.relative_to(WORK / "source").with_suffix("").parts),
+        [module.as_posix()],
+        language="c++",
+        include_dirs=["tms/kernel"],
+        depends=[header.as_posix() for header in Path("tms/kernel").glob("*.h")],
+        define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", "1")],
+        extra_compile_args=flags + sanitizers,
+        extra_link_args=sanitizers,
+    )
+
+
+setup(
+    ext_modules=cythonize(
+        [extension(module) for module in stage_sources()],
+        include_path=[str(WORK / "source")],
+        compiler_directives=DIRECTIVES,
+    ),
+    options={"build": {"build_base": str(WORK)}, "build_ext": {"parallel": os.cpu_count()}},
+)

@@ -1,0 +1,156 @@
+"""What the compiled searches share: budgets, interruption, and holding the engine.
+
+A search runs without the GIL in slices of a few milliseconds. Between slices it looks at the
+clock, at Ctrl-C and at `interrupted`. However it ends, `finish` puts the engine back.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import monotonic
+from typing import Any
+
+import cython
+
+from tms.kernel.core import collection
+
+if not cython.compiled:
+    from tms.kernel.change import Change
+    from tms.kernel.core import Core
+    from tms.kernel.native import (
+        BROKEN,
+        IDLE,
+        SATISFIED,
+        SEARCHING,
+        STAGING,
+        TRUE,
+        UNSOLVED,
+        Marks,
+        Vector,
+        check_signals,
+        guarded,
+    )
+    from tms.kernel.network import Network
+
+
+class Search:
+    engine: Core
+    network: Network
+    assumptions: Vector[int]  # of this call
+    model: Vector[int]
+    core_groups: Vector[int]
+    core_literals: Vector[int]
+    groups_seen: Marks
+    literals_seen: Marks
+    conflicts: int  # in all calls
+    decisions: int
+    conflict_limit: int
+    interrupted: bool
+
+    def __init__(self, engine: Core) -> None:
+        self.engine = engine
+        self.network = engine._network
+
+    def start(self) -> int:
+        """Take up the assumptions. This and `advance` return UNSOLVED, SATISFIED or REFUTED."""
+        return UNSOLVED
+
+    def advance(self) -> int:
+        """Search for one slice, or until `conflict_limit`."""
+        return UNSOLVED
+
+    def finish(self) -> int:
+        """Undo all that the search did to the labels."""
+        return 0
+
+    def solve(
+        self,
+        assume: Any,
+        deadline: float | None,
+        conflicts: int | None,
+        progress: Callable[[], object] | None,
+    ) -> Any:
+        """A `Change` that assigns a model, or a core's groups and assumptions, or None."""
+        self.engine._claim(STAGING)
+        try:
+            self.interrupted = False
+            self.conflict_limit = 1 << 62 if conflicts is None else self.conflicts + conflicts
+            self.engine._make_room()
+            self.engine._tidy()
+            self.assumptions.clear()
+            for literal in collection(assume, "assume"):
+                code = self.engine._atoms.code(literal, True)
+                self.assumptions.try_push(code)
+            self.engine._make_room()
+            self.engine._activity = IDLE
+            self.engine._claim(SEARCHING)
+            return self.outcome(self.drive(deadline, progress))
+        finally:
+            if self.engine._activity != BROKEN:
+                self.engine._activity = IDLE
+
+    def drive(self, deadline: float | None, progress: Callable[[], object] | None) -> int:
+        """Run the search on `assumptions`. The caller holds the engine."""
+        status = 0
+        try:
+            guarded(self.prepare())
+            status = guarded(self.start())
+            while status == UNSOLVED:
+                with cython.nogil:
+                    status = guarded(self.advance())
+                if status != UNSOLVED or self.conflicts >= self.conflict_limit:
+                    break
+                check_signals()
+                if self.interrupted or (deadline is not None and monotonic() >= deadline):
+                    break
+                if progress is not None:
+                    progress()
+        except MemoryError:
+            self.engine._activity = BROKEN
+            raise
+        finally:
+            if self.engine._activity != BROKEN:
+                guarded(self.finish())
+        return status
+
+    def outcome(self, status: int) -> Any:
+        legend = self.engine._atoms.legend
+        if status == UNSOLVED:
+            return None
+        if status == SATISFIED:
+            model = Change.__new__(Change)
+            model._legend = legend
+            model._events.try_extend(self.model.data(), self.model.size())
+            return model
+        return (
+            [self.engine._names[self.core_groups[i]] for i in range(self.core_groups.size())],
+            [legend.literal(self.core_literals[i]) for i in range(self.core_literals.size())],
+        )
+
+    def prepare(self) -> int:
+        self.groups_seen.pad(self.network.groups.size())
+        self.groups_seen.clear()
+        self.literals_seen.pad(self.network.values.size())
+        self.literals_seen.clear()
+        self.core_groups.clear()
+        self.core_literals.clear()
+        return 0
+
+    def keep_model(self) -> None:
+        self.model.clear()
+        self.model.pad(self.network.vars.size() + 1)
+        literals = self.model.data()
+        values = self.network.values.data()
+        size = 0
+        for var in range(self.network.vars.size()):
+            literals[size] = 2 * var + (values[2 * var] != TRUE)
+            size += values[2 * var] != 0
+        self.model.truncate(size)
+
+    def blame_group(self, group: int) -> None:
+        if self.groups_seen.add(group):
+            self.core_groups.push(group)
+
+    def blame_assumption(self, literal: int) -> None:
+        if self.literals_seen.add(literal):
+            self.core_literals.push(literal)

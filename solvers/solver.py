@@ -1,0 +1,112 @@
+"""The public form of a SAT solver and of its answers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from time import monotonic
+from typing import Any
+
+import attrs
+
+from tms import TMS, Change, Literal, UsageError
+from tms.literals import LiteralLike
+from tms.solvers.backtracking import Backtracking
+from tms.solvers.search import Search
+
+
+@attrs.frozen
+class Core:
+    """Groups and assumptions that are unsatisfiable on their own."""
+
+    groups: frozenset[Hashable] = attrs.field(converter=frozenset)
+    assumptions: frozenset[Literal] = attrs.field(converter=frozenset)
+
+
+@attrs.frozen(eq=False, repr=False)
+class Result:
+    """`satisfiable` is True with a `model`, False with a `core`, or None if a budget ran out."""
+
+    satisfiable: bool | None
+    core: Core | None = None
+    _model: Change | None = None
+
+    @property
+    def model(self) -> frozenset[Literal] | None:
+        """The true literals, over the atoms of the clauses and assumptions in force."""
+        return None if self._model is None else self._model.assigned
+
+    def __bool__(self) -> bool:
+        return self.satisfiable is True
+
+    def __repr__(self) -> str:
+        return f"Result(satisfiable={self.satisfiable})"
+
+
+def deadline_after(timeout: float | None) -> float | None:
+    if timeout is None:
+        return None
+    if not isinstance(timeout, int | float) or math.isnan(timeout) or timeout < 0:
+        raise UsageError(f"timeout is a number of seconds or None, not {timeout!r}")
+    return monotonic() + timeout
+
+
+def require_count(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise UsageError(f"{name} is a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+class Solver:
+    """Decides what is in force in one engine, and stays valid across that engine's switches."""
+
+    _search: Search
+
+    def __init__(self, engine: TMS) -> None:
+        if not isinstance(engine, TMS):
+            raise UsageError(f"a solver takes a tms.TMS, not {type(engine).__name__}")
+        self.engine = engine
+
+    def solve(
+        self,
+        assume: Iterable[LiteralLike] = (),
+        *,
+        timeout: float | None = None,
+        conflicts: int | None = None,
+        progress: Callable[[], object] | None = None,
+    ) -> Result:
+        """Search under extra assumptions, for at most `timeout` seconds and `conflicts` conflicts.
+
+        The engine's labels are the same afterwards, also after Ctrl-C. `progress` is called
+        every few milliseconds and must not use the engine.
+        """
+        if conflicts is not None:
+            conflicts = min(require_count("conflicts", conflicts, 0), 1 << 61)
+        outcome = self._search.solve(assume, deadline_after(timeout), conflicts, progress)
+        if outcome is None:
+            return Result(None)
+        return (
+            Result(False, Core(*outcome)) if type(outcome) is tuple else Result(True, None, outcome)
+        )
+
+    def interrupt(self) -> None:
+        """From another thread: make the `solve` in progress return as if out of time."""
+        self._search.interrupted = True
+
+    @property
+    def conflicts(self) -> int:
+        """Conflicts met in all calls so far."""
+        return self._search.conflicts
+
+    @property
+    def decisions(self) -> int:
+        """Decisions made in all calls so far."""
+        return self._search.decisions
+
+
+class ISAT(Solver):
+    """The thesis's simple solver, whose decisions and backtracking are context switches."""
+
+    def __init__(self, engine: TMS) -> None:
+        super().__init__(engine)
+        self._search = Backtracking(engine)

@@ -1,0 +1,162 @@
+"""The law, as a model of an engine's context that every step is held against."""
+
+import pickle
+
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
+
+from reference import opposite, propagate
+from tms import TMS
+
+
+def eager(resupport):
+    """An engine whose thresholds are so low that small theories reach every rare path."""
+    engine = TMS(resupport)
+    network = engine._network
+    network.pair_limit = 2
+    network.search_limit = 2
+    network.number_limit = 24
+    network.garbage_slack = 0
+    network.rebuild_roots = 2
+    network.rebuild_slack = 0
+    return engine
+
+
+class Mirror:
+    def __init__(self, engine):
+        self.engine = engine
+        self.groups = {}
+        self.enabled = set()
+        self.assumed = set()
+        self.last = None
+
+    def switch(self, add=None, remove=(), enable=(), disable=(), assume=(), retract=()):
+        add = add or {}
+        before = self.engine.labels()
+        change = self.engine.switch(
+            add=add, remove=remove, enable=enable, disable=disable, assume=assume, retract=retract
+        )
+        for name in remove:
+            del self.groups[name]
+        self.groups.update(add)
+        self.enabled = (((self.enabled - set(remove)) | set(add)) - set(disable)) | set(enable)
+        self.assumed = (self.assumed - set(retract)) | set(assume)
+        assert change.consistent == self.engine.consistent
+        if self.last:  # read one switch late: a change must outlive its moment
+            earlier, old, new = self.last
+            assert (earlier.assigned, earlier.unassigned) == (new - old, old - new)
+        self.last = change, before, self.engine.labels()
+
+    def clauses(self, names):
+        return [clause for name in names for clause in self.groups[name]]
+
+    def assert_law(self):
+        engine = self.engine
+        labels = engine.labels()
+        expected = propagate(self.clauses(self.enabled), self.assumed)
+        assert engine.consistent == (expected is not None)
+        assert expected is None or labels == expected
+        for literal in labels:
+            support = engine.support(literal)
+            if support.clause is None:
+                assert literal in self.assumed
+                continue
+            assert support.group in self.enabled
+            assert list(support.clause) in self.groups[support.group]
+            assert literal in support.clause
+            for other in set(support.clause) - {literal}:
+                assert engine.support(opposite(other)).number < support.number
+        conflict = engine.conflict()
+        assert (conflict is None) == engine.consistent
+        if conflict:
+            assert conflict.groups <= self.enabled and conflict.assumptions <= self.assumed
+            assert propagate(self.clauses(conflict.groups), conflict.assumptions) is None
+        engine.check()
+
+
+ATOMS = [1, 2, 3, 4, 2**40, "a", "b"]
+literals = st.sampled_from(ATOMS + [opposite(atom) for atom in ATOMS])
+sizes = st.sampled_from([2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4, 5, 1, 1] * 3 + [0])
+clause = sizes.flatmap(lambda size: st.lists(literals, min_size=size, max_size=size))
+clauses = st.lists(clause, max_size=6)
+
+
+def some(data, items, most=3):
+    items = sorted(items, key=str)
+    return data.draw(st.lists(st.sampled_from(items), max_size=most, unique=True)) if items else []
+
+
+def law_machine(make_engine):
+    class Law(RuleBasedStateMachine):
+        def __init__(self):
+            super().__init__()
+            self.mirror = Mirror(make_engine())
+
+        @rule(data=st.data(), add=st.dictionaries(st.integers(0, 7), clauses, max_size=2))
+        def switch_anything(self, data, add):
+            mirror = self.mirror
+            remove = set(some(data, mirror.groups, 1)) | (set(add) & set(mirror.groups))
+            mirror.switch(
+                add=add,
+                remove=remove,
+                enable=some(data, set(mirror.groups) - remove),
+                disable=some(data, (set(mirror.groups) - remove) | set(add), 2),
+                assume=data.draw(st.lists(literals, max_size=2)),
+                retract=some(data, mirror.assumed),
+            )
+
+        @rule(name=st.integers(0, 7), group=clauses)
+        def replace_group(self, name, group):
+            self.mirror.switch(add={name: group}, remove={name} & set(self.mirror.groups))
+
+        @rule(data=st.data())
+        def flip_assumptions(self, data):
+            flipped = some(data, self.mirror.assumed)
+            self.mirror.switch(retract=flipped, assume=[opposite(literal) for literal in flipped])
+
+        @rule(data=st.data(), literal=literals)
+        def trade_assumption(self, data, literal):
+            self.mirror.switch(retract=some(data, self.mirror.assumed, 1), assume=[literal])
+
+        @rule()
+        def withdraw_the_conflict(self):
+            if conflict := self.mirror.engine.conflict():
+                if conflict.assumptions:
+                    self.mirror.switch(retract=[min(conflict.assumptions, key=str)])
+                else:
+                    self.mirror.switch(disable=[min(conflict.groups)])
+
+        @rule(data=st.data())
+        def explain(self, data):
+            engine = self.mirror.engine
+            for literal in some(data, engine.labels(), 1):
+                why = engine.why(literal)
+                derived = propagate(self.mirror.clauses(why.groups), why.assumptions)
+                assert derived is None or literal in derived
+                seen = set()
+                for step in why.steps:
+                    assert step.literal not in seen and seen >= set(step.antecedents)
+                    seen.add(step.literal)
+                assert why.steps[-1].literal == literal
+                resting = {
+                    other
+                    for other in engine.labels() - {literal}
+                    if literal in [step.literal for step in engine.why(other).steps]
+                }
+                assert engine.consequences(literal) == resting
+
+        @rule(literal=literals, group=clauses)
+        def branch_on_a_pickle(self, literal, group):
+            engine = self.mirror.engine
+            twin = pickle.loads(pickle.dumps(engine))
+            assert (twin.labels(), twin.stats) == (engine.labels(), engine.stats)
+            with twin.context(assume=[literal], add={"extra": group}):
+                twin.check()
+            twin.check()
+            assert twin.consistent == engine.consistent
+
+        @invariant()
+        def holds_the_law(self):
+            self.mirror.assert_law()
+
+    return Law

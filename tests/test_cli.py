@@ -1,0 +1,47 @@
+import json
+
+import pytest
+
+from tms.models.loading import EXAMPLES
+
+NAMED = "c 1 rain\nc 2 wet\np cnf 3 2\n-1 2 0\n-2 -3 0\n"
+
+
+def test_solve(tms_command, write):
+    run = tms_command("solve", "-", stdin="p cnf 2 2\n1 0\n-1 -2 0\n")
+    assert (run.returncode, run.stdout) == (10, "s SATISFIABLE\nv 1 -2 0\n")
+    run = tms_command("solve", write("u.cnf", "p cnf 1 2\n1 0\n-1 0\n"))
+    assert (run.returncode, run.stdout) == (20, "s UNSATISFIABLE\n")
+
+
+def test_why(tms_command, write):
+    file = write("n.cnf", NAMED)
+    run = tms_command("why", file, "-3", "--assume", "rain")
+    assert run.stdout.splitlines()[-1] == "3. wet (2), so -3  [cnf]"
+    assert "Contradiction" in tms_command("why", file, "2", "--assume", "1", "--assume", "3").stdout
+    assert tms_command("why", file, "wet").returncode == 1
+
+
+def test_diagnose(tms_command):
+    run = tms_command("diagnose", EXAMPLES / "adder.bench", EXAMPLES / "adder.csv", "--json")
+    assert json.loads(run.stdout) == {
+        "diagnoses": [
+            {"faults": {"ripple": "faulty"}, "probability": pytest.approx(0.5)},
+            {"faults": {"sum1": "faulty"}, "probability": pytest.approx(0.5)},
+        ]
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "missing.cnf"], "missing.cnf: No such file or directory"),
+        (["solve", "bad.cnf"], "bad.cnf:2: expected a literal, not '\\x1b[2J'"),
+        (["why", "n.cnf", "wett"], "n.cnf: there is no variable 'wett'; did you mean 'wet'?"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(tms_command, write, arguments, message):
+    write("bad.cnf", "p cnf 1 1\n\x1b[2J 0\n")
+    write("n.cnf", NAMED)
+    run = tms_command(*arguments)
+    assert (run.returncode, run.stdout, run.stderr) == (2, "", f"tms: {message}\n")

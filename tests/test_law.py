@@ -1,0 +1,54 @@
+import random
+
+import pytest
+from hypothesis import settings
+from hypothesis.stateful import run_state_machine_as_test
+
+from law import Mirror, eager, law_machine
+from reference import random_clauses
+from tms import TMS
+
+pytestmark = pytest.mark.kernel
+engines = pytest.mark.parametrize("make", [TMS, eager], ids=["default", "eager"])
+
+
+@engines
+def test_state_machine(make, resupport):
+    machine = law_machine(lambda: make(resupport))
+    run_state_machine_as_test(machine, settings=settings(max_examples=120, stateful_step_count=50))
+
+
+def gate_clauses(rng, output):
+    inputs = [rng.choice((1, -1)) * rng.randint(max(1, output - 9), output - 1) for _ in range(3)]
+    del inputs[rng.randint(1, 3) :]
+    return [[-output, x] for x in inputs] + [[output, *(-x for x in inputs)]]
+
+
+@engines
+@pytest.mark.parametrize("seed", range(12))
+def test_long_histories_on_deeper_theories(make, resupport, seed):
+    """Circuits with stray clauses: support chains, loops and contradictions all occur."""
+    rng = random.Random(seed)
+    mirror = Mirror(make(resupport))
+    atoms = 36
+    mirror.switch(add={out: gate_clauses(rng, out) for out in range(7, atoms + 1)})
+    mirror.switch(assume=range(1, 7))
+    states = set()
+    for _ in range(250):
+        flipped = rng.sample(sorted(mirror.assumed), min(len(mirror.assumed), rng.randint(0, 3)))
+        stray = [literal for literal in mirror.assumed if abs(literal) > 6 and rng.random() < 0.5]
+        off = sorted(set(mirror.groups) - mirror.enabled)
+        name = -rng.randint(1, 3)
+        add = {name: random_clauses(rng, atoms, 2, (1, 2, 2, 2, 3, 5))} if seed % 2 else {}
+        mirror.switch(
+            add=add,
+            remove=set(add) & set(mirror.groups),
+            disable=rng.sample(range(7, atoms + 1), rng.choice((0, 0, 1))),
+            enable=[group for group in off if rng.random() < 0.5],
+            retract=flipped + stray,
+            assume=[-literal for literal in flipped if abs(literal) <= 6]
+            + [rng.randint(7, atoms) for _ in range(rng.choice((0, 0, 1)))],
+        )
+        mirror.assert_law()
+        states.add(mirror.engine.consistent)
+    assert states == {True, False}

@@ -1,0 +1,104 @@
+from itertools import product
+
+import pytest
+
+from benchmarks.data import DATA
+from data import needs_data
+from tms import InputError
+from tms.models import load, load_observations
+from tms.models.theory import Theory
+
+FUNCTIONS = {
+    "AND": all,
+    "NAND": lambda bits: not all(bits),
+    "OR": any,
+    "nor": lambda bits: not any(bits),
+    "XOR": lambda bits: sum(bits) % 2,
+    "NXOR": lambda bits: 1 - sum(bits) % 2,
+}
+CASES = [(kind, count, f) for kind, f in FUNCTIONS.items() for count in (1, 2, 3, 6)] + [
+    ("NOT", 1, lambda bits: not bits[0]),
+    ("BUFF", 1, lambda bits: bits[0]),
+    ("MUX", 3, lambda bits: bits[1 + bits[0]]),
+    ("gnd", 0, lambda bits: 0),
+    ("vdd", 0, lambda bits: 1),
+]
+
+
+@pytest.mark.parametrize(("kind", "count", "function"), CASES)
+def test_gates_compute_their_functions(write, kind, count, function):
+    names = [str(i) for i in range(count)]
+    text = f"OUTPUT(y)\ny = {kind}({', '.join(names)})\n" + "".join(f"input({n})\n" for n in names)
+    theory = Theory(load(write("g.bench", text)))
+    engine = theory.engine()
+    for bits in product((0, 1), repeat=count):
+        inputs = {name: ("false", "true")[bit] for name, bit in zip(names, bits, strict=True)}
+        with engine.context(assume=[theory.modes["y"]["ok"], *theory.assignment(inputs)]):
+            assert engine.value("y = true") == bool(function(bits))
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("y = NAN(a, a)", ":2: unknown gate 'NAN'; did you mean 'NAND'"),
+        ("y = AND(a, b)", ":2: the signal 'b' is never defined"),
+        ("y = NOT(a)\ny = NOT(a)", ":3: the signal 'y' is driven twice"),
+        ("y = NOT(a, a)", ":2: .* cannot have 2 inputs"),
+        ("y = AND(a, y)", ":2: .* loop"),
+        ("y = AND(a,", ":2: expected"),
+        ("y = NOT(a)\nOUTPUT(z)", ":3: the signal 'z' is never defined"),
+    ],
+)
+def test_bad_netlists(write, body, message):
+    with pytest.raises(InputError, match=message):
+        load(write("bad.bench", f"INPUT(a)\n{body}\n"))
+
+
+def test_flip_flops_are_cut(write):
+    model = load(write("s.bench", "INPUT(a)\nq = DFF(d)\nd = AND(a, q)\n"))
+    assert (list(model.observables), list(model.components)) == (["a", "q", "d"], ["d"])
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("o.json", '{"a": true,\n\t"y": 0}'),
+        ("o.yaml", "a: True\ny: false\nz:\n"),
+        ("o.yaml", "observations:\n- {a: 1, y: FALSE}\n"),
+        ("o.jsonl", '\n{"a": "true", "y": false}\n'),
+        ("o.csv", "Bench log\n\nstep;A;y;z\n;;;\n1;TRUE;0.0;\n"),
+        ("o.txt", "a\ty\r\n1\t0\r\n".encode("utf-16")),
+        ("o.scn", "sensors @0 { a = false };\r\nsensors @9 { a = true, y = false };\r\n"),
+    ],
+)
+def test_forms_of_one_observation(write, name, content):
+    model = load(write("m.bench", "INPUT(a)\nz = NOT(a)\ny = NOT(z)\n"))
+    assert load_observations(write(name, content), model) == [{"a": "true", "y": "false"}]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("o.json", '{"a": true,\n"yy": 0}', ":2: there is no variable 'yy'; did you mean 'y'"),
+        ("o.json", '{"a": true,\n"y": ', ":2: not JSON.*cut off"),
+        ("o.json", '{"a": true, "a": false}', ":1: the key 'a' is repeated"),
+        ("o.yaml", "a: true\ny: maybe\n", ":2: y has no value 'maybe'"),
+        ("o.yaml", "", ":1: the file holds no observation"),
+        ("o.csv", "a,y\n1\n", ":2: the header has 2 columns"),
+        ("o.csv", "a,x\n1,1\n", ":1: unknown column 'x'"),
+        ("o.scn", "sensors @0 { a = true };\nsensors @1 { a = tr", ":2: .*cut off"),
+    ],
+)
+def test_bad_observations(write, name, content, message):
+    model = load(write("m.bench", "INPUT(a)\ny = NOT(a)\n"))
+    with pytest.raises(InputError, match=message):
+        load_observations(write(name, content), model)
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("file", "gates"),
+    [("iscas85/c432.bench", 160), ("iscas89/s27.bench", 10), ("dxc/models/c432.xml", 160)],
+)
+def test_public_netlists(file, gates):
+    assert len(load(DATA / file).components) == gates

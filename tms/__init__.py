@@ -1,0 +1,62 @@
+"""An incremental truth-maintenance engine.
+
+Search, diagnosis and mode estimation are in `tms.solvers`, and component models in `tms.models`.
+"""
+
+from tms.cnf import Cnf, read_cnf
+from tms.engine import TMS
+from tms.errors import (
+    BusyError,
+    ClauseError,
+    DuplicateGroupError,
+    InputError,
+    InputWarning,
+    InvariantError,
+    LimitError,
+    LiteralError,
+    NoLabelError,
+    NotAssumedError,
+    TMSError,
+    UnknownGroupError,
+    UsageError,
+)
+from tms.explanation import Explanation, Support
+from tms.formulas import Formula, all_of, any_of, at_most_one, atom, exactly_one, iff, implies
+from tms.grammar import parse
+from tms.kernel.change import Change
+from tms.literals import Literal, negate
+from tms.stats import Stats
+
+__all__ = [
+    "TMS",
+    "BusyError",
+    "Change",
+    "ClauseError",
+    "Cnf",
+    "DuplicateGroupError",
+    "Explanation",
+    "Formula",
+    "InputError",
+    "InputWarning",
+    "InvariantError",
+    "LimitError",
+    "Literal",
+    "LiteralError",
+    "NoLabelError",
+    "NotAssumedError",
+    "Stats",
+    "Support",
+    "TMSError",
+    "UnknownGroupError",
+    "UsageError",
+    "all_of",
+    "any_of",
+    "at_most_one",
+    "atom",
+    "exactly_one",
+    "iff",
+    "implies",
+    "negate",
+    "parse",
+    "read_cnf",
+]

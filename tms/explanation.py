@@ -1,0 +1,122 @@
+"""Supports and explanations: snapshots of why labels hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+import attrs
+
+from tms import rendering
+from tms.literals import Auxiliary, Literal, negate
+
+Record = tuple[Any, tuple[Any, ...] | None, Hashable, int]  # as in kernel/queries.py
+
+
+@attrs.frozen
+class Support:
+    """Why one label holds. `clause` and `group` are None for an assumption."""
+
+    literal: Literal
+    clause: tuple[Literal, ...] | None
+    group: Hashable
+    number: int
+
+    @property
+    def antecedents(self) -> tuple[Literal, ...]:
+        """The labels that make the rest of the clause false."""
+        others = (negate(other) for other in self.clause or () if other != self.literal)
+        return tuple(dict.fromkeys(others))
+
+
+@attrs.frozen(repr=False)
+class Explanation:
+    """A proof by unit propagation of one label, or of a contradiction.
+
+    `groups` and `assumptions` alone propagate to the result. `steps` has one `Support` per label,
+    antecedents first. A contradiction has no `literal`; it has the `violated` clause, of the
+    `violated_group`, or else the assumption that is `denied`.
+    """
+
+    steps: tuple[Support, ...]
+    groups: frozenset[Hashable]
+    assumptions: frozenset[Literal]
+    literal: Literal | None = None
+    violated: tuple[Literal, ...] | None = None
+    violated_group: Hashable = None
+    denied: Literal | None = None
+    _wording: dict[Literal, str] = attrs.field(factory=dict, eq=False)
+
+    @property
+    def culprits(self) -> tuple[Literal, ...]:
+        """The labels that clash, in a contradiction."""
+        clause = (self.denied,) if self.denied is not None else self.violated or ()
+        return tuple(dict.fromkeys(map(negate, clause)))
+
+    def describe(self, literal: Literal) -> str:
+        """A literal in the words that the renderings use."""
+        return self._wording.get(literal) or str(literal)
+
+    def worded(self, describe: Callable[[Literal], str]) -> Explanation:
+        """The same explanation, rendered with other words for its literals."""
+        literals = {step.literal for step in self.steps} | self.assumptions
+        return attrs.evolve(self, wording={literal: describe(literal) for literal in literals})
+
+    def to_dot(self) -> str:
+        """The support graph in Graphviz's language."""
+        return rendering.as_dot(self)
+
+    def to_json(self) -> str:
+        """The explanation as JSON text. Group names that JSON lacks become strings."""
+        return rendering.as_json(self)
+
+    def __str__(self) -> str:
+        return rendering.as_text(self)
+
+    def __repr__(self) -> str:
+        subject = "a contradiction" if self.literal is None else repr(self.literal)
+        return f"<Explanation of {subject} in {len(self.steps)} steps>"
+
+
+class _Unfolder:
+    """Replaces auxiliary literals in a clause by the visible ones that make them false.
+
+    This is resolution with clauses of the formula's own group, so the result belongs to it too.
+    """
+
+    def __init__(self, records: Iterable[Record]) -> None:
+        self._hidden = {
+            negate(literal): [other for other in clause or () if other != literal]
+            for literal, clause, _, _ in records
+            if type(literal) is Auxiliary
+        }
+
+    def visible(self, clause: tuple[Any, ...]) -> tuple[Literal, ...]:
+        if not self._hidden:
+            return clause
+        seen = {}
+        waiting = list(reversed(clause))
+        while waiting:
+            literal = waiting.pop()
+            if literal not in seen:
+                seen[literal] = literal not in self._hidden
+                waiting += reversed(self._hidden.get(literal, ()))
+        return tuple(literal for literal, is_visible in seen.items() if is_visible)
+
+
+def explain(records: list[Record], violated: Any = None, group: Hashable = None) -> Explanation:
+    """Explain the last record, or else `violated`: a clause of `group`, or an assumption."""
+    unfolder = _Unfolder(records)
+    steps = tuple(
+        Support(literal, clause and unfolder.visible(clause), source, number)
+        for literal, clause, source, number in records
+        if type(literal) is not Auxiliary
+    )
+    groups = frozenset(source for _, clause, source, _ in records if clause is not None)
+    assumptions = frozenset(step.literal for step in steps if step.clause is None)
+    if violated is None:
+        return Explanation(steps, groups, assumptions, literal=records[-1][0])
+    if type(violated) is tuple:
+        clause = unfolder.visible(violated)
+        return Explanation(steps, groups | {group}, assumptions, None, clause, group)
+    return Explanation(steps, groups, assumptions | {violated}, denied=violated)

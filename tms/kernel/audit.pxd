@@ -1,0 +1,14 @@
+cimport cython
+
+from tms.kernel.core cimport Core
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+
+
+cpdef audit(Core core)
+cdef int _demand(bint holds, str invariant, int where) except -1
+@cython.locals(ref=int)
+cdef int _audit_clauses(Network network, dict holders, set edges) except -1
+cdef int _audit_watches(Network network, int ref, list holders, set edges) except -1
+cdef int _audit_labels(Network network, set edges) except -1
+cdef int _audit_atoms(Core core) except -1

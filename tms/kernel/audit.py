@@ -1,0 +1,184 @@
+"""Every invariant of network.py and store.py as code. Slow, plain, and behind `TMS.check`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import cython
+
+from tms.errors import InvariantError
+
+if not cython.compiled:
+    from tms.kernel.core import Core
+    from tms.kernel.native import (
+        ASSUMED,
+        BOTH_LISTED,
+        DOUBTFUL,
+        ENABLED,
+        FALSE,
+        LISTED,
+        NONE,
+        OFF,
+        PAIR,
+        PARKED,
+        TAUTOLOGY,
+        TRUE,
+        UNKNOWN,
+        VACANT,
+        VIOLATED,
+    )
+    from tms.kernel.network import Network
+
+
+def audit(core: Core) -> None:
+    network = core._network
+    idle = network.pending.size() + network.fresh.size() + network.suspects.size()
+    _demand(idle + network.agenda.size() + network.doubts == 0, "no work is left over", 0)
+    holders: dict[int, list[Any]] = {}  # by clause, the lists that it is in
+    edges = set()
+    for literal in range(network.watches.size()):
+        watchers = network.watches.at(literal)
+        for i in range(watchers.size):
+            watch = watchers.data()[i]
+            entry = ("pair", literal, watch.blocker) if i < watchers.pairs else ("listed", literal)
+            holders.setdefault(watch.clause, []).append(entry)
+            clause = network.arena.clause(watch.clause)
+            literals = [clause.lits[j] for j in range(min(clause.size, 64))]
+            _demand(clause.size > 64 or watch.blocker in literals, "a blocker is in its clause", i)
+    for var in range(network.vars.size()):
+        ref = network.vars.at(var).parked
+        while ref:
+            holders.setdefault(ref, []).append(("parked", var))
+            _demand(len(holders[ref]) <= 3, "parked lists end", ref)
+            ref = network.arena.clause(ref).link
+        index = network.vars.at(var).dependents
+        while index:
+            edge = network.edges.at(index)
+            edges.add((var, edge.dependent, edge.clause))
+            index = edge.next
+    _audit_clauses(network, holders, edges)
+    _audit_labels(network, edges)
+    _audit_atoms(core)
+
+
+def _demand(holds: bool, invariant: str, where: int) -> int:
+    if not holds:
+        raise InvariantError(f"broken invariant: {invariant} (at {where})")
+    return 0
+
+
+def _audit_clauses(network: Network, holders: dict[int, list[Any]], edges: set[Any]) -> int:
+    stored: Any = Counter()
+    active: Any = Counter()
+    violated = 0
+    for index in range(network.groups.size()):
+        group = network.groups.at(index)
+        ref = group.end if group.state == VACANT else group.start
+        while ref < group.end:
+            clause = network.arena.clause(ref)
+            literals = [clause.lits[i] for i in range(clause.size)]
+            first = group.given_start + clause.source + 1
+            given = {network.given[i] for i in range(first, first + network.given[first - 1])}
+            _demand(sorted(given) == sorted(literals), "a clause is what was given", ref)
+            _demand(clause.group == index, "a clause knows its group", ref)
+            in_force = group.state == ENABLED and not clause.flags & TAUTOLOGY
+            _demand(in_force == (clause.flags & OFF == 0), "OFF follows the group", ref)
+            for literal in literals:
+                stored[literal >> 1] += 1
+                active[literal >> 1] += group.state == ENABLED
+            _audit_watches(network, ref, holders.pop(ref, []), edges)
+            violated += clause.flags & VIOLATED != 0
+            ref = network.arena.after(ref)
+    for ref in holders:
+        _demand(network.arena.clause(ref).flags & OFF != 0, "removed clauses are off", ref)
+    for var in range(network.vars.size()):
+        _demand(network.usage.at(var).stored == stored[var], "stored uses are counted", var)
+        _demand(network.usage.at(var).active == active[var], "active uses are counted", var)
+    assumptions = 0
+    for code in range(network.values.size()):
+        if network.assumed[code]:
+            assumptions += 1
+            denied = network.values[code] == FALSE
+            violated += denied
+            _demand(denied == network.violations.has(~code), "false assumptions are known", code)
+            rooted = network.vars.at(code >> 1).reason == ASSUMED
+            _demand(denied or rooted, "an assumption is its own support", code)
+    _demand(violated == network.violations.size(), "violations are counted", violated)
+    _demand(assumptions == network.assumption_count, "assumptions are counted", assumptions)
+    return _demand(len(+stored) == network.mentioned, "mentioned atoms are counted", 0)
+
+
+def _audit_watches(network: Network, ref: int, holders: list[Any], edges: set[Any]) -> int:
+    clause = network.arena.clause(ref)
+    values = [network.values[clause.lits[i]] for i in range(clause.size)]
+    expected: list[Any] = []
+    for slot in range(min(clause.size, 2)):
+        literal = clause.lits[slot]
+        if clause.flags & PAIR:
+            expected.append(("pair", literal, clause.lits[1 - slot]))
+        if clause.flags & (LISTED << slot):
+            expected.append(("listed", literal))
+            _demand(values[slot] != FALSE, "a listed watch is not false", ref)
+        if clause.flags & PARKED and ("parked", literal >> 1) in holders:
+            expected.append(("parked", literal >> 1))
+            _demand(values[slot] == TRUE, "a clause is parked on a true literal", ref)
+    _demand(sorted(expected) == sorted(holders), "a clause is in the lists its flags name", ref)
+    parked = "parked" in [entry[0] for entry in holders]
+    _demand(parked == (clause.flags & PARKED != 0), "a parked clause can be woken", ref)
+    violated = not clause.flags & OFF and values.count(FALSE) == clause.size
+    _demand(violated == (clause.flags & VIOLATED != 0), "violated clauses are flagged", ref)
+    _demand(violated == network.violations.has(ref), "violated clauses are recorded", ref)
+    if violated:
+        for i in range(clause.size):
+            _demand((clause.lits[i] >> 1, -1, ref) in edges, "a violation has its edges", ref)
+    elif clause.flags & PAIR:
+        _demand(FALSE not in values or TRUE in values, "a pair is not unit", ref)
+    elif not clause.flags & OFF:
+        _demand(parked or clause.flags & BOTH_LISTED == BOTH_LISTED, "a clause is watched", ref)
+    return 0
+
+
+def _audit_labels(network: Network, edges: set[Any]) -> int:
+    labels = 0
+    for var in range(network.vars.size()):
+        info = network.vars.at(var)
+        value = network.values[2 * var]
+        _demand(value == -network.values[2 * var + 1], "the two signs agree", var)
+        _demand(info.standing != DOUBTFUL, "no label is doubtful", var)
+        _demand((value == UNKNOWN) == (info.reason == NONE), "labels have reasons", var)
+        if value == UNKNOWN:
+            _demand(info.dependents == 0 and info.parked == 0, "nothing rests on no label", var)
+            continue
+        labels += 1
+        literal = 2 * var + (value == FALSE)
+        _demand(0 < info.number <= network.highest, "a label has a number", var)
+        if info.reason == ASSUMED:
+            _demand(network.assumed[literal] != 0 and info.number == 1, "an assumption holds", var)
+            continue
+        clause = network.arena.clause(info.reason)
+        _demand(not clause.flags & OFF, "a support is in force", var)
+        watched = clause.lits[0] == literal or (clause.size > 1 and clause.lits[1] == literal)
+        _demand(watched, "a support watches its label", var)
+        for i in range(clause.size):
+            other = clause.lits[i] >> 1
+            if other != var:
+                _demand(network.values[clause.lits[i]] == FALSE, "antecedents hold", var)
+                _demand(network.vars.at(other).number < info.number, "numbers rise", var)
+                _demand((other, var, info.reason) in edges, "a support has its edges", var)
+    return _demand(labels == network.assigned - network.unassigned, "labels are counted", labels)
+
+
+def _audit_atoms(core: Core) -> int:
+    legend = core._atoms.legend
+    count = 0
+    for var in range(legend.numbers.size()):
+        if legend.numbers[var]:
+            count += 1
+            code = core._atoms.code(legend.literal(2 * var + 1), False)
+            _demand(code == 2 * var + 1, "an atom maps back to itself", var)
+        else:
+            _demand(not core._network.usage.at(var).stored, "a vacant atom is unused", var)
+    for name, index in core._indices.items():
+        _demand(core._names[index] is name, "a group maps back to its name", index)
+    return _demand(count == core._atoms.count, "atoms are counted", count)

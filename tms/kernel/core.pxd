@@ -1,0 +1,51 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from tms.kernel.atoms cimport Atoms
+from tms.kernel.change cimport Change
+from tms.kernel.collector cimport collect
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+from tms.kernel.packed cimport PackedClauses
+from tms.kernel.switching cimport commit
+
+
+cdef class Core:
+    cdef readonly Network _network
+    cdef Atoms _atoms
+    cdef dict _indices
+    cdef list _names
+    cdef int _activity
+    cdef int _readers
+    cdef Vector[int] _removals, _disables, _enables, _assumes, _retracts
+    cdef Vector[int] _bounds
+    cdef Vector[int] _starts_on
+
+    @cython.final
+    cdef int _require(self, int most) except -1
+    @cython.final
+    cdef int _claim(self, int activity) except -1
+    @cython.final
+    cdef int _make_room(self) except -1
+    @cython.final
+    cdef int _tidy(self) except -1
+    @cython.final
+    @cython.locals(change=Change, code=int)
+    cdef object _switch(self, add, remove, enable, disable, assume, retract)
+    @cython.final
+    @cython.locals(index=int)
+    cdef object _stage_groups(self, add, remove, enable, disable)
+    @cython.final
+    cdef int _index(self, name) except -1
+    @cython.final
+    @cython.locals(packed=PackedClauses)
+    cdef int _stage_clauses(self, name, clauses) except -1
+    @cython.final
+    cdef int _stage_packed(self, PackedClauses packed) except -1
+    @cython.final
+    cdef int _apply(self) noexcept nogil
+    @cython.final
+    cdef int _rename(self, list added) except -1
+
+
+cpdef object collection(object items, str argument)

@@ -1,0 +1,360 @@
+"""The compiled half of `TMS`: the calls whose own cost matters.
+
+A switch first *stages* its arguments, which runs users' code and may fail but changes no label,
+and then *applies* them, which runs no Python at all. That is what makes it all or nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import cython
+
+from tms.encoding import as_clauses
+from tms.errors import (
+    BusyError,
+    ClauseError,
+    DuplicateGroupError,
+    LimitError,
+    LiteralError,
+    NotAssumedError,
+    UnknownGroupError,
+    UsageError,
+)
+from tms.formulas import Clauses, Formula
+from tms.literals import LiteralLike
+
+if not cython.compiled:
+    from tms.kernel.atoms import Atoms
+    from tms.kernel.change import Change
+    from tms.kernel.collector import collect
+    from tms.kernel.native import (
+        BROKEN,
+        IDLE,
+        LONGEST_CLAUSE,
+        MOST_WORDS,
+        STAGING,
+        TRUE,
+        UNKNOWN,
+        Vector,
+        guarded,
+    )
+    from tms.kernel.network import Network
+    from tms.kernel.packed import PackedClauses
+    from tms.kernel.switching import commit
+
+_NOTHING = ()
+
+
+def collection(items: Any, argument: str) -> Any:
+    """Refuse a lone name or number where several are expected."""
+    if type(items) is list or type(items) is tuple:
+        return items
+    if not isinstance(items, (str, bytes)):
+        try:
+            return iter(items)
+        except TypeError:
+            pass
+    raise UsageError(f"{argument} takes a collection: write {argument}=[{items!r}]")
+
+
+class Core:
+    _network: Network
+    _atoms: Atoms
+    _indices: dict[Hashable, int]  # group name to index
+    _names: list[Hashable]  # and back
+    _activity: int
+    _readers: int  # queries in progress; they may run Python code and so let other threads in
+    # The staged switch
+    _removals: Vector[int]
+    _disables: Vector[int]
+    _enables: Vector[int]
+    _assumes: Vector[int]
+    _retracts: Vector[int]
+    _bounds: Vector[int]  # of the new groups in `given`; once applied, their indices
+    _starts_on: Vector[int]  # by new group
+
+    def __cinit__(self) -> None:
+        self._network = Network(True)
+        self._atoms = Atoms()
+        self._indices = {}
+        self._names = []
+
+    def __init__(self, resupport: str = "aggressive") -> None:
+        if resupport not in ("aggressive", "conservative"):
+            raise UsageError(f"resupport is 'aggressive' or 'conservative', not {resupport!r}")
+        self._require(IDLE)
+        self._network.aggressive = resupport == "aggressive"
+
+    @property
+    def resupport(self) -> str:
+        """The strategy: "aggressive" (ITMS-WL) or "conservative" (LTMS-WL)."""
+        return "aggressive" if self._network.aggressive else "conservative"
+
+    @property
+    def consistent(self) -> bool:
+        """Whether unit propagation over all that is in force meets no violated clause."""
+        self._require(STAGING)
+        return self._network.violations.size() == 0
+
+    def value(self, literal: LiteralLike) -> bool | None:
+        """True or False if the literal's atom has a label, otherwise None."""
+        code = self._atoms.code(literal, False)
+        self._require(STAGING)
+        if not 0 <= code < self._network.values.size() or self._network.values[code] == UNKNOWN:
+            return None
+        return self._network.values[code] == TRUE
+
+    def switch(
+        self,
+        *,
+        add: Mapping[Any, Clauses] | None = None,
+        remove: Iterable[Hashable] = _NOTHING,
+        enable: Iterable[Hashable] = _NOTHING,
+        disable: Iterable[Hashable] = _NOTHING,
+        assume: Iterable[LiteralLike] = _NOTHING,
+        retract: Iterable[LiteralLike] = _NOTHING,
+    ) -> Change:
+        """Make one context switch, all or nothing.
+
+        Deletions count as coming before additions: a name both removed and added is replaced,
+        and a literal both retracted and assumed stays assumed. A group both added and disabled
+        is stored but not in force.
+        """
+        return self._switch(add, remove, enable, disable, assume, retract)
+
+    def add(self, name: Hashable, clauses: Clauses) -> Change:
+        """Add a group: clauses, a `Formula`, or a formula as text."""
+        try:
+            group = {name: clauses}
+        except TypeError:
+            raise UsageError(f"a group's name must be hashable, and {name!r} is not") from None
+        return self._switch(group, _NOTHING, _NOTHING, _NOTHING, _NOTHING, _NOTHING)
+
+    def remove(self, *names: Hashable) -> Change:
+        """Forget groups and free their memory."""
+        return self._switch(None, names, _NOTHING, _NOTHING, _NOTHING, _NOTHING)
+
+    def enable(self, *names: Hashable) -> Change:
+        """Put groups back in force."""
+        return self._switch(None, _NOTHING, names, _NOTHING, _NOTHING, _NOTHING)
+
+    def disable(self, *names: Hashable) -> Change:
+        """Take groups out of force, keeping their clauses."""
+        return self._switch(None, _NOTHING, _NOTHING, names, _NOTHING, _NOTHING)
+
+    def assume(self, *literals: LiteralLike) -> Change:
+        """Assume literals."""
+        return self._switch(None, _NOTHING, _NOTHING, _NOTHING, literals, _NOTHING)
+
+    def retract(self, *literals: LiteralLike) -> Change:
+        """Withdraw assumptions."""
+        return self._switch(None, _NOTHING, _NOTHING, _NOTHING, _NOTHING, literals)
+
+    def _require(self, most: int) -> int:
+        if self._activity == BROKEN:
+            raise BusyError("this engine ran out of memory in the middle of a call and is lost")
+        if self._activity > most or (most == IDLE and self._readers):
+            raise BusyError(
+                "the engine is in the middle of another call: "
+                "use it from one thread at a time, or give each thread a copy"
+            )
+        return 0
+
+    def _claim(self, activity: int) -> int:
+        if self._activity != IDLE or self._readers:
+            self._require(IDLE)
+        self._activity = activity
+        return 0
+
+    def _make_room(self) -> int:
+        if self._atoms.legend.numbers.size() > self._network.vars.size():
+            guarded(self._network.reserve(self._atoms.legend.numbers.size()))
+        return 0
+
+    def _tidy(self) -> int:
+        """Collect garbage if there is enough of it. An atom weighs as much as eight words."""
+        network = self._network
+        orphans = max(0, self._atoms.count - network.mentioned - network.assumption_count)
+        garbage = network.dead_words // 8 + orphans - network.garbage_slack // 8
+        if garbage > 0:
+            words = network.arena.size() // 8 + network.given.size() // 8
+            if garbage > (words + network.vars.size() + network.groups.size()) // 3:
+                collect(network, self._atoms)
+        return 0
+
+    def _switch(
+        self, add: Any, remove: Any, enable: Any, disable: Any, assume: Any, retract: Any
+    ) -> Change:
+        self._claim(STAGING)
+        network = self._network
+        given = network.given.size()
+        added: Any = None
+        try:
+            self._removals.clear()
+            self._disables.clear()
+            self._enables.clear()
+            self._assumes.clear()
+            self._retracts.clear()
+            self._starts_on.clear()
+            if not (add is None and remove is _NOTHING and enable is disable is _NOTHING):
+                added = self._stage_groups(add, remove, enable, disable)
+            if retract is not _NOTHING:
+                for literal in collection(retract, "retract"):
+                    code = self._atoms.code(literal, False)
+                    if not (0 <= code < network.assumed.size() and network.assumed[code]):
+                        raise NotAssumedError(f"cannot retract {literal!r}: it is not assumed")
+                    self._retracts.try_push(code)
+            if assume is not _NOTHING:
+                for literal in collection(assume, "assume"):
+                    code = self._atoms.code(literal, True)
+                    self._assumes.try_push(code)
+            self._make_room()
+            change = Change.__new__(Change)
+            if self._readers:
+                self._require(IDLE)
+        except BaseException:
+            network.given.truncate(given)
+            self._activity = IDLE
+            raise
+        try:
+            guarded(self._apply())
+            change._legend = self._atoms.legend
+            change._consistent = network.violations.size() == 0
+            if network.log.size() > 4096:
+                change._events.swap(network.log)
+            else:
+                change._events.try_extend(network.log.data(), network.log.size())
+            if added is not None:
+                self._rename(added)
+            self._tidy()
+        except BaseException:
+            self._activity = BROKEN
+            raise
+        self._activity = IDLE
+        return change
+
+    def _stage_groups(self, add: Any, remove: Any, enable: Any, disable: Any) -> Any:
+        """Returns the names added, or None if no name comes or goes."""
+        if add is None and remove is _NOTHING:
+            for name in collection(disable, "disable"):
+                index = self._index(name)
+                self._disables.try_push(index)
+            for name in collection(enable, "enable"):
+                index = self._index(name)
+                self._enables.try_push(index)
+            return None
+        removed = {self._index(name): name for name in collection(remove, "remove")}
+        for index in removed:
+            self._removals.try_push(index)
+        positions: dict[Hashable, int] = {}
+        self._bounds.clear()
+        self._bounds.try_push(self._network.given.size())
+        if add is not None and not isinstance(add, (dict, Mapping)):
+            raise UsageError("add maps names to clauses: write add={name: clauses}")
+        for name, clauses in () if add is None else add.items():
+            if name in positions or (name in self._indices and self._indices[name] not in removed):
+                raise DuplicateGroupError(
+                    f"there is already a group {name!r}; remove it in the same switch to replace it"
+                )
+            positions[name] = len(positions)
+            self._stage_clauses(name, clauses)
+            self._bounds.try_push(self._network.given.size())
+            self._starts_on.try_push(True)
+        for name in collection(disable, "disable"):
+            if isinstance(name, Hashable) and name in positions:
+                self._starts_on[positions[name]] = False
+            else:
+                index = self._index(name)
+                self._disables.try_push(index)
+        for name in collection(enable, "enable"):
+            if isinstance(name, Hashable) and name in positions:
+                self._starts_on[positions[name]] = True
+                continue
+            index = self._index(name)
+            if index in removed:
+                raise UnknownGroupError(f"cannot enable {name!r}: the same switch removes it")
+            self._enables.try_push(index)
+        return list(positions)
+
+    def _index(self, name: Any) -> int:
+        try:
+            return self._indices[name]
+        except (KeyError, TypeError):
+            raise UnknownGroupError(f"there is no group {name!r}") from None
+
+    def _stage_clauses(self, name: Hashable, clauses: Any) -> int:
+        network = self._network
+        if isinstance(clauses, PackedClauses):
+            packed = clauses
+            return self._stage_packed(packed)
+        if type(clauses) is not list:
+            clauses = as_clauses(clauses)
+        for clause in clauses:
+            if type(clause) is not list and type(clause) is not tuple:
+                if isinstance(clause, Formula):
+                    self._stage_clauses(name, clause)
+                    continue
+                if isinstance(clause, (str, bytes, bytearray)) or not isinstance(clause, Iterable):
+                    raise ClauseError(
+                        f"group {name!r}: a clause is a collection of literals, and {clause!r} "
+                        f"is not; a unit clause is written [{clause!r}]"
+                    )
+            header = network.given.size()
+            network.given.try_push(0)
+            for literal in clause:
+                try:
+                    code = self._atoms.code(literal, True)
+                except LiteralError as error:
+                    raise LiteralError(f"group {name!r}: {error}") from None
+                network.given.try_push(code)
+                if network.given.size() - header - 1 > LONGEST_CLAUSE:
+                    raise LimitError(f"group {name!r}: a clause has over 16,777,215 literals")
+            network.given[header] = network.given.size() - header - 1
+            if network.given.size() > MOST_WORDS:
+                raise LimitError(f"group {name!r}: an engine holds at most 2**28 literals")
+        return 0
+
+    def _stage_packed(self, packed: PackedClauses) -> int:
+        network = self._network
+        position = network.given.size()
+        if packed.words.size() > MOST_WORDS - position:
+            raise LimitError("an engine holds at most 2**28 literals")
+        network.given.try_extend(packed.words.data(), packed.words.size())
+        while position < network.given.size():
+            stop = position + 1 + network.given[position]
+            for i in range(position + 1, stop):
+                network.given[i] = self._atoms.numbered(network.given[i], True)
+            position = stop
+        return 0
+
+    def _apply(self) -> int:
+        self._network.begin()
+        for i in range(self._disables.size()):
+            self._network.disable(self._disables[i])
+        for i in range(self._removals.size()):
+            self._network.disable(self._removals[i])
+            self._network.discard_group(self._removals[i])
+        for i in range(self._retracts.size()):
+            self._network.retract(self._retracts[i])
+        for i in range(self._starts_on.size()):
+            self._bounds[i] = self._network.store_group(self._bounds[i], self._bounds[i + 1])
+            if self._starts_on[i]:
+                self._network.enable(self._bounds[i])
+        for i in range(self._enables.size()):
+            self._network.enable(self._enables[i])
+        for i in range(self._assumes.size()):
+            self._network.assume(self._assumes[i])
+        return commit(self._network, True)
+
+    def _rename(self, added: list[Hashable]) -> int:
+        for i in range(self._removals.size()):
+            del self._indices[self._names[self._removals[i]]]
+            self._names[self._removals[i]] = None
+        while len(self._names) < self._network.groups.size():
+            self._names.append(None)
+        for i in range(self._starts_on.size()):
+            self._indices[added[i]] = self._bounds[i]
+            self._names[self._bounds[i]] = added[i]
+        return 0

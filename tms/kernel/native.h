@@ -1,0 +1,258 @@
+// The kernel's containers and records. No algorithm lives here: those are in the .py modules.
+// native.pxd declares this file to Cython, and native.pyi to mypy.
+#pragma once
+
+#include <algorithm>
+#include <cassert>
+#include <climits>
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+#include <functional>
+#include <new>
+#include <unordered_set>
+
+#if defined(__GNUC__)
+#define TMS_COLD __attribute__((noinline, cold))
+#else
+#define TMS_COLD __declspec(noinline)
+#endif
+
+// Cython wraps this in try/catch, which turns std::bad_alloc below it into MemoryError.
+#define guarded(call) (call)
+
+template <class T> static T *reallocate(T *items, size_t count) {
+  void *moved = std::realloc(static_cast<void *>(items), count * sizeof(T));
+  if (!moved) throw std::bad_alloc();
+  return static_cast<T *>(moved);
+}
+
+// For plain records only. Unlike std::vector it grows by realloc, so a large array never exists
+// twice, and its size is an int like every index in the kernel.
+template <class T> class Vector {
+  T *items = nullptr;
+  int count = 0, room = 0;
+
+  TMS_COLD void enlarge(int64_t needed) {
+    if (needed > INT_MAX) throw std::bad_alloc();
+    int wanted = int(std::min<int64_t>(INT_MAX, std::max<int64_t>(needed, 2LL * room)));
+    items = reallocate(items, wanted);
+    room = wanted;
+  }
+
+ public:
+  Vector() = default;
+  Vector(const Vector &) = delete;
+  Vector &operator=(const Vector &) = delete;
+  ~Vector() { std::free(items); }
+
+  int size() const { return count; }
+  T *data() { return items; }
+  T *at(int i) { assert(0 <= i && i < count); return items + i; }
+  T &operator[](int i) { return *at(i); }
+  T back() { return *at(count - 1); }
+  T pop() { assert(count > 0); return items[--count]; }
+  void clear() { count = 0; }
+  void truncate(int size) { assert(0 <= size && size <= count); count = size; }
+  void sort() { std::sort(items, items + count); }
+  void push(T item) {
+    if (count == room) enlarge(count + 1LL);
+    items[count++] = item;
+  }
+  void extend(const T *source, int size) {
+    if (size > room - count) enlarge(int64_t(count) + size);
+    if (size) std::memcpy(items + count, source, size * sizeof(T));
+    count += size;
+  }
+  // Lengthens to at least `size`; the new items are all zero bytes.
+  void pad(int64_t size) {
+    if (size <= count) return;
+    if (size > room) enlarge(size);
+    std::memset(static_cast<void *>(items + count), 0, (size - count) * sizeof(T));
+    count = int(size);
+  }
+  void trim() {
+    if (count < room / 4) items = reallocate(items, 2 * count + 1), room = 2 * count + 1;
+  }
+  void swap(Vector &other) {
+    std::swap(items, other.items), std::swap(count, other.count), std::swap(room, other.room);
+  }
+};
+
+enum { FALSE_ = -1, UNKNOWN = 0, TRUE_ = 1 };  // a literal's value
+enum { NONE = 0, ASSUMED = -1 };               // besides clause references, which are positive
+enum { DOUBTFUL = -1 };                        // Var::standing
+enum { VACANT = 0, DISABLED = 1, ENABLED = 2 };  // Group::state
+enum { SAFE = 0, RESTS_ON_DOUBT = 1, UNDECIDED = 2 };  // what tracing a label finds
+enum {  // Clause::flags; network.py says what each promises
+  LISTED = 1,  // shifted left by the slot, so 1 and 2
+  BOTH_LISTED = 3,
+  PAIR = 4,
+  PARKED = 8,
+  VIOLATED = 16,
+  OFF = 32,
+  TAUTOLOGY = 64,
+};
+enum { NAMED = -1, HIDDEN = -2 };                // in place of an atom's number
+enum { IDLE = 0, STAGING = 1, SEARCHING = 2, BROKEN = 3 };  // what an engine is doing
+enum { UNSOLVED = 0, SATISFIED = 10, REFUTED = 20 };        // how a search stands
+enum { HEADER = 5, LONGEST_CLAUSE = (1 << 24) - 1, MOST_ATOMS = 1 << 27, MOST_WORDS = 1 << 28 };
+
+struct Clause {
+  unsigned size : 24, flags : 8;
+  int scan;    // where the search for a new watch resumes
+  int link;    // the next clause parked on the same label
+  int group;
+  int source;  // where the clause stands as given, counted from its group's first
+  int lits[1];  // `size` of them; the first two are the watched slots
+};
+
+// Clauses end to end. A reference is the offset of a header, and offset 0 is never used.
+struct Arena : Vector<int> {
+  Clause *clause(int ref) { assert(ref > 0); return reinterpret_cast<Clause *>(at(ref)); }
+  int after(int ref) { return ref + HEADER + int(clause(ref)->size); }
+  int open(int group, int source) {
+    int ref = size();
+    const int header[HEADER] = {0, 2, NONE, group, source};
+    extend(header, HEADER);
+    return ref;
+  }
+};
+
+struct Var {
+  int number;      // propagation number; kept as a floor while the variable has no label
+  int reason;      // the supporting clause, ASSUMED, or NONE
+  int standing;    // DOUBTFUL, or the last switch in which the label was shown to be safe
+  int dependents;  // first support edge
+  int parked;      // first clause parked on the label
+};
+
+struct Usage {
+  int stored;  // occurrences in all clauses
+  int active;  // occurrences in the clauses in force
+};
+
+struct Group {
+  int start, end;              // its clauses in the arena
+  int given_start, given_end;  // the same as they were given
+  int state;
+  int64_t serial;  // never reused, unlike the group's index
+};
+
+struct Watch {
+  int blocker;  // another literal of the clause; for a pair, the other one
+  int clause;
+};
+
+// The clauses that watch one literal. The first `pairs` entries are inlined binary clauses.
+struct WatchList {
+  Watch *items;
+  int size;
+  unsigned short pairs, log_room;
+
+  TMS_COLD void enlarge() {
+    int wanted = items ? log_room + 1 : 2;
+    items = reallocate(items, (size_t(1) << wanted) - 1);  // one short fits malloc's size classes
+    log_room = wanted;
+  }
+  Watch *data() { return items; }
+  void add(int blocker, int clause) {
+    if (size == int((1u << log_room) - 1)) enlarge();
+    items[size++] = Watch{blocker, clause};
+  }
+  void add_pair(int other, int clause) {
+    add(other, clause);
+    std::swap(items[pairs++], items[size - 1]);
+  }
+  void remove_pair(int clause) {
+    int i = 0;
+    while (items[i].clause != clause) { i++; assert(i < pairs); }
+    items[i] = items[--pairs];
+    items[pairs] = items[--size];
+  }
+  void release() { std::free(items); *this = WatchList{}; }
+};
+
+struct WatchTable : Vector<WatchList> {
+  ~WatchTable() { for (int i = 0; i < size(); i++) at(i)->release(); }
+};
+
+struct Edge {
+  int dependent;  // the variable that `clause` supported when the edge was made; -1 if violated
+  int clause;
+  int next;
+};
+
+// Singly linked lists in one array. Index 0 ends a list.
+struct EdgePool : Vector<Edge> {
+  int spare = 0;
+  void reset() { clear(), push(Edge{}), spare = 0; }
+  int link(int next, int dependent, int clause) {
+    int edge = spare;
+    if (!edge) return push(Edge{dependent, clause, next}), size() - 1;
+    spare = at(edge)->next;
+    *at(edge) = Edge{dependent, clause, next};
+    return edge;
+  }
+  // Frees an edge and returns the one after it.
+  int unlink(int edge) {
+    int next = at(edge)->next;
+    at(edge)->next = spare, spare = edge;
+    return next;
+  }
+};
+
+// A min-heap of non-negative items under non-negative keys.
+class Heap {
+  Vector<uint64_t> entries;
+
+ public:
+  int size() const { return entries.size(); }
+  void clear() { entries.clear(); }
+  int64_t least_key() { return int64_t(entries[0] >> 32); }
+  void push(int64_t key, int item) {
+    entries.push(uint64_t(key) << 32 | uint32_t(item));
+    std::push_heap(entries.data(), entries.data() + size(), std::greater<uint64_t>());
+  }
+  int pop() {
+    std::pop_heap(entries.data(), entries.data() + size(), std::greater<uint64_t>());
+    return int(uint32_t(entries.pop()));
+  }
+};
+
+class IntSet {
+  std::unordered_set<int> items;
+
+ public:
+  int size() const { return int(items.size()); }
+  bool has(int item) const { return items.count(item); }
+  int any() const { assert(size()); return *items.begin(); }
+  void add(int item) { items.insert(item); }
+  void discard(int item) { items.erase(item); }
+  void clear() { if (size()) items.clear(); }
+  void list_into(Vector<int> &out) const { for (int item : items) out.push(item); }
+};
+
+// A set of small integers that empties in constant time.
+class Marks {
+  Vector<unsigned> stamps;
+  unsigned now = 1;
+
+ public:
+  void pad(int size) { stamps.pad(size); }
+  bool has(int item) { return stamps[item] == now; }
+  bool add(int item) { return stamps[item] != now && (stamps[item] = now); }  // whether it is new
+  void discard(int item) { stamps[item] = 0; }
+  void clear() {
+    if (++now) return;
+    std::fill_n(stamps.data(), stamps.size(), 0u);
+    now = 1;
+  }
+};
+
+// The identity on numbers below 2^bits, which keeps DIMACS variables in cache order, and a
+// Fibonacci hash of the higher bits.
+static inline int bucket_of(int64_t number, int bits) {
+  uint64_t high = (uint64_t(number) >> bits) * 0x9E3779B97F4A7C15u >> (64 - bits);
+  return int((uint64_t(number) + high) & ((uint64_t(1) << bits) - 1));
+}

@@ -1,0 +1,147 @@
+# Growing a container may throw. Code without the GIL lets that pass up to a `guarded` call;
+# code that holds Python objects uses the `try_` spellings, which raise MemoryError in place.
+from libc.stdint cimport int64_t
+
+cdef extern from "native.h" nogil:
+    int guarded(int) except +
+
+    enum:
+        FALSE "FALSE_"
+        UNKNOWN
+        TRUE "TRUE_"
+        NONE
+        ASSUMED
+        DOUBTFUL
+        VACANT
+        DISABLED
+        ENABLED
+        SAFE
+        RESTS_ON_DOUBT
+        UNDECIDED
+        LISTED
+        BOTH_LISTED
+        PAIR
+        PARKED
+        VIOLATED
+        OFF
+        TAUTOLOGY
+        NAMED
+        HIDDEN
+        IDLE
+        STAGING
+        SEARCHING
+        BROKEN
+        MOST_ATOMS
+        MOST_WORDS
+        UNSOLVED
+        SATISFIED
+        REFUTED
+        HEADER
+        LONGEST_CLAUSE
+
+    cppclass Vector[T]:
+        int size()
+        T* data()
+        T* at(int)
+        T& operator[](int)
+        T back()
+        T pop()
+        void clear()
+        void truncate(int)
+        void trim()
+        void sort()
+        void push(T)
+        void extend(T*, int)
+        void pad(int64_t)
+        void swap(Vector[T]&)
+        void try_push "push"(T) except +
+        void try_extend "extend"(T*, int) except +
+        void try_pad "pad"(int64_t) except +
+
+    struct Clause:
+        int size
+        int flags
+        int scan
+        int link
+        int group
+        int source
+        int* lits
+
+    cppclass Arena(Vector[int]):
+        Clause* clause(int)
+        int after(int)
+        int open(int, int)
+
+    struct Var:
+        int number
+        int reason
+        int standing
+        int dependents
+        int parked
+
+    struct Usage:
+        int stored
+        int active
+
+    struct Group:
+        int start
+        int end
+        int given_start
+        int given_end
+        int state
+        int64_t serial
+
+    struct Watch:
+        int blocker
+        int clause
+
+    cppclass WatchList:
+        int size
+        int pairs
+        Watch* data()
+        void add(int, int)
+        void add_pair(int, int)
+        void remove_pair(int)
+        void release()
+
+    cppclass WatchTable(Vector[WatchList]):
+        pass
+
+    struct Edge:
+        int dependent
+        int clause
+        int next
+
+    cppclass EdgePool(Vector[Edge]):
+        void reset()
+        int link(int, int, int)
+        int unlink(int)
+
+    cppclass Heap:
+        int size()
+        void clear()
+        int64_t least_key()
+        void push(int64_t, int)
+        int pop()
+
+    cppclass IntSet:
+        int size()
+        bint has(int)
+        int any()
+        void add(int)
+        void discard(int)
+        void clear()
+        void list_into(Vector[int]&)
+
+    cppclass Marks:
+        void pad(int)
+        bint has(int)
+        bint add(int)
+        void discard(int)
+        void clear()
+
+    int bucket_of(int64_t, int)
+
+cdef extern from "Python.h":
+    long long PyLong_AsLongLongAndOverflow(object, int*) except? -1
+    int check_signals "PyErr_CheckSignals"() except -1

@@ -1,0 +1,61 @@
+cimport cython
+from libc.limits cimport INT_MAX
+from libc.stdint cimport int64_t
+
+from tms.kernel.native cimport *
+from tms.kernel.ordering cimport lift, trace_clause, trace_label
+from tms.kernel.store cimport Store
+
+
+@cython.final
+cdef class Network(Store):
+    cdef bint aggressive
+    cdef Vector[int] log
+    cdef int propagated
+    cdef Vector[int] pending
+    cdef Vector[int] fresh
+    cdef Vector[int] suspects
+    cdef Heap agenda
+    cdef int doubts
+    cdef bint ordering
+    cdef bint revisiting
+    cdef int dense_roots, dense_streak, rebuilds_due
+    cdef public int rebuild_roots, rebuild_slack
+
+    cdef void begin(self) noexcept nogil
+    cdef void enable(self, int index) noexcept nogil
+    cdef void disable(self, int index) noexcept nogil
+    cdef void assume(self, int literal) noexcept nogil
+    cdef void retract(self, int literal) noexcept nogil
+    cdef bint repair(self, int budget) noexcept nogil
+    @cython.locals(renumber=int)
+    cdef void rebuild(self) noexcept nogil
+    @cython.locals(literal=int)
+    cdef bint _withdraw_suspects(self, int budget) noexcept nogil
+    cdef void _take_assumption(self, int literal) noexcept nogil
+
+    cdef void _drain(self) noexcept nogil
+    @cython.locals(other=int, slot=int)
+    cdef inline void _propagate(self, int literal) noexcept nogil
+    @cython.locals(first_open=int, second_open=int)
+    cdef void _examine(self, int ref) noexcept nogil
+    cdef inline bint _replace_watch(self, Clause* clause, int slot) noexcept nogil
+    cdef inline void _list(self, Clause* clause, int ref) noexcept nogil
+    cdef inline void _park(self, Clause* clause, int ref, int literal) noexcept nogil
+    cdef inline void _derive(self, Clause* clause, int ref, int literal) noexcept nogil
+    cdef inline int _link(self, Clause* clause, int ref, int var) noexcept nogil
+    cdef inline void _assign(self, int literal, int reason, int number) noexcept nogil
+    cdef void support(self, int literal, int reason, int number) noexcept nogil
+
+    cdef inline int _certain_at(self, int var) noexcept nogil
+    cdef void _derive_when_safe(self, int ref, int literal) noexcept nogil
+    cdef void _repair_conflict(self, int ref) noexcept nogil
+    cdef inline void _flip(self, Clause* clause, int ref, int literal) noexcept nogil
+    cdef inline void _doubt(self, int var) noexcept nogil
+    @cython.locals(literal=int)
+    cdef inline void _settle(self, int var) noexcept nogil
+    cdef inline int _offer_pairs(self, int literal) noexcept nogil
+    @cython.locals(is_pair=int)
+    cdef inline bint _resupport(self, int literal) noexcept nogil
+    cdef inline void _adopt(self, int var, int ref, int standing) noexcept nogil
+    cdef void _unassign(self, int literal) noexcept nogil

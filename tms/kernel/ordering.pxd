@@ -1,0 +1,12 @@
+cimport cython
+
+from tms.kernel.native cimport *
+from tms.kernel.store cimport Store
+
+
+cdef int trace_label(Store store, int var) noexcept nogil
+cdef int trace_clause(Store store, int ref, int var) noexcept nogil
+cdef void lift(Store store, int var, int number) noexcept nogil
+@cython.locals(unsafe=int)
+cdef void _reach(Store store, int var) noexcept nogil
+cdef int _trace(Store store, int avoid) noexcept nogil

@@ -1,0 +1,22 @@
+cimport cython
+
+from tms.kernel.atoms cimport Legend
+from tms.kernel.core cimport Core
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+
+
+@cython.final
+cdef class Reader:
+    cdef Core core
+    cdef Network network
+    cdef Legend legend
+    cdef Vector[int] found
+
+    cdef int _label(self, literal) except -1
+    cdef int _true_code(self, int var) noexcept
+    cdef tuple _given(self, int position)
+    cdef tuple _source(self, int ref)
+    cdef tuple _record(self, int var)
+    cdef int _gather(self, int var, bint through_visible) except -1
+    cdef list _ancestors(self, bint through_visible)

@@ -1,0 +1,13 @@
+cimport cython
+
+from tms.kernel.core cimport Core
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+from tms.kernel.switching cimport commit
+
+
+@cython.locals(rank=int, offset=int, number=int, index=int, reason=int)
+cpdef restore(Core core, list enabled, list assumptions, list supports, tuple stats)
+@cython.locals(found=int)
+cdef int _restore_label(Network network, int literal, int reason, int number) noexcept nogil
+cdef int _switch_on(Core core) noexcept nogil

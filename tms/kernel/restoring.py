@@ -1,0 +1,87 @@
+"""Gives a new engine the labels and supports of another, trusting none of them.
+
+Each support is verified before it is installed, and the groups are then enabled by an ordinary
+switch. So whatever is passed in, the engine that comes out holds the law.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from tms.kernel.core import Core
+    from tms.kernel.native import ASSUMED, FALSE, IDLE, STAGING, UNKNOWN, guarded
+    from tms.kernel.network import Network
+    from tms.kernel.switching import commit
+
+
+def restore(
+    core: Core,
+    enabled: list[bool],
+    assumptions: list[Any],
+    supports: list[Any],
+    stats: tuple[int, ...],
+) -> None:
+    """`core` has just been given its groups, all disabled. See `Reader.supports` for the rest."""
+    network = core._network
+    core._claim(STAGING)
+    if network.assigned or len(enabled) != network.groups.size():
+        raise ValueError("the groups do not match")
+    network.begin()
+    core._assumes.clear()
+    for literal in assumptions:
+        code = core._atoms.code(literal, True)
+        core._assumes.try_push(code)
+    core._make_room()
+    core._enables.clear()
+    refs: dict[tuple[int, int], int] = {}
+    for index in range(network.groups.size()):
+        if enabled[index]:
+            core._enables.try_push(index)
+            ref = network.groups.at(index).start
+            while ref < network.groups.at(index).end:
+                refs[index, network.arena.clause(ref).source] = ref
+                ref = network.arena.after(ref)
+    assumed = set(assumptions)
+    for literal, rank, offset, number in supports:
+        code = core._atoms.code(literal, False)
+        reason = ASSUMED if rank < 0 and literal in assumed else refs.get((rank, offset), 0)
+        if code < 0 or not reason or not guarded(_restore_label(network, code, reason, number)):
+            raise ValueError(f"the label {literal!r} has no valid support")
+    guarded(_switch_on(core))
+    labels = network.assigned - network.unassigned
+    if min(stats) < 0 or max(stats) >= 2**62 or stats[0] - stats[1] != labels:
+        raise ValueError("the counters do not match the labels")
+    network.assigned, network.unassigned, network.resupported = stats[:3]
+    network.visits_assign, network.visits_unassign, network.visits_resupport = stats[3:]
+    core._activity = IDLE
+
+
+def _restore_label(network: Network, literal: int, reason: int, number: int) -> bool:
+    if network.values[literal] != UNKNOWN or not 0 < number <= network.number_limit:
+        return False
+    found = reason == ASSUMED and number == 1
+    if reason != ASSUMED:
+        clause = network.arena.clause(reason)
+        for i in range(clause.size):
+            other = clause.lits[i]
+            if other == literal:
+                found = True
+                # Only a watched literal can be supported, and nothing watches this clause yet.
+                clause.lits[i] = clause.lits[0]
+                clause.lits[0] = literal
+            elif network.values[other] != FALSE or network.vars.at(other >> 1).number >= number:
+                return False
+    if found:
+        network.support(literal, reason, number)
+    return found
+
+
+def _switch_on(core: Core) -> int:
+    for i in range(core._enables.size()):
+        core._network.enable(core._enables[i])
+    for i in range(core._assumes.size()):
+        core._network.assume(core._assumes[i])
+    return commit(core._network, False)

@@ -1,0 +1,7 @@
+from libc.limits cimport INT_MAX
+
+from tms.kernel.collector cimport relink
+from tms.kernel.network cimport Network
+
+
+cdef int commit(Network network, bint may_rebuild) noexcept nogil
