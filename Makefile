@@ -1,14 +1,15 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
-COMPILED := $(wildcard tms/kernel/* solvers/*.pxd) $(patsubst %.pxd,%.py,$(wildcard solvers/*.pxd))
-SOURCES := setup.py $(filter %.py %.pxd %.h,$(COMPILED))
+TYPES := $(wildcard tms/kernel/*.pxd solvers/*.pxd solvers/*/*.pxd)
+SOURCES := setup.py $(TYPES) $(wildcard $(TYPES:.pxd=.py) tms/kernel/*.h)
 CHECKED := build/checked/lib
 
 .PHONY: demo build test checked mutants packaging lint bench clean
 
 demo: build
-	$(BIN)/tms diagnose models/examples/adder.bench models/examples/adder.csv --explain
+	$(BIN)/tms estimate models/examples/downlink.yaml models/examples/downlink.csv
+	$(BIN)/tms estimate models/examples/fuel-line.yaml models/examples/fuel-line.csv --explain
 
 build: $(VENV)/.built
 
@@ -53,4 +54,4 @@ bench: $(VENV)/.tools build
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf build dist *.egg-info $(VENV) tms/kernel/*.so solvers/*.so
+	rm -rf build dist *.egg-info $(VENV) $(TYPES:.pxd=.*.so)

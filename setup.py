@@ -10,7 +10,7 @@ from setuptools import Extension, setup
 
 CHECKED = os.environ.get("TMS_CHECKED") == "1"
 WORK = Path("build", "checked" if CHECKED else "release")
-PACKAGES = {"tms/kernel": "tms/kernel", "solvers": "tms/solvers"}
+FOLDERS = sorted({types.parent for top in ("tms", "solvers") for types in Path(top).rglob("*.pxd")})
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -23,12 +23,12 @@ DIRECTIVES = {
 def stage_sources() -> list[Path]:
     """Copy the sources into their installed shape, since Cython ignores `package-dir`."""
     modules = []
-    for folder, package in PACKAGES.items():
-        target = WORK / "source" / package
+    for folder in FOLDERS:
+        target = WORK / "source" / (folder if folder.parts[0] == "tms" else "tms" / folder)
         target.mkdir(parents=True, exist_ok=True)
         (target / "__init__.py").touch()
         (target.parent / "__init__.py").touch()
-        for types in sorted(Path(folder).glob("*.pxd")):
+        for types in sorted(folder.glob("*.pxd")):
             shutil.copy2(types, target)
             if (module := types.with_suffix(".py")).exists():
                 modules.append(Path(shutil.copy2(module, target)))

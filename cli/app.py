@@ -10,7 +10,7 @@ import warnings
 import typer
 
 from tms import TMSError
-from tms.cli import diagnose, sat
+from tms.cli import diagnose, estimate, modelling, sat
 from tms.cli.terminal import BAD_INPUT, complain
 
 app = typer.Typer(
@@ -22,7 +22,14 @@ app = typer.Typer(
 )
 app.command()(sat.solve)
 app.command(context_settings={"ignore_unknown_options": True})(sat.why)  # for the literal -3
-app.command()(diagnose.diagnose)
+for command in (
+    diagnose.diagnose,
+    estimate.estimate,
+    modelling.check,
+    modelling.simulate,
+    modelling.examples,
+):
+    app.command()(command)
 
 
 def main() -> None:

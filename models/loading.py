@@ -2,33 +2,58 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from tms import UsageError, files
 from tms.errors import did_you_mean
-from tms.models.model import Model
+from tms.models.model import Model, ModelError
 from tms.models.netlist import as_model
 from tms.models.readers.bench import read_bench
+from tms.models.readers.documents import line_of, parse_documents
 from tms.models.readers.dxc import read_circuit
+from tms.models.readers.l2 import read_l2
 from tms.models.readers.markup import decode_markup, parse_markup
+from tms.models.readers.native import read_native
+from tms.models.readers.xmpl import read_xmpl
 
 _LARGEST_FILE = 256 * files.MEGABYTE
+_LOOKS_LIKE_BENCH = re.compile(r"(?im)^[ \t]*(input|output)[ \t]*\(")
 EXAMPLES = Path(__file__).with_name("examples")
 
 
 def load(path: files.Source) -> Model:
-    """Read a component model in any supported format."""
-    file = files.label(path)
+    """Read a component model: native YAML or JSON, `.bench`, DXC, `.xmpl`, `.l2` or `.l2s`."""
+    file, suffix = files.label(path), files.suffix(path)
     text = decode_markup(files.read_bytes(path, _LARGEST_FILE), file)
-    name = Path(file).name.partition(".")[0]
-    if text.lstrip().startswith("<"):
-        return as_model(name, read_circuit(parse_markup(text, file)), file)
-    return as_model(name, read_bench(text, file), file)
+    name = Path(file).name.partition(".")[0] or "model"
+    start = text.lstrip()[:4]
+    if start.startswith("<"):
+        root = parse_markup(text, file)
+        if root.tag == "xmpl":
+            return read_xmpl(root).as_model(name)
+        return as_model(name, read_circuit(root), file)
+    if suffix in (".l2", ".l2s") or start.upper() == "L211":
+        return read_l2(text, file).as_model(name)
+    is_native = suffix in (".yaml", ".yml", ".json")
+    if suffix == ".bench" or (not is_native and _LOOKS_LIKE_BENCH.search(text)):
+        return as_model(name, read_bench(text, file), file)
+    documents = parse_documents(text, file, suffix)
+    if len(documents) != 1:
+        cause = "expected one document" if documents else "the file is empty"
+        raise ModelError(cause, file, line_of(*documents[1:]) or 1)
+    return read_native(documents[0], name, file)
+
+
+def example_files() -> dict[str, tuple[Path, Path]]:
+    """The examples that ship, each as the paths of its model and of its scenario or observation."""
+    models = [path for path in sorted(EXAMPLES.iterdir()) if path.suffix in (".yaml", ".bench")]
+    return {path.stem: (path, path.with_suffix(".csv")) for path in models}
 
 
 def example(name: str) -> Model:
-    """One of the models that ship with the package."""
-    paths = {path.stem: path for path in sorted(EXAMPLES.glob("*.bench"))}
+    """One of the models that ship with the package. They are illustrations, not real systems."""
+    paths = example_files()
     if name not in paths:
         raise UsageError(f"there is no example {name!r}{did_you_mean(name, paths)}")
-    return load(paths[name])
+    return load(paths[name][0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -75,13 +76,21 @@ class Component:
     transitions: tuple[Transition, ...] = ()
     line: int | None = attrs.field(default=None, eq=False)
 
+    @property
+    def reliability(self) -> float:
+        """The probability of no fault in a step; negative in a model that cannot be meant."""
+        rest = 1 - math.fsum(self.faults.values())
+        return 0.0 if abs(rest) < 1e-12 else rest
+
 
 @attrs.frozen(repr=False, slots=False)
 class Model:
     """Variables over finite domains, components with modes, and constraints that always hold.
 
     A command's first value holds when none is given. `constraints` are keyed by the name that
-    explanations cite. If `early_faults`, a component can have failed before the first step.
+    explanations cite. A `ranked` model is Livingstone's: its probabilities are only orders of
+    magnitude, a component can have failed before the first step, and a script starts from
+    `initial_readings`.
     """
 
     name: str
@@ -90,7 +99,8 @@ class Model:
     variables: Mapping[str, Domain]
     components: Mapping[str, Component]
     constraints: Mapping[str, Formula] = attrs.field(factory=dict)
-    early_faults: bool = False
+    ranked: bool = False
+    initial_readings: Mapping[str, str] = attrs.field(factory=dict)
     file: str | None = attrs.field(default=None, eq=False)
 
     @cached_property

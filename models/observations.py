@@ -15,15 +15,21 @@ from tms.models.readers.tables import read_rows
 _DOCUMENT = re.compile(r"""\s*(#.*\s*)*+([\[{%]|---|-\s|(\S+|"[^"\n]*"):\s)""")
 
 
+def is_table(text: str) -> bool:
+    return not _DOCUMENT.match(text)
+
+
 def records(text: str, source: files.Source, model: Model, wrapper: str) -> list[Any]:
     """The rows of a CSV file, or a document's mappings, which may stand under `wrapper`."""
     file, suffix = files.label(source), files.suffix(source)
     is_document = suffix in (".yaml", ".yml", ".json", ".jsonl", ".ndjson")
-    if suffix in (".csv", ".tsv") or not (is_document or _DOCUMENT.match(text)):
+    if suffix in (".csv", ".tsv") or (not is_document and is_table(text)):
         return list(read_rows(text.splitlines(keepends=True), model.domains, file))
     found = parse_documents(text, file, suffix)
-    if len(found) == 1 and isinstance(found[0], Table) and set(found[0]) - {"name"} == {wrapper}:
-        found = found if wrapper in model.domains else [found[0][wrapper]]
+    if len(found) == 1 and isinstance(found[0], Table) and wrapper not in model.domains:
+        keys = {key.lower(): key for key in found[0]}
+        if keys.keys() - {"name", "description"} == {wrapper}:
+            found = [found[0][keys[wrapper]]]
     return found[0] if len(found) == 1 and isinstance(found[0], list) else found
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from tms import TMS, Explanation, Formula, Literal, exactly_one, negate
+from tms import TMS, Explanation, Formula, Literal, exactly_one, iff, negate
 from tms.encoding import ClauseList, Encoder
 from tms.models.model import Equals, Model, Same, Term
 
@@ -17,7 +17,7 @@ DOMAINS = "one value each"
 
 
 def _quoted(name: str) -> str:
-    is_plain = name[:1] not in "~-!'\"" and "=" not in name and " @" not in name
+    is_plain = name[:1] not in "~-!'\"(" and "=" not in name and " @" not in name
     return name if is_plain else repr(name)
 
 
@@ -31,6 +31,7 @@ class Theory:
     def __init__(self, model: Model, suffix: str = "") -> None:
         self.model = model
         self.meanings: dict[Literal, Equals] = {}
+        self.definitions: set[str] = set()
         self._suffix = suffix
         self.values = {name: self._literals(Term(name)) for name in model.domains}
         self.modes = {name: self._literals(Term(name, True)) for name in model.components}
@@ -54,7 +55,14 @@ class Theory:
     def clauses(self, formula: Formula) -> ClauseList:
         return Encoder(self._resolve).clauses(formula)
 
-    def _resolve(self, subject: Equals | Same, positive: bool) -> ClauseList:
+    def define(self, name: str, formula: Formula) -> ClauseList:
+        """Clauses that make a new atom equivalent to a formula."""
+        self.definitions.add(name)
+        return self.clauses(iff(name, formula))
+
+    def _resolve(self, subject: Equals | Same | str, positive: bool) -> ClauseList:
+        if isinstance(subject, str):
+            return [(subject if positive else negate(subject),)]
         if isinstance(subject, Equals):
             literal = self.literals(subject.term)[subject.value]
             return [(literal if positive else negate(literal),)]
@@ -75,10 +83,7 @@ class Theory:
         groups: dict[str, ClauseList] = {}
 
         def add(name: str, clauses: ClauseList) -> None:
-            name += self._suffix
-            while name in groups:
-                name += "'"
-            groups[name] = clauses
+            groups.setdefault(name + self._suffix, []).extend(clauses)
 
         for name, component in self.model.components.items():
             guarded = [
@@ -104,6 +109,8 @@ class Theory:
         if literal in self.meanings:
             return f"{self.meanings[literal]}{self._suffix}"
         text = str(literal)
+        if text.startswith("~("):
+            return f"not {text[1:]}"
         return text[1:].replace(" = ", " != ", 1) if text.startswith("~") else text
 
     def worded(self, explanation: Explanation) -> Explanation:

@@ -1,6 +1,28 @@
-"""Search on top of the engine: satisfiability and diagnosis."""
+"""Search on top of the engine: satisfiability, diagnosis and mode estimation."""
 
+from tms.solvers.bestfirst import best_first
 from tms.solvers.diagnosis import Diagnoser, Diagnosis
-from tms.solvers.solver import ISAT, Core, Result
+from tms.solvers.estimation.belief import Belief, NoStateError, State
+from tms.solvers.estimation.checking import Problem, check_model
+from tms.solvers.estimation.estimator import Estimator
+from tms.solvers.estimation.simulation import SimulatedStep, simulate
+from tms.solvers.solver import CDCL, ISAT, Core, InterruptedSearchError, Result
 
-__all__ = ["ISAT", "Core", "Diagnoser", "Diagnosis", "Result"]
+__all__ = [
+    "CDCL",
+    "ISAT",
+    "Belief",
+    "Core",
+    "Diagnoser",
+    "Diagnosis",
+    "Estimator",
+    "InterruptedSearchError",
+    "NoStateError",
+    "Problem",
+    "Result",
+    "SimulatedStep",
+    "State",
+    "best_first",
+    "check_model",
+    "simulate",
+]

@@ -12,6 +12,7 @@ import cython
 if not cython.compiled:
     from tms.kernel.native import (
         ASSUMED,
+        EXHAUSTED,
         FALSE,
         REFUTED,
         SATISFIED,
@@ -57,7 +58,7 @@ class Backtracking(Search):
                 if not level:
                     return REFUTED
                 if self.conflicts >= self.conflict_limit:
-                    break
+                    return EXHAUSTED
                 self.conflicts += 1
                 self._backtrack()
             elif not self._decide():

@@ -19,6 +19,7 @@ if not cython.compiled:
     from tms.kernel.core import Core
     from tms.kernel.native import (
         BROKEN,
+        EXHAUSTED,
         IDLE,
         SATISFIED,
         SEARCHING,
@@ -56,7 +57,7 @@ class Search:
         return UNSOLVED
 
     def advance(self) -> int:
-        """Search for one slice, or until `conflict_limit`."""
+        """Search for one slice. Returns EXHAUSTED at the conflict after `conflict_limit`."""
         return UNSOLVED
 
     def finish(self) -> int:
@@ -98,7 +99,7 @@ class Search:
             while status == UNSOLVED:
                 with cython.nogil:
                     status = guarded(self.advance())
-                if status != UNSOLVED or self.conflicts >= self.conflict_limit:
+                if status != UNSOLVED:
                     break
                 check_signals()
                 if self.interrupted or (deadline is not None and monotonic() >= deadline):
@@ -115,7 +116,7 @@ class Search:
 
     def outcome(self, status: int) -> Any:
         legend = self.engine._atoms.legend
-        if status == UNSOLVED:
+        if status in (UNSOLVED, EXHAUSTED):
             return None
         if status == SATISFIED:
             model = Change.__new__(Change)

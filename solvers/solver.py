@@ -5,14 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable
 from time import monotonic
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
-from tms import TMS, Change, Literal, UsageError
-from tms.literals import LiteralLike
+from tms import TMS, Change, Explanation, Literal, TMSError, UsageError, negate
+from tms.explanation import explain_by_cases
+from tms.literals import LiteralLike, normalise
 from tms.solvers.backtracking import Backtracking
+from tms.solvers.cdcl.learning import Learning
 from tms.solvers.search import Search
+
+
+class InterruptedSearchError(TMSError):
+    """`interrupt()` stopped a call that has no way to answer "unknown"."""
 
 
 @attrs.frozen
@@ -57,6 +63,12 @@ def require_count(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
+def require_choice(name: str, value: str, *choices: str) -> str:
+    if value not in choices:
+        raise UsageError(f"{name} is {' or '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
 class Solver:
     """Decides what is in force in one engine, and stays valid across that engine's switches."""
 
@@ -89,6 +101,29 @@ class Solver:
             Result(False, Core(*outcome)) if type(outcome) is tuple else Result(True, None, outcome)
         )
 
+    def entails(self, literal: LiteralLike) -> Explanation | None:
+        """Why a literal is true in every model of what is in force; None if it is not."""
+        if self.engine.value(literal) and self.engine.consistent:
+            return self.engine.why(literal)
+        plain = cast(Literal, normalise(literal))
+        core = self._decide([negate(plain)]).core
+        return core and explain_by_cases(
+            core.groups, core.assumptions & self.engine.assumptions, plain
+        )
+
+    def conflict(self) -> Explanation | None:
+        """Why what is in force has no model; None if it has one."""
+        if not self.engine.consistent:
+            return self.engine.conflict()
+        core = self._decide(()).core
+        return core and explain_by_cases(core.groups, core.assumptions, None)
+
+    def _decide(self, assume: Iterable[LiteralLike]) -> Result:
+        result = self.solve(assume)
+        if result.satisfiable is None:
+            raise InterruptedSearchError("the search was interrupted")
+        return result
+
     def interrupt(self) -> None:
         """From another thread: make the `solve` in progress return as if out of time."""
         self._search.interrupted = True
@@ -110,3 +145,20 @@ class ISAT(Solver):
     def __init__(self, engine: TMS) -> None:
         super().__init__(engine)
         self._search = Backtracking(engine)
+
+
+class CDCL(Solver):
+    """Clause learning whose lemmas outlive switches: each is in force while its groups are.
+
+    `restarts` is "adaptive", "nested" (PicoSAT's) or "none". Runs with one `seed` are the same.
+    """
+
+    def __init__(self, engine: TMS, *, restarts: str = "adaptive", seed: int = 0) -> None:
+        super().__init__(engine)
+        self._search = Learning(engine, restarts, seed, False)
+
+
+def make_solver(name: str, engine: TMS) -> Solver:
+    return (
+        CDCL(engine) if require_choice("solver", name, "cdcl", "isat") == "cdcl" else ISAT(engine)
+    )

@@ -1,4 +1,7 @@
 import json
+import subprocess
+import sys
+from subprocess import PIPE
 
 import pytest
 
@@ -45,3 +48,41 @@ def test_bad_input_exits_with_2_and_one_message(tms_command, write, arguments, m
     write("n.cnf", NAMED)
     run = tms_command(*arguments)
     assert (run.returncode, run.stdout, run.stderr) == (2, "", f"tms: {message}\n")
+
+
+FUEL = EXAMPLES / "fuel-line.yaml"
+
+
+def test_estimate(tms_command, tmp_path):
+    run = tms_command("estimate", FUEL, FUEL.with_suffix(".csv"), "-k", "1", "--json")
+    assert json.loads(run.stdout.splitlines()[2]) == {
+        "step": 3,
+        "states": [
+            {"modes": {"valve": "stuck"}, "probability": 1, "faults": [[3, "valve", "stuck"]]}
+        ],
+    }
+    run = tms_command("estimate", FUEL, FUEL.with_suffix(".csv"), "--explain", "--plot", "b.png")
+    assert "valve = stuck FAULT" in run.stdout and "Contradiction" in run.stdout
+    assert (tmp_path / "b.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_estimate_answers_each_line_as_it_arrives(tmp_path):
+    command = [sys.executable, "-m", "tms.cli", "estimate", FUEL, "-", "--json"]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, text=True, cwd=tmp_path) as process:
+        for number, lines in enumerate(["cmd,meter\nopen,some", "close,zero"], 1):
+            print(lines, file=process.stdin, flush=True)
+            assert json.loads(process.stdout.readline())["step"] == number
+    assert process.returncode == 0
+
+
+def test_simulate_feeds_estimate(tms_command):
+    scenario = tms_command("simulate", FUEL, "--steps", "7").stdout
+    assert (
+        len(tms_command("estimate", FUEL, "-", "--json", stdin=scenario).stdout.splitlines()) == 7
+    )
+
+
+def test_check(tms_command, write):
+    assert tms_command("check", FUEL).returncode == 0
+    run = tms_command("check", write("m.yaml", FUEL.read_text().replace("0.01", "1")))
+    assert run.returncode == 2 and "m.yaml:11: the fault probabilities" in run.stderr

@@ -36,6 +36,9 @@ class Explanation:
     `groups` and `assumptions` alone propagate to the result. `steps` has one `Support` per label,
     antecedents first. A contradiction has no `literal`; it has the `violated` clause, of the
     `violated_group`, or else the assumption that is `denied`.
+
+    A solver's explanation may end in a step that took a search, whose group is a `Cases`. Then
+    `groups` and `assumptions` entail the result, but do not propagate to it.
     """
 
     steps: tuple[Support, ...]
@@ -120,3 +123,23 @@ def explain(records: list[Record], violated: Any = None, group: Hashable = None)
         clause = unfolder.visible(violated)
         return Explanation(steps, groups | {group}, assumptions, None, clause, group)
     return Explanation(steps, groups, assumptions | {violated}, denied=violated)
+
+
+class Cases(frozenset[Hashable]):
+    """The group of a step that took a search: all the groups that it used."""
+
+    def __str__(self) -> str:
+        return f"by cases over {rendering.some(sorted(map(str, self)))}"
+
+
+def explain_by_cases(
+    groups: frozenset[Hashable], assumptions: frozenset[Literal], literal: Literal | None
+) -> Explanation:
+    """Explain what a core entails, or without a literal its contradiction, in one last step."""
+    assumed = sorted(assumptions - {literal}, key=str)
+    steps = tuple(Support(each, None, None, 1) for each in assumed)
+    clause = tuple(map(negate, assumed))
+    if literal is None:
+        return Explanation(steps, groups, assumptions, None, clause, Cases(groups))
+    conclusion = Support(literal, (*clause, literal), Cases(groups), 2)
+    return Explanation((*steps, conclusion), groups, assumptions, literal)

@@ -9,6 +9,7 @@ import os
 import sys
 import warnings
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -21,6 +22,7 @@ _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma", b"\x
 _ARCHIVES = {b"PK\x03\x04": "zip", b"7z\xbc\xaf": "7z", b"\x28\xb5\x2f\xfd": "Zstandard"}
 _SUFFIXES = (".gz", ".bz2", ".xz", ".lzma")
 _GREATEST_EXPANSION = 200  # real CNF compresses about 5 to 50 times
+_LONGEST_LINE = 16 * MEGABYTE
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,6 +58,10 @@ def read_bytes(source: Source, limit: int) -> bytes:
                 data = None if oversized else _read_at_most(stream, limit)
     except (OSError, ValueError) as error:
         raise InputError(str(getattr(error, "strerror", None) or error), file) from None
+    return _unpack(data, file, limit)
+
+
+def _unpack(data: bytes | None, file: str, limit: int) -> bytes:
     if data is None:
         raise InputError(f"the file is over the limit of {limit // MEGABYTE} MB", file)
     for magic, archive in _ARCHIVES.items():
@@ -98,7 +104,7 @@ def wide_encoding(data: bytes) -> str | None:
     return shapes.get("".join("x" if byte else "0" for byte in data[:4]))
 
 
-def decode(data: bytes, file: str, declared: str | None = None) -> str:
+def decode(data: bytes, file: str, declared: str | None = None, first_line: int = 1) -> str:
     """Text with `\\n` line ends. What is neither Unicode nor declared is read as Windows-1252."""
     encoding = wide_encoding(data)
     if data.startswith(codecs.BOM_UTF8):
@@ -110,16 +116,37 @@ def decode(data: bytes, file: str, declared: str | None = None) -> str:
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}", file, 1) from None
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + first_line
         if encoding:
             raise InputError(f"the {encoding} text is damaged or cut off", file, line) from None
         text = data.decode("cp1252", errors="replace")
         if "\0" not in text:
             warn("the file is not UTF-8, so it is read as Windows-1252", file, line)
     if "\0" in text:
-        raise InputError("this is not a text file", file, text.count("\n", 0, text.index("\0")) + 1)
+        raise InputError(
+            "this is not a text file", file, text.count("\n", 0, text.index("\0")) + first_line
+        )
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(source: Source, limit: int = 64 * MEGABYTE) -> str:
     return decode(read_bytes(source, limit), label(source))
+
+
+def stream_lines(stream: BinaryIO, file: str) -> Iterator[str]:
+    """Lines as they arrive. Compressed or wide text has no such lines, so it is read to its end."""
+    line = stream.readline(_LONGEST_LINE)
+    if wide_encoding(line) or line.startswith((*_COMPRESSIONS, *_ARCHIVES)):
+        limit = 256 * MEGABYTE
+        rest = _read_at_most(stream, limit)
+        yield from io.StringIO(
+            decode(_unpack(rest if rest is None else line + rest, file, limit), file)
+        )
+        return
+    number = 0
+    while line:
+        if len(line) == _LONGEST_LINE:
+            raise InputError("a line is limited to 16 MB", file, number + 1)
+        number += 1
+        yield from io.StringIO(decode(line, file, first_line=number))
+        line = stream.readline(_LONGEST_LINE)

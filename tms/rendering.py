@@ -23,7 +23,7 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def _some(items: Iterable[str]) -> str:
+def some(items: Iterable[str]) -> str:
     listed = list(items)
     more = f", and {len(listed) - _SHOWN:,} more" if len(listed) > _SHOWN else ""
     return ", ".join(listed[:_SHOWN]) + more
@@ -34,14 +34,14 @@ def as_text(explanation: Explanation) -> str:
     position = {step.literal: i for i, step in enumerate(steps, 1)}
 
     def cite(literals: Iterable[Literal]) -> str:
-        return _some(f"{describe(literal)} ({position[literal]})" for literal in literals)
+        return some(f"{describe(literal)} ({position[literal]})" for literal in literals)
 
     lines = []
     first = len(steps) - _SHOWN if len(steps) > _LONGEST_PROOF else 0
     if first:
         lines.append(f"Steps 1 to {first:,}, by group:")
         if assumed := [describe(step.literal) for step in steps[:first] if step.clause is None]:
-            lines.append(f"  assumed: {_some(assumed)}")
+            lines.append(f"  assumed: {some(assumed)}")
         counts = Counter(step.group for step in steps[:first] if step.clause is not None)
         for group, count in counts.most_common(_SHOWN):
             lines.append(f"  {group}: {count:,} step{'s' * (count > 1)}")
@@ -57,7 +57,7 @@ def as_text(explanation: Explanation) -> str:
         denied = describe(explanation.denied)
         lines.append(f"Contradiction: {cite(explanation.culprits)}, but {denied} is assumed")
     elif explanation.violated is not None:
-        clash = cite(explanation.culprits) or "the empty clause"
+        clash = cite(explanation.culprits) or "the clauses"
         together = " together" * (len(explanation.culprits) > 1)
         lines.append(
             f"Contradiction: {clash} cannot hold{together}  [{explanation.violated_group}]"

@@ -10,6 +10,7 @@
 #include <cstring>
 #include <functional>
 #include <new>
+#include <unordered_map>
 #include <unordered_set>
 
 #if defined(__GNUC__)
@@ -92,10 +93,11 @@ enum {  // Clause::flags; network.py says what each promises
   VIOLATED = 16,
   OFF = 32,
   TAUTOLOGY = 64,
+  FORGOTTEN = 128,  // of a lemma
 };
 enum { NAMED = -1, HIDDEN = -2 };                // in place of an atom's number
 enum { IDLE = 0, STAGING = 1, SEARCHING = 2, BROKEN = 3 };  // what an engine is doing
-enum { UNSOLVED = 0, SATISFIED = 10, REFUTED = 20 };        // how a search stands
+enum { UNSOLVED, EXHAUSTED, SATISFIED, REFUTED }; // how a search stands
 enum { HEADER = 5, LONGEST_CLAUSE = (1 << 24) - 1, MOST_ATOMS = 1 << 27, MOST_WORDS = 1 << 28 };
 
 struct Clause {
@@ -247,6 +249,61 @@ class Marks {
     if (++now) return;
     std::fill_n(stamps.data(), stamps.size(), 0u);
     now = 1;
+  }
+};
+
+class IntMap {
+  std::unordered_map<int64_t, int> items;
+
+ public:
+  int get(int64_t key) const { auto found = items.find(key); return found == items.end() ? 0 : found->second; }
+  void put(int64_t key, int item) { items[key] = item; }
+  void clear() { items.clear(); }
+};
+
+// CDCL's records. A reason is a clause reference, minus a lemma reference, ASSUMED, or NONE.
+enum { SEEN = 1, REMOVABLE = 2, NEEDED = 3, CITED = 4 };  // a variable during conflict analysis
+enum { VOLATILE = -1 };                                   // Root::basis
+enum { NO_RESTARTS = 0, NESTED = 1, ADAPTIVE = 2 };
+
+struct Assignment {
+  int level, reason;
+};
+
+struct Root {  // what a label at level 0 rests on
+  int basis, proof;
+};
+
+// A max-heap of variables by a score that can rise in place.
+class ScoreHeap {
+  Vector<int> heap, places;  // a place is the position plus 1, or 0 when outside
+  Vector<double> scores;
+
+  void put(int var, int i) { heap[i] = var, places[var] = i + 1; }
+  void rise(int var, int i) {
+    for (; i && scores[heap[(i - 1) / 2]] < scores[var]; i = (i - 1) / 2) put(heap[(i - 1) / 2], i);
+    put(var, i);
+  }
+
+ public:
+  int size() const { return heap.size(); }
+  void pad(int size) { places.pad(size), scores.pad(size); }
+  int top() { return heap[0]; }
+  double score(int var) { return scores[var]; }
+  void clear() { while (size()) places[heap.pop()] = 0; }
+  void insert(int var) { if (!places[var]) heap.push(var), rise(var, size() - 1); }
+  void increase(int var, double by) { scores[var] += by; if (places[var]) rise(var, places[var] - 1); }
+  void scale(double by) { for (int var = 0; var < scores.size(); var++) scores[var] *= by; }
+  void pop() {
+    places[top()] = 0;
+    int var = heap.pop(), i = 0;
+    if (!size()) return;
+    for (int child = 1; child < size(); i = child, child = 2 * i + 1) {
+      child += child + 1 < size() && scores[heap[child + 1]] > scores[heap[child]];
+      if (scores[heap[child]] <= scores[var]) break;
+      put(heap[child], i);
+    }
+    put(var, i);
   }
 };
 

@@ -25,6 +25,7 @@ cdef extern from "native.h" nogil:
         VIOLATED
         OFF
         TAUTOLOGY
+        FORGOTTEN
         NAMED
         HIDDEN
         IDLE
@@ -34,8 +35,17 @@ cdef extern from "native.h" nogil:
         MOST_ATOMS
         MOST_WORDS
         UNSOLVED
+        EXHAUSTED
         SATISFIED
         REFUTED
+        SEEN
+        REMOVABLE
+        NEEDED
+        CITED
+        VOLATILE
+        NO_RESTARTS
+        NESTED
+        ADAPTIVE
         HEADER
         LONGEST_CLAUSE
 
@@ -139,6 +149,30 @@ cdef extern from "native.h" nogil:
         bint add(int)
         void discard(int)
         void clear()
+
+    cppclass IntMap:
+        int get(int64_t)
+        void put(int64_t, int)
+        void clear()
+
+    struct Assignment:
+        int level
+        int reason
+
+    struct Root:
+        int basis
+        int proof
+
+    cppclass ScoreHeap:
+        int size()
+        void pad(int)
+        int top()
+        double score(int)
+        void clear()
+        void insert(int)
+        void increase(int, double)
+        void scale(double)
+        void pop()
 
     int bucket_of(int64_t, int)
 

@@ -24,6 +24,7 @@ PARKED: int
 VIOLATED: int
 OFF: int
 TAUTOLOGY: int
+FORGOTTEN: int
 NAMED: int
 HIDDEN: int
 IDLE: int
@@ -33,8 +34,17 @@ BROKEN: int
 MOST_ATOMS: int
 MOST_WORDS: int
 UNSOLVED: int
+EXHAUSTED: int
 SATISFIED: int
 REFUTED: int
+SEEN: int
+REMOVABLE: int
+NEEDED: int
+CITED: int
+VOLATILE: int
+NO_RESTARTS: int
+NESTED: int
+ADAPTIVE: int
 HEADER: int
 LONGEST_CLAUSE: int
 
@@ -148,3 +158,27 @@ class Marks:
     def add(self, item: int) -> bool: ...
     def discard(self, item: int) -> None: ...
     def clear(self) -> None: ...
+
+class IntMap:
+    def get(self, key: int) -> int: ...
+    def put(self, key: int, item: int) -> None: ...
+    def clear(self) -> None: ...
+
+class Assignment:
+    level: int
+    reason: int
+
+class Root:
+    basis: int
+    proof: int
+
+class ScoreHeap:
+    def size(self) -> int: ...
+    def pad(self, size: int) -> None: ...
+    def top(self) -> int: ...
+    def score(self, var: int) -> float: ...
+    def clear(self) -> None: ...
+    def insert(self, var: int) -> None: ...
+    def increase(self, var: int, by: float) -> None: ...
+    def scale(self, by: float) -> None: ...
+    def pop(self) -> None: ...

@@ -1,0 +1,23 @@
+"""The models and scenarios that the benchmarks of estimation share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from benchmarks.data import DATA, HAS_DATA
+from tms.models import Model, Step, example, load, load_scenario
+from tms.solvers import simulate
+
+EXAMPLES = ["imager", "lander", "flyer", "downlink"]
+_PITEX = DATA / "livingstone2" / "examples" / "pitex_1_04"
+_SCRIPTS = ["nitexFS03_sv33FailsClosed", "nitexFS19_sv03SticksClosed", "pitexFS04_vr06FailsOpen"]
+
+
+def plants(steps: int) -> Iterator[tuple[str, Model, list[list[Step]]]]:
+    """Each model with its scenarios: NASA's scripts for the X-34, simulated ones for the rest."""
+    if HAS_DATA:
+        model = load(_PITEX / "mainPropulsionSystem.xmpl")
+        paths = [_PITEX / "scenarios" / f"{name}.scr" for name in _SCRIPTS]
+        yield "X-34", model, [load_scenario(path, model)[:steps] for path in paths]
+    for name in EXAMPLES:
+        yield name, example(name), [list(simulate(example(name), steps, seed=1))]

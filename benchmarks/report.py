@@ -1,0 +1,64 @@
+"""Tables, printed as Markdown and on request written into the page that shows them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import perf_counter
+from typing import TypeVar
+
+DOCS = Path(__file__).parents[1] / "docs"
+_T = TypeVar("_T")
+
+
+class DisagreementError(Exception):
+    """A peer gave another answer, so no timing counts."""
+
+
+def agree(ours: object, theirs: object, where: str) -> None:
+    if ours != theirs:
+        raise DisagreementError(where)
+
+
+def timed(call: Callable[[], _T]) -> tuple[float, _T]:
+    start = perf_counter()
+    result = call()
+    return perf_counter() - start, result
+
+
+def figure(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if value >= 99.5 else f"{value:#.3g}".rstrip(".")
+    return f"{value:,}" if isinstance(value, int) else "–" if value is None else str(value)  # noqa: RUF001
+
+
+@dataclass
+class Table:
+    name: str
+    columns: Sequence[str]
+    rows: list[list[object]] = field(default_factory=list)
+
+    def add(self, *cells: object) -> None:
+        """Rows are printed as they come, since a run takes minutes."""
+        self.rows.append(list(cells))
+        lines = self.markdown().splitlines()
+        print(
+            *([f"\n{self.name}", *lines] if len(self.rows) == 1 else lines[-1:]),
+            sep="\n",
+            flush=True,
+        )
+
+    def markdown(self) -> str:
+        numeric = [not isinstance(cell, str) for cell in self.rows[0]]
+        rule = ["---:" if is_number else "---" for is_number in numeric]
+        lines = [self.columns, rule, *([figure(cell) for cell in row] for row in self.rows)]
+        return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+    def publish(self) -> None:
+        """Replace what stands between `<!-- name -->` and `<!-- end -->` in the docs."""
+        slot = re.compile(f"(<!-- {self.name} -->\n).*?(<!-- end -->)", re.DOTALL)
+        for page in DOCS.glob("*.md"):
+            if self.rows and slot.search(text := page.read_text()):
+                page.write_text(slot.sub(lambda m: m[1] + self.markdown() + m[2], text))

@@ -1,0 +1,12 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+ModelFile = Annotated[str, typer.Argument(help="A model file in any supported format.")]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+SolverName = Annotated[str, typer.Option(help="cdcl or isat.")]
+Timeout = Annotated[float | None, typer.Option(min=0, help="Give up after this many seconds.")]

@@ -1,0 +1,56 @@
+"""The belief over time as a chart: a row for each mode that is ever likely and not always so."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+
+from tms import UsageError
+from tms.models import Model
+from tms.rendering import printable
+from tms.solvers import Belief
+
+_NOTABLE = 0.05
+_MOST_ROWS = 60
+
+
+class BeliefPlot:
+    def __init__(self, path: Path) -> None:
+        try:
+            from matplotlib.figure import Figure
+        except ImportError:
+            raise UsageError(
+                "--plot needs matplotlib: install itms with its 'plot' extra"
+            ) from None
+        self._figure = Figure(layout="constrained")
+        if path.suffix[1:].lower() not in self._figure.canvas.get_supported_filetypes():
+            raise UsageError(f"{path}: --plot takes a name that ends in .png, .svg or .pdf")
+        self._path = path
+        self._steps: list[int] = []
+        self._rows: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+
+    def add(self, belief: Belief) -> None:
+        for name, modes in belief.marginals().items():
+            for mode, probability in modes.items():
+                self._rows[name, mode][len(self._steps)] = probability
+        self._steps.append(belief.step)
+
+    def save(self, model: Model) -> None:
+        columns = range(len(self._steps))
+        rows = {key: [row.get(i, 0) for i in columns] for key, row in sorted(self._rows.items())}
+        varying = [key for key, row in rows.items() if max(row) - min(row) > _NOTABLE]
+        shown = sorted(sorted(varying or rows, key=lambda key: -max(rows[key]))[:_MOST_ROWS])
+        self._figure.set_size_inches(10, 1.5 + 0.24 * len(shown))
+        axes = self._figure.subplots()
+        cells = [rows[key] for key in shown] or [[0.0]]
+        image = axes.imshow(cells, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+        labels = [printable(f"{name} = {mode}") for name, mode in shown]
+        axes.set_yticks(range(len(shown)), labels, parse_math=False)
+        for label, (name, mode) in zip(axes.get_yticklabels(), shown, strict=True):
+            label.set_color("firebrick" if mode in model.components[name].faults else "black")
+        ticks = columns[:: max(1, len(columns) // 15)]
+        axes.set_xticks(ticks, [str(self._steps[i]) for i in ticks])
+        axes.set_xlabel("step")
+        axes.set_title(printable(model.name), parse_math=False)
+        self._figure.colorbar(image, label="probability")
+        self._figure.savefig(self._path)

@@ -1,0 +1,5 @@
+"""Clause learning above the engine's labels, on the engine's own clauses. All of it is private.
+
+`learning` is the search loop and `analysis` derives lemmas; `lemmas` stores them, `bases` holds
+the sets of groups that they rest on, and `trace` their derivations. `state` is what these share.
+"""

@@ -1,0 +1,39 @@
+cimport cython
+from libc.math cimport ldexp, sqrt
+from libc.stdint cimport int64_t, uint64_t
+
+from tms.kernel.native cimport *
+from tms.solvers.cdcl.analysis cimport learn, refute
+from tms.solvers.cdcl.bases cimport Bases
+from tms.solvers.cdcl.lemmas cimport reduce, sweep
+from tms.solvers.cdcl.state cimport State
+from tms.solvers.cdcl.trace cimport Trace
+
+
+cdef class Learning(State):
+    cdef int propagated, cursor, schedule
+    cdef bint ranking
+    cdef Vector[signed char] phases
+    cdef Vector[double] leanings
+    cdef int64_t newest_seen, ticks, ranking_due, restart_due, reduction_due, reductions
+    cdef readonly int64_t restarts
+    cdef double inner, outer, fast_glue, slow_glue
+    cdef uint64_t random
+    cdef public int reduction_interval
+
+    cdef int start(self) noexcept nogil
+    @cython.locals(positive=int)
+    cdef int advance(self) noexcept nogil
+    cdef int finish(self) noexcept nogil
+    cdef inline int catch_up(self) noexcept nogil
+    cdef inline void _seed_phases(self) noexcept nogil
+    cdef inline void _assign(self, int literal, int reason) noexcept nogil
+    cdef inline int _propagate(self) noexcept nogil
+    @cython.locals(slot=int)
+    cdef inline int _visit(self, WatchTable* table, Arena* arena, int falsified, int sign) noexcept nogil
+    cdef inline void _backtrack(self, int level) noexcept nogil
+    cdef inline void _after_conflict(self) noexcept nogil
+    cdef inline void _restart(self) noexcept nogil
+    @cython.locals(var=int)
+    cdef inline int _choose(self) noexcept nogil
+    cdef inline bint _is_open(self, int var) noexcept nogil

@@ -1,0 +1,374 @@
+"""The CDCL loop: propagation, decisions, restarts.
+
+It moves the watches of the engine's clauses as any solver does. That keeps the engine's invariant
+(kernel/network.py), because a literal that is not false here is not false there either.
+"""
+
+from __future__ import annotations
+
+from random import Random
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from math import ldexp, sqrt
+
+    from tms.kernel.core import Core
+    from tms.kernel.native import (
+        ADAPTIVE,
+        EXHAUSTED,
+        FALSE,
+        IDLE,
+        LISTED,
+        NESTED,
+        NONE,
+        OFF,
+        PARKED,
+        REFUTED,
+        SATISFIED,
+        TRUE,
+        UNKNOWN,
+        UNSOLVED,
+        Arena,
+        Vector,
+        WatchTable,
+        guarded,
+    )
+    from tms.solvers.cdcl.analysis import learn, refute
+    from tms.solvers.cdcl.bases import Bases
+    from tms.solvers.cdcl.lemmas import reduce, sweep
+    from tms.solvers.cdcl.state import State
+    from tms.solvers.cdcl.trace import Trace
+
+
+class Learning(State):
+    propagated: int  # how much of the trail
+    phases: Vector[int]  # by variable: the value that it last had, or UNKNOWN
+    leanings: Vector[float]  # by variable: Jeroslow-Wang, positive minus negative
+    newest_seen: int  # the serial of the newest group in `leanings`
+    # Most calls end after a few conflicts, and the heap would cost more than all the rest. So
+    # decisions go in the order of the variables until `ranking_due`.
+    ranking: bool
+    ranking_due: int
+    cursor: int
+    random: int
+    ticks: int  # work done in this slice
+    schedule: int
+    restarts: int
+    restart_due: int
+    inner: float  # PicoSAT's two intervals
+    outer: float
+    fast_glue: float  # moving averages
+    slow_glue: float
+    reductions: int
+    reduction_due: int
+
+    def __init__(self, engine: Core, restarts: str, seed: int, tracing: bool) -> None:
+        State.__init__(self, engine)
+        self.bases = Bases()
+        self.trace = Trace()
+        self.tracing = tracing
+        self.lemmas.try_pad(2)  # so that minus a reference is neither NONE nor ASSUMED
+        self.schedule = ("none", "nested", "adaptive").index(restarts)
+        self.random = Random(seed).getrandbits(64) | 1
+        self.increment = 1.0
+        self.reduction_interval = 1000
+
+    def proof(self) -> tuple[Trace, list[Any]]:
+        """After a refutation: its trace, and the assumptions of the call."""
+        legend = self.engine._atoms.legend
+        assumed = [legend.literal(self.assumptions[i]) for i in range(self.assumptions.size())]
+        return self.trace.extract(self.refutation), assumed
+
+    def count_lemmas(self) -> tuple[int, int]:
+        """How many are stored, and how many are in force."""
+        self.engine._require(IDLE)
+        guarded(self.catch_up())
+        return self.lemma_count, self.lemmas_in_force
+
+    def catch_up(self) -> int:
+        count = self.network.vars.size()
+        self.assignments.pad(count)
+        self.lemma_watches.pad(2 * count)
+        self.seen.pad(count)
+        self.roots.pad(count)
+        self.phases.pad(count)
+        self.leanings.pad(count)
+        self.order.pad(count)
+        self.grounded.pad(count)
+        self.grounded.clear()
+        self.levels_seen.pad(count + self.assumptions.size() + 1)
+        if (
+            self.bases.refresh(self.network)
+            or self.bases.pool.size() // 4 > self.lemmas.size() + count + 1024
+            or self.bases.tick > 1 << 30
+            or (self.tracing and self.trace.is_due())
+        ):
+            sweep(self)
+            self.bases.refresh(self.network)
+        return 0
+
+    def start(self) -> int:
+        self.catch_up()
+        if self.network.violations.size():
+            violation = self.network.violations.any()
+            refute(self, max(violation, NONE), ~violation)
+            return REFUTED
+        self._seed_phases()
+        for var in range(self.network.vars.size()):
+            value = self.network.values[2 * var]
+            if value != UNKNOWN:
+                self.assignments.at(var).level = 0
+                self.assignments.at(var).reason = self.network.vars.at(var).reason
+                self.trail.push(2 * var + (value == FALSE))
+        self.inherited = self.trail.size()
+        self.propagated = 0 if self.lemmas_in_force else self.inherited
+        self.cursor = 0
+        self.ranking_due = self.conflicts + 10
+        self.inner = self.outer = 100.0
+        self.restart_due = self.conflicts + 100
+        self.reduction_due = self.reduction_due or 2 * self.reduction_interval
+        for i in range(self.units.size()):
+            literal = self.lemmas.clause(self.units[i]).lits[0]
+            if self.network.values[literal] == FALSE:
+                refute(self, -self.units[i], 0)
+                return REFUTED
+            if self.network.values[literal] == UNKNOWN:
+                self._assign(literal, -self.units[i])
+        return UNSOLVED
+
+    def _seed_phases(self) -> None:
+        if self.newest_seen == self.network.serial:
+            return
+        for index in range(self.network.groups.size()):
+            group = self.network.groups.at(index)
+            ref = group.start if group.serial > self.newest_seen else group.end
+            while ref < group.end:
+                clause = self.network.arena.clause(ref)
+                weight = ldexp(1.0, -clause.size)
+                for i in range(clause.size):
+                    literal = clause.lits[i]
+                    self.leanings[literal >> 1] += -weight if literal & 1 else weight
+                ref = self.network.arena.after(ref)
+        self.newest_seen = self.network.serial
+
+    def advance(self) -> int:
+        self.ticks = 0
+        while self.ticks < 1_000_000:
+            conflict = self._propagate()
+            if conflict:
+                if not self.levels.size():
+                    refute(self, conflict, 0)
+                    return REFUTED
+                if self.conflicts >= self.conflict_limit:
+                    return EXHAUSTED
+                self.conflicts += 1
+                ref = learn(self, conflict)
+                second = self.learnt[1] if self.learnt.size() > 1 else -1
+                self._backtrack(self.assignments.at(second >> 1).level if second >= 0 else 0)
+                self._assign(self.learnt[0], -ref)
+                self._after_conflict()
+            elif self.levels.size() < self.assumptions.size():
+                literal = self.assumptions[self.levels.size()]
+                if self.network.values[literal] == FALSE:
+                    refute(self, NONE, literal)
+                    return REFUTED
+                self.levels.push(self.trail.size())
+                if self.network.values[literal] == UNKNOWN:
+                    self._assign(literal, NONE)
+            elif self.conflicts >= self.restart_due:
+                self._restart()
+            else:
+                var = self._choose()
+                if var < 0:
+                    self.keep_model()
+                    return SATISFIED
+                self.decisions += 1
+                self.levels.push(self.trail.size())
+                phase = self.phases[var]
+                positive = phase == TRUE if phase else self.leanings[var] > 0
+                self._assign(2 * var + (not positive), NONE)
+        return UNSOLVED
+
+    def finish(self) -> int:
+        self.ranking = False
+        self.order.clear()
+        self.levels.clear()
+        self.levels.push(min(self.inherited, self.trail.size()))
+        self._backtrack(0)
+        self.trail.clear()
+        return 0
+
+    def _assign(self, literal: int, reason: int) -> None:
+        self.network.values[literal] = TRUE
+        self.network.values[literal ^ 1] = FALSE
+        assignment = self.assignments.at(literal >> 1)
+        assignment.level = self.levels.size()
+        assignment.reason = reason
+        self.trail.push(literal)
+
+    def _backtrack(self, level: int) -> None:
+        if level >= self.levels.size():
+            return
+        values = self.network.values.data()
+        size = self.levels[level]
+        for i in range(size, self.trail.size()):
+            literal = self.trail[i]
+            self.phases[literal >> 1] = FALSE if literal & 1 else TRUE
+            values[literal] = UNKNOWN
+            values[literal ^ 1] = UNKNOWN
+            if self.ranking:
+                self.order.insert(literal >> 1)
+        self.cursor = 0
+        self.trail.truncate(size)
+        self.levels.truncate(level)
+        self.propagated = size
+
+    def _propagate(self) -> int:
+        """Returns the reason that is violated, or NONE."""
+        while self.propagated < self.trail.size():
+            falsified = self.trail[self.propagated] ^ 1
+            self.propagated += 1
+            conflict = self._visit(
+                cython.address(self.network.watches),
+                cython.address(self.network.arena),
+                falsified,
+                1,
+            )
+            if not conflict and self.lemma_watches.at(falsified).size:
+                conflict = self._visit(
+                    cython.address(self.lemma_watches), cython.address(self.lemmas), falsified, -1
+                )
+            if conflict:
+                return conflict
+        return NONE
+
+    def _visit(self, table: WatchTable, arena: Arena, falsified: int, sign: int) -> int:
+        values = self.network.values.data()
+        watchers = table.at(falsified)
+        entries = watchers.data()
+        size = watchers.size
+        self.ticks += 4 + size
+        for i in range(watchers.pairs):
+            value = values[entries[i].blocker]
+            if value == FALSE:
+                return sign * entries[i].clause
+            if value == UNKNOWN:
+                self._assign(entries[i].blocker, sign * entries[i].clause)
+        conflict = 0
+        kept = watchers.pairs
+        i = kept
+        while i < size:
+            entry = entries[i]
+            i += 1
+            entries[kept] = entry
+            kept += 1
+            if values[entry.blocker] == TRUE:
+                continue
+            clause = arena.clause(entry.clause)
+            lits = clause.lits + 0
+            slot = lits[1] == falsified
+            if clause.flags & (OFF | PARKED):
+                clause.flags &= ~(LISTED << slot)
+                kept -= 1
+                continue
+            other = lits[0] ^ lits[1] ^ falsified
+            if values[other] == TRUE:
+                entries[kept - 1].blocker = other
+                continue
+            length = clause.size
+            position = clause.scan
+            while position < length and values[lits[position]] == FALSE:
+                position += 1
+            if position >= length:
+                position = 2
+                length = clause.scan
+                while position < length and values[lits[position]] == FALSE:
+                    position += 1
+            if position < length:
+                clause.scan = position
+                lits[slot] = lits[position]
+                lits[position] = falsified
+                table.at(lits[slot]).add(other, entry.clause)
+                kept -= 1
+            elif values[other] == UNKNOWN:
+                self._assign(other, sign * entry.clause)
+            else:
+                conflict = sign * entry.clause
+                break
+        while i < size:
+            entries[kept] = entries[i]
+            kept += 1
+            i += 1
+        watchers.size = kept
+        return conflict
+
+    def _after_conflict(self) -> None:
+        self.ticks += 10 * self.cited.size()
+        self.increment /= 0.95
+        if self.increment > 1e100:
+            self.order.scale(1e-100)
+            self.increment *= 1e-100
+        self.fast_glue += (self.glue - self.fast_glue) / min(self.conflicts, 32)
+        self.slow_glue += (self.glue - self.slow_glue) / min(self.conflicts, 10_000)
+        if self.conflicts >= self.ranking_due and not self.ranking:
+            self.ranking = True
+            for var in range(self.network.vars.size()):
+                if self._is_open(var):
+                    self.order.insert(var)
+        if self.conflicts >= self.reduction_due:
+            reduce(self)
+            self.reductions += 1
+            growth = min(sqrt(self.reductions), 30.0)
+            self.reduction_due = self.conflicts + cython.cast(
+                cython.longlong, self.reduction_interval * growth
+            )
+
+    def _restart(self) -> None:
+        if self.schedule == NESTED:
+            if self.inner >= self.outer:
+                self.outer *= 1.1
+                self.inner = 100.0
+            else:
+                self.inner *= 1.1
+            self.restart_due = self.conflicts + cython.cast(cython.longlong, self.inner)
+        elif self.schedule == ADAPTIVE and self.fast_glue > 1.1 * self.slow_glue:
+            self.restart_due = self.conflicts + 20
+        else:
+            self.restart_due = self.conflicts + 1
+            return
+        self.restarts += 1
+        # Keep the decisions that would only be made again (van der Tak, Ramos and Heule 2011).
+        level = self.assumptions.size()
+        while self.order.size() and not self._is_open(self.order.top()):
+            self.order.pop()
+        rival = self.order.score(self.order.top()) if self.order.size() else 0.0
+        while level < self.levels.size():
+            if self.order.score(self.trail[self.levels[level]] >> 1) <= rival:
+                break
+            level += 1
+        self._backtrack(level)
+
+    def _is_open(self, var: int) -> bool:
+        return self.network.values[2 * var] == UNKNOWN and self.network.usage.at(var).active > 0
+
+    def _choose(self) -> int:
+        """The variable to decide, or -1 if all have values."""
+        if not self.ranking:
+            while self.cursor < self.network.vars.size() and not self._is_open(self.cursor):
+                self.cursor += 1
+            return self.cursor if self.cursor < self.network.vars.size() else -1
+        self.random ^= self.random << 13  # Marsaglia's xorshift
+        self.random ^= self.random >> 7
+        self.random ^= self.random << 17
+        if self.random >> 54 == 0:  # one decision in 1,024
+            var = (self.random >> 16) % self.network.vars.size()
+            if self._is_open(var):
+                return var
+        while self.order.size():
+            var = self.order.top()
+            self.order.pop()
+            if self._is_open(var):
+                return var
+        return -1

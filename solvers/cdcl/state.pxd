@@ -1,0 +1,30 @@
+from libc.stdint cimport int64_t
+
+from tms.kernel.native cimport *
+from tms.solvers.cdcl.bases cimport Bases
+from tms.solvers.cdcl.trace cimport Trace
+from tms.solvers.search cimport Search
+
+
+cdef class State(Search):
+    cdef Vector[Assignment] assignments
+    cdef Vector[int] trail, levels
+    cdef int inherited
+
+    cdef Arena lemmas
+    cdef WatchTable lemma_watches
+    cdef Vector[int] units
+    cdef Bases bases
+    cdef Trace trace
+    cdef bint tracing
+    cdef readonly int lemma_count, lemmas_in_force
+    cdef int refutation
+
+    cdef ScoreHeap order
+    cdef double increment
+
+    cdef Vector[signed char] seen
+    cdef Vector[int] touched, learnt, cited, work, grounding, nodes
+    cdef Vector[Root] roots
+    cdef Marks grounded, levels_seen
+    cdef int glue

@@ -1,0 +1,51 @@
+"""The fields of a CDCL search.
+
+The search writes its assignments into the engine's `values`, on a stack, and takes them all back
+before it returns. The engine's labels are its level 0. Lemmas have an arena and watch lists of
+their own, which the engine never sees, so they cannot change a label.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from tms.kernel.native import Arena, Assignment, Marks, Root, ScoreHeap, Vector, WatchTable
+    from tms.solvers.cdcl.bases import Bases
+    from tms.solvers.cdcl.trace import Trace
+    from tms.solvers.search import Search
+
+
+class State(Search):
+    assignments: Vector[Assignment]  # by variable
+    trail: Vector[int]
+    levels: Vector[int]  # where each decision level starts on the trail
+    inherited: int  # the trail starts with this many of the engine's labels
+
+    # A lemma's header is a clause's, with `group` for its basis, `source` for its node in the
+    # trace, and `link` for 4 * glue + the reductions that it survives on account of recent use.
+    lemmas: Arena
+    lemma_watches: WatchTable
+    units: Vector[int]  # the lemmas of one literal that are in force
+    bases: Bases
+    trace: Trace
+    tracing: bool
+    lemma_count: int
+    lemmas_in_force: int
+    refutation: int  # the node of the empty clause
+
+    order: ScoreHeap
+    increment: float
+
+    # Conflict analysis
+    seen: Vector[int]  # by variable
+    touched: Vector[int]  # variables whose `seen` is set
+    learnt: Vector[int]
+    cited: Vector[int]  # reasons that were resolved
+    work: Vector[int]
+    grounding: Vector[int]
+    nodes: Vector[int]
+    roots: Vector[Root]  # by variable, valid if `grounded`
+    grounded: Marks
+    levels_seen: Marks
+    glue: int

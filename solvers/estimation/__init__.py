@@ -1,0 +1,1 @@
+"""Mode estimation. `estimator` is the public face, and `plant` the model on its engine."""

@@ -1,0 +1,209 @@
+"""Tracks the likeliest states of a plant from its commands and readings."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+
+from tms import Explanation, UsageError, negate
+from tms.models import Model, Step
+from tms.models.model import checked_values
+from tms.solvers.bestfirst import UNIT, cost_of
+from tms.solvers.estimation.belief import Belief, NoStateError, Route, State
+from tms.solvers.estimation.dynamics import require_probabilities
+from tms.solvers.estimation.history import Moment, discounted, search_again
+from tms.solvers.estimation.plant import Memo, Plant
+from tms.solvers.estimation.update import Event, Hypothesis, Updater
+from tms.solvers.solver import require_choice, require_count
+
+Values = Mapping[str, object]
+
+
+class Estimator:
+    """Keeps the `k` likeliest states of a model.
+
+    Routes into one state add up, or with `routes="best"` only the likeliest counts. A reading that
+    a state leaves open among n values has likelihood 1/n, or 1 with `likelihood="consistency"`.
+
+    The last `history` steps are searched again when the readings refute the kept states, or when
+    a state that was dropped could be `surprise` times likelier than the best that is left: by
+    default 20 times, or 5 for a Livingstone model, so that one rank counts.
+
+    A step that has found a state stops after about `effort` search nodes, and says so in
+    `belief.exact`. `solver` ("cdcl" or "isat") and `resupport` choose how candidates are tested.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        k: int = 10,
+        *,
+        routes: str = "sum",
+        likelihood: str = "uniform",
+        history: int = 256,
+        surprise: float | None = None,
+        effort: int = 20_000,
+        solver: str = "cdcl",
+        resupport: str = "aggressive",
+    ) -> None:
+        if not isinstance(model, Model):
+            raise UsageError(f"expected a model from tms.models, not {type(model).__name__}")
+        if surprise is None:
+            surprise = 5 if model.ranked else 20
+        if not isinstance(surprise, int | float) or not 1 < surprise < math.inf:
+            raise UsageError(f"surprise is a ratio above 1, not {surprise!r}")
+        require_probabilities(model)
+        self.model = model
+        self._settings = {
+            "k": require_count("k", k, 1),
+            "routes": require_choice("routes", routes, "sum", "best"),
+            "likelihood": require_choice("likelihood", likelihood, "uniform", "consistency"),
+            "history": min(require_count("history", history, 0), 1 << 30),
+            "surprise": surprise,
+            "effort": require_count("effort", effort, 1),
+            "solver": solver,
+            "resupport": resupport,
+        }
+        self._k = int(k)
+        self._margin = cost_of(1 / surprise)
+        self._plant = Plant(model, resupport, solver)
+        self._updater = Updater(self._plant, routes == "sum", likelihood == "uniform", int(effort))
+        self._history: deque[Moment] = deque(maxlen=min(int(history), 1 << 30) + 1)
+        self._decoded: Memo[int, dict[str, str]] = Memo(256)
+        self._belief = Belief()
+        self._update(Event(0, None, 0, 0), [Hypothesis(0, 0, Route())], math.inf, False)
+
+    @property
+    def belief(self) -> Belief:
+        """The current belief."""
+        return self._belief
+
+    def step(
+        self,
+        commands: Values | None = None,
+        observations: Values | None = None,
+        *,
+        hold: bool = False,
+    ) -> Belief:
+        """Advance one step. Commands left out are idle, and readings left out or None are missing.
+
+        With `hold`, no nominal transition is taken. After any error the estimator is as it was.
+        """
+        given = checked_values(commands or {}, self.model.commands, "command")
+        now = self._history[-1]
+        issued = None if hold else self._plant.commands(given)
+        event = Event(now.event.step + 1, issued, now.event.readings, self._readings(observations))
+        return self._update(event, now.kept, now.lost, False)
+
+    def observe(self, observations: Values | None) -> Belief:
+        """Replace the readings of the current step, without advancing time."""
+        now = self._history[-1]
+        event = now.event._replace(readings=self._readings(observations))
+        if event == now.event:
+            return self._belief
+        return self._update(event, now.sources, now.lost_before, True)
+
+    def run(self, steps: Iterable[Step]) -> Iterator[Belief]:
+        """Take the steps of a scenario, and yield the belief after each that reports."""
+        for step in steps:
+            if step.advance:
+                self.step(step.commands, step.observations, hold=step.hold)
+            else:
+                self.observe(step.observations)
+            if step.report:
+                yield self._belief
+
+    def predict(self, state: State | Values | None = None) -> dict[str, str]:
+        """The readings that a state entails, whatever was read.
+
+        `state` is as for `why_not`, but is the best state if left out. The same goes for `why`.
+        """
+        plant = self._plant
+        context = self._state(state) | plant.idle
+        model = plant.solve(context).model
+        if model is None:
+            raise NoStateError("the state is inconsistent in itself", plant.explain(context))
+        return {
+            name: value
+            for name in self.model.observables
+            for value, literal in plant.theory.values[name].items()
+            if literal in model and not plant.solver.solve([negate(literal)])
+        }
+
+    def why(
+        self, variable: str, value: object, state: State | Values | None = None
+    ) -> Explanation | None:
+        """Why a state predicts a value, given the other readings; None if it does not."""
+        plant = self._plant
+        [literal] = plant.theory.assignment(
+            checked_values({variable: value or str(value)}, self.model.domains, "variable")
+        )
+        context = self._state(state) | plant.idle
+        others = self._history[-1].event.readings & ~plant.family.get(plant.bits.get(literal, 0), 0)
+        for evidence in (0, others):
+            if plant.solve(context | evidence) and (
+                found := plant.explain(context | evidence, literal)
+            ):
+                return found
+        return None
+
+    def why_not(self, state: State | Values | None = None) -> Explanation | None:
+        """Why the current readings rule a state out; None if they do not.
+
+        `state` is one from a belief, or the modes in which it differs from the best state. Left
+        out, it is the state that was expected: the likeliest successor of the previous best.
+        """
+        now = self._history[-1]
+        if state is None:
+            return self._why_unexpected(now.sources, now.event)
+        return self._plant.explain(self._state(state) | self._plant.idle | now.event.readings)
+
+    def _why_unexpected(self, sources: list[Hypothesis], event: Event) -> Explanation | None:
+        expected = self._updater.successors(sources[0].state, event).space.best
+        return self._plant.explain(expected | self._plant.idle | event.readings)
+
+    def _state(self, state: State | Values | None) -> int:
+        given = state.modes if isinstance(state, State) else state or {}
+        domains = {name: tuple(part.modes) for name, part in self.model.components.items()}
+        modes = checked_values(given, domains, "component")
+        bits = sum(self._plant.modes[name][mode] for name, mode in modes.items())
+        return self._plant.replace(self._history[-1].kept[0].state, bits)
+
+    def _readings(self, observations: Values | None) -> int:
+        values = checked_values(observations or {}, self.model.observables, "observable")
+        return self._plant.readings(values)
+
+    def _update(self, event: Event, sources: list[Hypothesis], lost: float, again: bool) -> Belief:
+        lost_before = lost
+        outcome = self._updater.advance(sources, event, self._k)
+        cost = outcome.kept[0].cost - outcome.surprisal if outcome.kept else math.inf
+        revision = None
+        if lost < math.inf and lost <= cost - self._margin:
+            past = list(self._history)[:-1] if again else list(self._history)
+            if past := past[len(past) == self._history.maxlen :]:
+                revision = search_again(self._updater, past, event, self._k, cost - self._margin)
+            outcome = revision or outcome
+            lost = outcome.kept[0].cost - outcome.surprisal if outcome.kept else lost
+        if not outcome.kept:
+            explanation = self._why_unexpected(sources, event)
+            raise NoStateError(f"no state fits the readings of step {event.step}", explanation)
+        kept = discounted(outcome.kept, outcome.surprisal)
+        if len(kept) == self._k or not outcome.exact:
+            lost = min(lost, kept[-1].cost)
+        moment = Moment(event, sources, kept, outcome.surprisal, lost_before, lost)
+        self._belief = self._believe(moment, outcome.exact, revision is not None)
+        if again:
+            self._history[-1] = moment
+        else:
+            self._history.append(moment)
+        return self._belief
+
+    def _believe(self, moment: Moment, exact: bool, revised: bool) -> Belief:
+        weights = [math.exp((moment.kept[0].cost - each.cost) / UNIT) for each in moment.kept]
+        total = math.fsum(weights)
+        states = []
+        for (_, state, route, _), weight in zip(moment.kept, weights, strict=True):
+            modes = self._decoded.get(state) or self._decoded.keep(state, self._plant.decode(state))
+            states.append(State(dict(modes), weight / total, route.faults()))
+        return Belief(states, moment.event.step, exact, revised)

@@ -1,0 +1,99 @@
+"""Scenarios from any model, by running it with random commands and faults."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from random import Random
+
+import attrs
+
+from tms import UsageError
+from tms.models import Model, Step
+from tms.solvers.estimation.belief import Fault, NoStateError
+from tms.solvers.estimation.dynamics import Dynamics, require_probabilities
+from tms.solvers.estimation.plant import Plant
+
+_TRIES = 100  # at a step that leads to a consistent state
+
+
+@attrs.frozen
+class SimulatedStep(Step):
+    """A step together with the truth: the modes after it, and the faults that it brought."""
+
+    modes: Mapping[str, str] = attrs.field(factory=dict)
+    faults: tuple[Fault, ...] = ()
+
+
+def simulate(
+    model: Model,
+    steps: int,
+    *,
+    seed: int = 0,
+    fault_scale: float = 1.0,
+    command_rate: float = 0.5,
+    missing_rate: float = 0.0,
+) -> Iterator[SimulatedStep]:
+    """Yield a scenario that depends only on the model and the arguments.
+
+    Fault probabilities are multiplied by `fault_scale`. A step has one command with probability
+    `command_rate`, and each reading is left out with probability `missing_rate`.
+    """
+    if not (fault_scale >= 0 and 0 <= command_rate <= 1 and 0 <= missing_rate <= 1):
+        raise UsageError("fault_scale cannot be negative, and a rate is from 0 to 1")
+    require_probabilities(model)
+    rng = Random(seed)
+    plant = Plant(model)
+    dynamics = Dynamics(plant)
+    orders = [{name: value} for name, domain in model.commands.items() for value in domain[1:]]
+    state = readings = 0
+    for number in range(steps + 1):
+        for _ in range(_TRIES):
+            commands = rng.choice(orders) if orders and rng.random() < command_rate else {}
+            if number:
+                faults = _draw_faults(model, rng, fault_scale)
+                following = dynamics.nominal(state, plant.commands(commands), readings)
+            else:
+                faults = {
+                    name: rng.choices(list(part.initial), list(part.initial.values()))[0]
+                    for name, part in model.components.items()
+                }
+                following = 0
+            entered = sum(plant.modes[name][mode] for name, mode in faults.items()) & ~following
+            following = plant.replace(following, entered)
+            if plant.solve(following | plant.idle):
+                break
+        else:
+            explanation = plant.explain(following | plant.idle)
+            raise NoStateError(f"the model has no consistent state at step {number}", explanation)
+        state = following
+        if number:
+            values = _draw_readings(plant, state, rng)
+            values = {name: value for name, value in values.items() if rng.random() >= missing_rate}
+            readings = plant.readings(values)
+            new = tuple((number, name, mode) for name, mode in plant.decode(entered).items())
+            yield SimulatedStep(dict(commands), values, plant.decode(state), new)
+
+
+def _draw_faults(model: Model, rng: Random, scale: float) -> dict[str, str]:
+    faults = {}
+    for name, component in model.components.items():
+        draw = rng.random() * max(1, scale * (1 - component.reliability))
+        for mode, probability in component.faults.items():
+            if (draw := draw - scale * probability) < 0:
+                faults[name] = mode
+                break
+    return faults
+
+
+def _draw_readings(plant: Plant, state: int, rng: Random) -> dict[str, str]:
+    """Each in turn, evenly among the values that fit: the likelihood that the estimator assumes."""
+    context = state | plant.idle
+    plant.hold(context)
+    values = {}
+    for name, domain in plant.model.observables.items():
+        literals = plant.theory.values[name]
+        shuffled = rng.sample(domain, len(domain))
+        forced = next((value for value in domain if plant.engine.value(literals[value])), None)
+        values[name] = forced or next(v for v in shuffled if plant.solve(context, literals[v]))
+        context |= plant.values[name][values[name]]
+    return values

@@ -1,0 +1,128 @@
+import json
+from functools import cache
+
+import pytest
+
+from benchmarks.data import DATA, HAS_DATA
+from data import needs_data
+from tms import InputError
+from tms.models import load, load_scenario
+from tms.solvers import Estimator
+
+X34 = "livingstone2/examples/pitex_1_04/mainPropulsionSystem.xmpl"
+TESTS = "livingstone2/regress/tests"
+ANSWERS = (DATA / "livingstone-answers.jsonl").read_text().splitlines() if HAS_DATA else []
+REFUSED = {  # written for other models, or with an editor's mark in them
+    "intermit2.scr": 2,
+    "nominal_scenario.scr": 200,
+    "solenoidStuckOpen.scr": 2,
+    "vmplTestScenario.scr": 20,
+}
+
+
+@cache
+def model_at(path):
+    return load(DATA / path)
+
+
+def beliefs(model_path, script):
+    model = model_at(model_path)
+    estimator = Estimator(model, routes="best", likelihood="consistency")
+    return list(estimator.run(load_scenario(DATA / script, model)))
+
+
+@needs_data
+@pytest.mark.parametrize(
+    "line", ANSWERS, ids=lambda line: json.loads(line)["script"].split("/")[-1]
+)
+def test_the_best_faults_are_among_livingstones(line):
+    answer = json.loads(line)
+    found = beliefs(answer["model"], answer["script"])
+    for check in answer["checks"]:
+        faults = sorted(f"{name}={mode}" for _, name, mode in found[check["fc"]][0].faults)
+        assert faults in map(sorted, check["best"]), check["fc"]
+
+
+@needs_data
+def test_every_x34_script_runs_or_is_refused_at_a_line():
+    refused = {}
+    for script in sorted((DATA / X34).with_name("scenarios").glob("*.scr")):
+        try:
+            checks = sum(line.split()[:1] == ["fc"] for line in script.read_text().splitlines())
+            assert len(beliefs(X34, script)) == checks
+        except InputError as error:
+            refused[script.name] = error.line
+    assert refused == REFUSED
+
+
+@needs_data
+def test_the_regression_scripts():
+    assert beliefs(f"{TESTS}/cb/cb.l2s", f"{TESTS}/cb/cb.l2s.scr")[1][0].faults[0][1:] == (
+        "49",
+        "2",
+    )
+    for script in ("dt1.scr", "dt2.scr"):
+        assert beliefs(f"{TESTS}/cb/cb.xmpl", f"{TESTS}/cb/{script}")[-1][0].faults
+    found = beliefs(f"{TESTS}/misc/AngleSensor.l2", f"{TESTS}/misc/AngleSensor.scr")
+    commanded = "low OK high OK limit low high low limit high limit OK"
+    assert " ".join(belief[0].modes["test"] for belief in found) == commanded
+
+
+XMPL = """<xmpl><componentinstance name="t">
+<ci:attributetype name="cmd" members="on noCommand"/>
+<ci:attributetype name="light" members="lit dark"/>
+<ci:attributetype name="modes" members="off on blown"/>
+<ci:component type="lamp" name="t.lamp"><ci:statevector vars="mode"/>
+<ci:attribute type="cmd" name="cmd"/><ci:attribute type="light" name="light"/>
+<ci:attribute type="modes" name="mode"/>
+<ci:transition from="off" to="on"><ci:clause><ci:term>!cmd=on</ci:term></ci:clause></ci:transition>
+<ci:transition from="*" to="blown" probability="0.005"/>
+<ci:clause><ci:term>!mode=on</ci:term><ci:term>light=lit</ci:term></ci:clause>
+<ci:clause><ci:term>mode=on</ci:term><ci:term>light=dark</ci:term></ci:clause>
+</ci:component></componentinstance>
+<mplHarness><cmd name="t.lamp.cmd"/><obs name="t.lamp.light"/></mplHarness>
+<mplInit><assign eq="t.lamp.mode=off"/></mplInit></xmpl>"""
+L2 = """L211|dbg_enums|3|2 cmd noCommand on|2 light lit dark|3 modes off on blown
+|dbg_variables|3|0 t.lamp.cmd|1 t.lamp.light|2 t.lamp.mode|propositions|3 2 0 0|1 0|1 1|2 1|0 1|2 1
+|dbg_clauses|3|t.lamp 3|t.lamp 4 0|t.lamp 2 1|background|2|1|2|dbg_transitions|1|1|up 2 0 1 0
+|blow 2 * 2 2|modes|2|commands|0|observed|1|initial|1|2 0""".replace("|", "\n")
+SCRIPT = """scenario s t
+assign t.lamp.light = dark // persists
+fc
+;;;;
+progress t.lamp.cmd=on
+fc
+assign t.lamp.light=unknown
+times t.lamp.mode
+fc
+"""
+
+
+@pytest.mark.parametrize(("name", "text"), [("m.xmpl", XMPL), ("m.l2", L2)], ids=["xmpl", "l2"])
+def test_both_formats_and_a_script(write, name, text):
+    model = load(write(name, text))
+    assert model.components["t.lamp"].faults == {"blown": 0.01}
+    first, second, third = Estimator(model).run(load_scenario(write("s.scr", SCRIPT), model))
+    assert [state.faults for state in first] == [[], [(0, "t.lamp", "blown")]]
+    assert (second.step, second[0].modes) == (1, {"t.lamp": "blown"})
+    assert (third.step, third[0].modes) == (1, {"t.lamp": "on"})
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("m.xmpl", XMPL.replace("light=lit", "light=lot"), r":10: .* 'lot'; did you mean 'lit'"),
+        ("m.xmpl", XMPL.replace('"0.005"', '"often"'), r":9: unknown probability"),
+        ("m.xmpl", XMPL[:300], "cut off"),
+        ("m.l2", L2[:-4], "cut off"),
+        (
+            "m.l2",
+            L2.replace("t.lamp 4 0", "t.lamp 9 0"),
+            r":24: there is no proposition with the id 9",
+        ),
+    ],
+    ids=range(5),
+)
+def test_bad_models(write, name, text, message):
+    with pytest.raises(InputError, match=message):
+        load(write(name, text))

@@ -1,0 +1,125 @@
+import json
+
+import pytest
+
+from tms import InputError
+from tms.models import Step, example, example_files, from_dict, load, load_scenario
+from tms.models.scenarios import stream_scenario
+from tms.solvers import Estimator, check_model
+
+FUEL = example_files()["fuel-line"][0].read_text()
+KINDS = """
+types: {state: [off, on]}
+commands: {press: [no, yes]}
+observables: {lamp: state}
+kinds:
+  relay:
+    ports: {in: state, out: state}
+    variables: {coil: bool}
+    modes: {open: [out = off, not coil], closed: out = in and coil, burnt: out = off}
+    transitions: [{from: "*", to: closed, when: press = yes and mode != burnt}]
+    faults: {burnt: 1e-3}
+components:
+  first: {kind: relay, initial: {open: 0.25, closed: 0.75}}
+  second: {kind: relay, ports: {in: first.out, out: lamp}, faults: {burnt: 0.01}}
+constraints: {mains: first.in = on}
+"""
+
+
+def test_kinds_ports_and_an_uncertain_start(write):
+    model = load(write("relays.yaml", KINDS))
+    assert (model.name, model.observables) == ("relays", {"lamp": ("off", "on")})
+    assert set(model.variables) == {"first.in", "first.out", "first.coil", "second.coil"}
+    estimator = Estimator(model)
+    assert estimator.belief.marginals()["first"] == pytest.approx({"open": 0.25, "closed": 0.75})
+    assert estimator.step({"press": "yes"}, {"lamp": "off"})[0].faults == [(1, "second", "burnt")]
+
+
+def test_yaml_json_and_python_agree(write):
+    description = {
+        "name": "m",
+        "observables": {"n": [0, 1, 2], "b": [False, True]},
+        "components": {
+            "c": {"modes": {"ok": "n = 1 or b = True", "bad": None}, "faults": {"bad": 0.5}}
+        },
+    }
+    text = json.dumps(description, indent="\t")
+    assert from_dict(description) == load(write("m.json", text)) == load(write("m.yaml", text))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("version: 1", "version: 2", ":2: this itms reads format version 1"),
+        ("observables:", "observable:", ":6: .*did you mean 'observables'"),
+        ("[zero, some]", "[zero, zero]", ":7: meter has the value 'zero' twice"),
+        ("[zero, some]", "flow", ":7: unknown type 'flow'"),
+        ("  inlet: [", "  meter: [", ":9: the name 'meter' is declared twice"),
+        ("initial: shut", "initial: shot", ":12: unknown mode 'shot'; did you mean 'shut'"),
+        ("initial: shut", "initial: {shut: 0.5}", ":12: .*add up to 1"),
+        ("meter = inlet", "metre = inlet", ":14: unknown variable 'metre'; did you mean 'meter'"),
+        ("meter = inlet", "meter = (inlet", ":14: cannot read the formula"),
+        ("meter = inlet", "meter = cmd", ":14: meter and cmd have no value in common"),
+        ("meter = inlet", "meter", ":14: meter is not Boolean"),
+        ("stuck: meter", "shut: meter", ":16: the key 'shut' is repeated"),
+        ("cmd = open}", "cmd = opne}", ":19: 'opne' is neither .*did you mean 'open'"),
+        ("to: opened, ", "", ":19: a transition needs"),
+        ("0.01", "1.5", ":21: '1.5' is not a probability"),
+        ("0.01", ".nan", ":21: '.nan' is not a probability"),
+        ("0.0001}", "0.0001", ":22: not YAML"),
+    ],
+)
+def test_mistakes_get_file_line_and_cause(write, old, new, message):
+    with pytest.raises(InputError, match=r"m\.yaml" + message):
+        load(write("m.yaml", FUEL.replace(old, new, 1)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "shut: meter = zero",
+            "shut: inlet = zero",
+            ":11: the mode shut of valve is never consistent",
+        ),
+        (
+            "{from: opened, to: shut, when: cmd = close}",
+            "{from: shut, to: stuck}",
+            ":20: the guards",
+        ),
+        (
+            "cmd = close",
+            "cmd = close and cmd = open",
+            ":20: valve can never go from opened to shut",
+        ),
+        ("0.01, unknown: 0.0001", "0.7, unknown: 0.7", ":11: the fault probabilities of valve add"),
+        ("inlet = some", "inlet != inlet", ": the constraints can never hold"),
+    ],
+)
+def test_check_finds_what_cannot_be_meant(write, old, new, message):
+    [problem] = check_model(load(write("m.yaml", FUEL.replace(old, new, 1))))
+    assert "m.yaml" + message in str(problem)
+
+
+@pytest.mark.parametrize("name", example_files())
+def test_the_examples_pass_the_check(name):
+    assert check_model(example(name)) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("s.csv", "cmd,meter\nopen,some\n,zero\n"),
+        (
+            "s.yaml",
+            "steps:\n- {commands: {cmd: open}, observations: {meter: some}}\n- meter: zero\n",
+        ),
+        ("s.json", '[{"cmd": "open", "meter": "some"}, {"cmd": null, "meter": "zero"}]'),
+        ("s.jsonl", '{"cmd": "open", "meter": "some"}\n\n{"observations": {"meter": "zero"}}\n'),
+    ],
+)
+def test_forms_of_one_scenario(write, name, text):
+    model = example("fuel-line")
+    expected = [Step({"cmd": "open"}, {"meter": "some"}), Step({}, {"meter": "zero"})]
+    assert load_scenario(write(name, text), model) == expected
+    assert list(stream_scenario(text.splitlines(keepends=True), model, "pipe")) == expected
