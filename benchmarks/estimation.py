@@ -68,7 +68,7 @@ class MaxSatRoute:
         return costs
 
 
-def _step_times(model: Model, scenarios: list[list[Step]], **settings: str) -> list[float]:
+def _step_times(model: Model, scenarios: list[list[Step]], **settings: object) -> list[float]:
     times = []
     for steps in scenarios:
         estimator = Estimator(model, K, **settings)
@@ -79,11 +79,11 @@ def _step_times(model: Model, scenarios: list[list[Step]], **settings: str) -> l
 def _peer_times(model: Model, scenarios: list[list[Step]]) -> Iterator[float]:
     route = MaxSatRoute(model)
     for steps in scenarios:
-        estimator = Estimator(model, K, routes="best", likelihood="consistency")
+        estimator = Estimator(model, K, routes="best", likelihood="consistency", history=0)
         for step in steps:
             list(estimator.run([step]))
             now = estimator._history[-1]
-            if not now.event.step or estimator.belief.revised:
+            if not now.event.step:
                 continue
             least = now.sources[0].cost
             nominal = (estimator._updater.successors(s.state, now.event) for s in now.sources)
@@ -120,8 +120,11 @@ def run(quick: bool) -> Iterator[Table]:
     for name, model, scenarios in plants(8 if quick else 300):
         ours = _step_times(model, scenarios, routes="best", likelihood="consistency")
         theirs = list(_peer_times(model, scenarios))
+        same_work = _step_times(
+            model, scenarios, routes="best", likelihood="consistency", history=0
+        )
         default = _step_times(model, scenarios)
-        figures = median(ours), max(ours), median(theirs), sum(theirs) / sum(ours) / 1e3
+        figures = median(ours), max(ours), median(theirs), sum(theirs) / sum(same_work) / 1e3
         table.add(name, *(1e3 * each for each in (*figures, median(default), max(default))))
     yield table
     steps = 400 if quick else 100_000

@@ -1,6 +1,6 @@
 """Search on top of the engine: satisfiability, diagnosis and mode estimation."""
 
-from tms.solvers.bestfirst import best_first
+from tms.solvers.choices import best_first
 from tms.solvers.diagnosis import Diagnoser, Diagnosis
 from tms.solvers.estimation.belief import Belief, NoStateError, State
 from tms.solvers.estimation.checking import Problem, check_model

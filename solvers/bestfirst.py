@@ -12,28 +12,25 @@ result does not depend on which conflicts happen to be known.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from heapq import heappop, heappush
-from itertools import count
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from tms import UsageError
-
-UNIT = 1 << 44  # the cost of a factor of 1/e
-_K = TypeVar("_K", bound=Hashable)
-_V = TypeVar("_V", bound=Hashable)
+UNIT = 17_592_186_044_416  # 2**44, the cost of a factor of 1/e
 
 
 def cost_of(probability: float) -> int:
     return round(-math.log(probability) * UNIT)
 
 
-def bits_of(mask: int) -> Iterator[int]:
+def bits_of(mask: int) -> list[int]:
     """The set bits of a mask, each as a mask, lowest first."""
+    bits = []
     while mask:
         bit = mask & -mask
         mask ^= bit
-        yield bit
+        bits.append(bit)
+    return bits
 
 
 class Space:
@@ -94,7 +91,7 @@ class BestFirst:
         self.space = space
         self.judge = judge
         weight += space.weight
-        self._serial = count(1)
+        self._serial = 0
         # (bound, serial, weight, assignment, open or None if it passed, least penalty, sibling)
         self.agenda: list[tuple[Any, ...]] = [(weight, 0, weight, space.best, space.open, 0, None)]
 
@@ -104,7 +101,8 @@ class BestFirst:
         if open_ is None:
             return bound, assignment
         if sibling:
-            self._branch(bound, *sibling)
+            elder, parent, still_open, least, among, rest, index = sibling
+            self._branch(bound, elder, parent, still_open, least, among, rest, index)
         judge = self.judge
         floor = max(floor, self._unavoidable(judge.shares, assignment | open_))
         conflicts = [known for known in judge.conflicts if known & assignment == known]
@@ -129,12 +127,19 @@ class BestFirst:
             self._branch(bound, weight, assignment, open_, floor, wanted & open_, 0, 0)
         return None
 
-    @staticmethod
-    def _unavoidable(shares: Sequence[tuple[int, int]], possible: int) -> int:
+    def _unavoidable(self, shares: Sequence[tuple[int, int]], possible: int) -> int:
         return sum([weight for mask, weight in shares if not mask & possible]) if shares else 0
 
-    def _queue(self, bound: int, *node: Any) -> None:
-        heappush(self.agenda, (bound, next(self._serial), *node))
+    def _cheapest(self, options: int, index: int) -> int:
+        while not self.space.order[index] & options:
+            index += 1
+        return index
+
+    def _queue(
+        self, bound: int, weight: int, assignment: int, open_: int | None, floor: int, sibling: Any
+    ) -> None:
+        self._serial += 1
+        heappush(self.agenda, (bound, self._serial, weight, assignment, open_, floor, sibling))
 
     def _resolve(
         self, bound: int, weight: int, assignment: int, open_: int, floor: int, conflicts: list[int]
@@ -149,7 +154,7 @@ class BestFirst:
         for options in others:
             if not options & taken:
                 taken |= options
-                rest += self.space.regrets[next(bit for bit in self.space.order if bit & options)]
+                rest += self.space.regrets[self.space.order[self._cheapest(options, 0)]]
         self._branch(bound, weight, assignment, open_, floor, first, rest, 0)
 
     def _branch(
@@ -166,51 +171,10 @@ class BestFirst:
         """Queue the child that takes the cheapest option `among` those, from `index` in the order."""
         if not among:
             return
-        order = self.space.order
-        while not order[index] & among:
-            index += 1
-        bit = order[index]
+        index = self._cheapest(among, index)
+        bit = self.space.order[index]
         closed = ~self.judge.family[bit]
         heavier = weight + self.space.regrets[bit]
         sibling = (weight, assignment, open_ ^ bit, floor, among ^ bit, rest, index + 1)
         bound = max(bound, heavier + rest + floor)
         self._queue(bound, heavier, assignment & closed | bit, open_ & closed, floor, sibling)
-
-
-def best_first(
-    choices: Mapping[_K, Mapping[_V, float]],
-    test: Callable[[dict[_K, _V]], Collection[_K] | None],
-) -> Iterator[tuple[dict[_K, _V], float]]:
-    """The assignments that pass `test`, lazily, by falling product of their options' weights.
-
-    `test` returns None to accept an assignment. To reject it, it returns a conflict: some choices
-    whose values are enough to fail, such as those in an engine's `conflict().assumptions`.
-    """
-    if not all(0 <= weight < math.inf for each in choices.values() for weight in each.values()):
-        raise UsageError("a weight must be a finite number that is not negative")
-    named = [(key, value) for key in choices for value in choices[key] if choices[key][value]]
-    bits = {option: 1 << i for i, option in enumerate(named)}
-    options: dict[_K, list[tuple[int, int]]] = {key: [] for key in choices}
-    for (key, value), bit in bits.items():
-        options[key].append(((cost_of(choices[key][value]) << len(named)) + bit, bit))
-    if not all(options.values()):
-        return
-
-    def decode(assignment: int) -> dict[_K, _V]:
-        return dict(named[bit.bit_length() - 1] for bit in bits_of(assignment))
-
-    class Caller(Judge):
-        def test(self, assignment: int) -> int | Penalty:
-            values = decode(assignment)
-            conflict = test(dict(values))
-            if conflict is None:
-                return Penalty(0)
-            return sum({bits[key, values[key]] for key in conflict})
-
-    families = {key: sum(bit for _, bit in each) for key, each in options.items()}
-    judge = Caller({bit: families[key] for (key, _), bit in bits.items()})
-    search = BestFirst(Space(options.values()), judge)
-    while search.agenda:
-        if found := search.advance():
-            values = decode(found[1])
-            yield values, math.prod(choices[key][value] for key, value in values.items())

@@ -175,8 +175,8 @@ class Dynamics:
                 )
         return state - sum(targets) + sum([move.target for move in targets.values()])
 
-    def consequential(self, state: int, commands: int, readings: int) -> int:
-        """The modes that, had they been entered in `state`, could change the coming transitions.
+    def consequential(self, state: int, commands: int, readings: int, watched: int) -> int:
+        """The modes that, if entered in `state`, could change the coming moves of `watched` ones.
 
         Any other fault has the same effect if it happens one step later.
         """
@@ -184,14 +184,13 @@ class Dynamics:
         certain, doubtful = self._table(commands)
         modes = 0
         for move in [*certain, *doubtful]:
-            modes |= move.source if move.source != move.target else 0
-        doubtful = [move for move in doubtful if move.source & state]
+            modes |= move.source & watched if move.source != move.target else 0
+        doubtful = [move for move in doubtful if move.source & state & watched]
         context = self._guard_context(state, commands, readings) if doubtful else None
         for move in doubtful if context is not None else ():
             result = plant.solver.solve([negate(move.guard)])
             if result.core is None:
                 modes |= self.patch(result, negate(move.guard), context or 0)[1]
             else:
-                for bit in bits_of(plant.encode(result.core.assumptions) & state):
-                    modes |= plant.family[bit]
-        return modes
+                modes |= plant.families(plant.encode(result.core.assumptions))
+        return modes & plant.mode_mask

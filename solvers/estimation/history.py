@@ -2,7 +2,8 @@
 
 A wider beam would drown in faults that nothing calls for. So the search is lazy. It enters a fault
 only where a conflict demands one, or where entering it later would not lead to the same state. It
-follows only routes that could end up far likelier than the best that the kept states offer.
+follows only routes that could end up far likelier than the best that the kept states offer, and
+enters a fault early only if it bears on a component in one of the present conflicts.
 """
 
 from __future__ import annotations
@@ -10,7 +11,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 from tms.models import ModelError
@@ -60,13 +60,14 @@ def _replay(
 ) -> list[Hypothesis]:
     """The states to take `event` from, or nothing if they are only those that were kept."""
     sources = past[0].sources
-    events = pairwise([*(moment.event for moment in past), event])
-    for moment, (now, following) in zip(past, events, strict=True):
-        affordable = [source for source in sources if source.cost <= ceiling]
+    for moment, following, watched in _watch_list(updater, past, event):
+        affordable = _distinct(updater, [s for s in sources if s.cost <= ceiling], moment.event)
         if not affordable:
             return []
-        urgent = partial(_urgent, updater, now, following)
-        found = updater.advance(affordable, now, width, ceiling + moment.surprisal, urgent).kept
+        urgent = partial(_urgent, updater, moment.event, following, watched)
+        found = updater.advance(
+            affordable, moment.event, width, ceiling + moment.surprisal, urgent
+        ).kept
         cheapest: dict[int, Hypothesis] = {}
         for each in sorted(
             [*moment.kept, *discounted(found, moment.surprisal)], key=lambda h: h[:2]
@@ -76,10 +77,49 @@ def _replay(
     return [] if sources == past[-1].kept else sources
 
 
-def _urgent(updater: Updater, now: Event, following: Event, state: int) -> int:
+def _distinct(updater: Updater, sources: list[Hypothesis], event: Event) -> list[Hypothesis]:
+    """Without those whose early faults changed nothing: the leader can still enter them now."""
+    if len(sources) < 2:
+        return sources
+    leader, *others = sources
+    lead = updater.successors(leader.state, event).space
+    distinct = [leader]
+    for other in others:
+        weight = lead.weigh(updater.successors(other.state, event).space.best)
+        behind = other.cost + other.shortfall - leader.cost - leader.shortfall
+        if weight is None or weight - lead.weight >> updater.plant.shift > behind + 16:  # rounding
+            distinct.append(other)
+    return distinct
+
+
+def _watch_list(
+    updater: Updater, past: Sequence[Moment], event: Event
+) -> list[tuple[Moment, Event, int]]:
+    """Each moment, the event after it, and the modes whose moves then bear on the present."""
+    plant = updater.plant
+    expected = updater.successors(past[-1].kept[0].state, event).space.best
+    conflicts = plant.conflicts(plant.idle | event.readings)
+    watched = 0
+    for _ in range(2):  # the expected state's conflicts, then those that its repairs run into
+        tried = expected | watched
+        for conflict in conflicts:
+            if not conflict & ~tried:
+                watched |= plant.families(conflict)
+    listed = []
+    for moment in reversed(past):
+        listed.append((moment, event, watched))
+        if event.commands is not None:
+            state, readings = moment.kept[0].state, moment.event.readings
+            causes = updater.dynamics.consequential(state, event.commands, readings, watched)
+            watched |= plant.families(causes)
+        event = moment.event
+    return listed[::-1]
+
+
+def _urgent(updater: Updater, now: Event, following: Event, watched: int, state: int) -> int:
     """The options that cannot wait for the following step."""
     start = updater.dynamics.start
     modes = ~start.faults if now.step == 0 else 0
     if following.commands is not None:
-        modes |= updater.dynamics.consequential(state, following.commands, now.readings)
+        modes |= updater.dynamics.consequential(state, following.commands, now.readings, watched)
     return modes

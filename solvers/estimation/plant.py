@@ -75,6 +75,10 @@ class Plant:
             context = context & ~self.family[bit] | bit
         return context
 
+    def families(self, bits: int) -> int:
+        """All the bits of the terms that these belong to."""
+        return sum({self.family[bit] for bit in bits_of(bits)})
+
     def decode(self, context: int) -> dict[str, str]:
         return dict(map(self.names.__getitem__, bits_of(context)))
 
