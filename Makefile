@@ -51,6 +51,7 @@ lint: $(VENV)/.tools
 	cd build/shape && $(BIN)/mypy --config-file $(CURDIR)/pyproject.toml --cache-dir ../mypy -p tms
 
 bench: $(VENV)/.tools build
+	$(BIN)/python -m pip install --quiet ltms z3-solver
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:

@@ -41,7 +41,7 @@ def extension(module: Path) -> Extension:
     elif CHECKED:
         flags = ["-std=c++17", "-O1", "-g1", "-UNDEBUG", "-D_GLIBCXX_ASSERTIONS"]
     else:
-        flags = ["-std=c++17", "-O2", "-g0", "-DNDEBUG"]
+        flags = ["-std=c++17", "-O3", "-g0", "-DNDEBUG"]
     sanitizers = ["-fsanitize=address"] if CHECKED else []
     return Extension(
         ".".join(module.relative_to(WORK / "source").with_suffix("").parts),

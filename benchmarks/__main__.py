@@ -6,8 +6,9 @@ import argparse
 import importlib
 
 from benchmarks.data import HAS_DATA, NO_DATA
+from benchmarks.report import DOCS
 
-PARTS = ["estimation"]
+PARTS = ["switching", "scaling", "estimation"]
 
 
 def main() -> None:
@@ -24,6 +25,10 @@ def main() -> None:
         for table in importlib.import_module(f"benchmarks.{part}").run(arguments.quick):
             if arguments.publish:
                 table.publish()
+            if table.draw:
+                folder = DOCS if arguments.publish else DOCS.with_name("build")
+                folder.mkdir(exist_ok=True)
+                table.draw(folder)
 
 
 if __name__ == "__main__":

@@ -39,6 +39,7 @@ class Table:
     name: str
     columns: Sequence[str]
     rows: list[list[object]] = field(default_factory=list)
+    draw: Callable[[Path], None] | None = None  # a plot, into a folder
 
     def add(self, *cells: object) -> None:
         """Rows are printed as they come, since a run takes minutes."""

@@ -77,6 +77,7 @@ class Search:
             self.interrupted = False
             self.conflict_limit = 1 << 62 if conflicts is None else self.conflicts + conflicts
             self.engine._make_room()
+            self.engine._complete()
             self.engine._tidy()
             self.assumptions.clear()
             for literal in collection(assume, "assume"):

@@ -16,9 +16,11 @@ def eager(resupport):
     network.pair_limit = 2
     network.search_limit = 2
     network.number_limit = 24
+    network.number_growth = 0
     network.garbage_slack = 0
     network.rebuild_roots = 2
     network.rebuild_slack = 0
+    network.sketch_after = 0
     return engine
 
 
@@ -50,7 +52,8 @@ class Mirror:
     def clauses(self, names):
         return [clause for name in names for clause in self.groups[name]]
 
-    def assert_law(self):
+    def assert_law(self, check=True):
+        """`check()` completes a sketch, so some steps go without it to let one last."""
         engine = self.engine
         labels = engine.labels()
         expected = propagate(self.clauses(self.enabled), self.assumed)
@@ -71,7 +74,8 @@ class Mirror:
         if conflict:
             assert conflict.groups <= self.enabled and conflict.assumptions <= self.assumed
             assert propagate(self.clauses(conflict.groups), conflict.assumptions) is None
-        engine.check()
+        if check:
+            engine.check()
 
 
 ATOMS = [1, 2, 3, 4, 2**40, "a", "b"]
@@ -109,10 +113,12 @@ def law_machine(make_engine):
         def replace_group(self, name, group):
             self.mirror.switch(add={name: group}, remove={name} & set(self.mirror.groups))
 
-        @rule(data=st.data())
-        def flip_assumptions(self, data):
-            flipped = some(data, self.mirror.assumed)
-            self.mirror.switch(retract=flipped, assume=[opposite(literal) for literal in flipped])
+        @rule(data=st.data(), times=st.integers(1, 4))
+        def flip_assumptions(self, data, times):
+            for _ in range(times):
+                flipped = some(data, self.mirror.assumed, 4)
+                self.mirror.switch(retract=flipped, assume=list(map(opposite, flipped)))
+                self.mirror.assert_law(check=False)
 
         @rule(data=st.data(), literal=literals)
         def trade_assumption(self, data, literal):

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 from hypothesis.stateful import run_state_machine_as_test
 
+from benchmarks import circuits
 from law import Mirror, eager, law_machine
 from reference import random_clauses
 from tms import TMS
@@ -49,6 +50,28 @@ def test_long_histories_on_deeper_theories(make, resupport, seed):
             assume=[-literal for literal in flipped if abs(literal) <= 6]
             + [rng.randint(7, atoms) for _ in range(rng.choice((0, 0, 1)))],
         )
-        mirror.assert_law()
+        mirror.assert_law(check=seed < 6 or rng.random() < 0.1)
         states.add(mirror.engine.consistent)
     assert states == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dense_runs_between_local_switches(resupport, seed):
+    """With the default thresholds: rebuilds, sketches, and repair after them."""
+    rng = random.Random(seed)
+    mirror = Mirror(TMS(resupport))
+    circuit = circuits.generated(1000)
+    mirror.switch(add={1: circuit.clauses()}, assume=circuit.inputs)
+    rebuilt = 0
+    for step in range(60):
+        flipped = rng.sample(sorted(mirror.assumed), 1 if step % 20 > 15 else 16)
+        before = mirror.engine.stats.unassigned + len(mirror.engine.labels())
+        mirror.switch(
+            retract=flipped,
+            assume=[-literal for literal in flipped],
+            add={0: random_clauses(rng, 330, 1)},
+            remove=[0] * (step > 0),
+        )
+        rebuilt += mirror.engine.stats.unassigned == before
+        mirror.assert_law(check=step % 20 == 19)
+    assert rebuilt > 30

@@ -6,7 +6,7 @@ Each mode, command value and reading has one bit. A *context* is a set of them t
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
 from tms import Explanation, Literal
@@ -52,6 +52,7 @@ class Plant:
         self.bits = {literal: bit for bit, literal in self.literals.items()}
         self.idle = sum(self.values[name][domain[0]] for name, domain in model.commands.items())
         self.nogoods: dict[int, None] = {}  # inconsistent contexts, oldest first
+        self.listener: Callable[[list[Literal], list[Literal]], object] | None = None  # of switches
         self._context = 0
 
     def _bits(self, name: str, literals: Mapping[str, Literal]) -> dict[str, int]:
@@ -96,6 +97,8 @@ class Plant:
             except BaseException:  # Ctrl-C can fall between the two
                 self._context = self.encode(self.engine.assumptions)
                 raise
+            if self.listener:
+                self.listener(assume, retract)
 
     def solve(self, context: int, *assume: Literal) -> Result:
         self.hold(context)

@@ -32,6 +32,7 @@ if not cython.compiled:
 
 
 def audit(core: Core) -> None:
+    core._complete()
     network = core._network
     idle = network.pending.size() + network.fresh.size() + network.suspects.size()
     _demand(idle + network.agenda.size() + network.doubts == 0, "no work is left over", 0)

@@ -7,6 +7,7 @@ from tms.kernel.collector cimport collect
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.packed cimport PackedClauses
+from tms.kernel.rebuilding cimport complete
 from tms.kernel.switching cimport commit
 
 
@@ -27,6 +28,8 @@ cdef class Core:
     cdef int _claim(self, int activity) except -1
     @cython.final
     cdef int _make_room(self) except -1
+    @cython.final
+    cdef int _complete(self) except -1
     @cython.final
     cdef int _tidy(self) except -1
     @cython.final

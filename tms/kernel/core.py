@@ -42,6 +42,7 @@ if not cython.compiled:
     )
     from tms.kernel.network import Network
     from tms.kernel.packed import PackedClauses
+    from tms.kernel.rebuilding import complete
     from tms.kernel.switching import commit
 
 _NOTHING = ()
@@ -173,6 +174,10 @@ class Core:
             guarded(self._network.reserve(self._atoms.legend.numbers.size()))
         return 0
 
+    def _complete(self) -> int:
+        """For callers that need the support edges or the watches."""
+        return guarded(complete(self._network))
+
     def _tidy(self) -> int:
         """Collect garbage if there is enough of it. An atom weighs as much as eight words."""
         network = self._network
@@ -181,6 +186,7 @@ class Core:
         if garbage > 0:
             words = network.arena.size() // 8 + network.given.size() // 8
             if garbage > (words + network.vars.size() + network.groups.size()) // 3:
+                self._complete()
                 collect(network, self._atoms)
         return 0
 

@@ -15,8 +15,13 @@
 
 #if defined(__GNUC__)
 #define TMS_COLD __attribute__((noinline, cold))
+#define prefetch __builtin_prefetch
+#define lowest_bit __builtin_ctzll
 #else
+#include <intrin.h>
 #define TMS_COLD __declspec(noinline)
+#define prefetch(address) ((void)0)
+static inline int lowest_bit(uint64_t word) { unsigned long i; return _BitScanForward64(&i, word), i; }
 #endif
 
 // Cython wraps this in try/catch, which turns std::bad_alloc below it into MemoryError.
@@ -211,7 +216,6 @@ class Heap {
  public:
   int size() const { return entries.size(); }
   void clear() { entries.clear(); }
-  int64_t least_key() { return int64_t(entries[0] >> 32); }
   void push(int64_t key, int item) {
     entries.push(uint64_t(key) << 32 | uint32_t(item));
     std::push_heap(entries.data(), entries.data() + size(), std::greater<uint64_t>());
@@ -219,6 +223,48 @@ class Heap {
   int pop() {
     std::pop_heap(entries.data(), entries.data() + size(), std::greater<uint64_t>());
     return int(uint32_t(entries.pop()));
+  }
+};
+
+// A priority queue for small keys: a list for each key, and two levels of bits to find the least.
+// Against a binary heap it takes a third off a switch on c6288.
+class Agenda {
+  struct Entry { int item, next; };
+  Vector<Entry> entries;
+  Vector<int> heads;  // an entry's index plus 1
+  Vector<uint64_t> used, used_words;
+  int count = 0, least = INT_MAX;
+
+  TMS_COLD void widen(int key) { heads.pad(key + 1), used.pad(key / 64 + 1), used_words.pad(key / 4096 + 1); }
+  int find(int key) {  // the least in use, given that none below `key` is
+    int word = key >> 6;
+    if (!used[word]) {
+      int top = word >> 6;
+      while (!used_words[top]) top++;
+      word = top << 6 | lowest_bit(used_words[top]);
+    }
+    return word << 6 | lowest_bit(used[word]);
+  }
+
+ public:
+  int size() const { return count; }
+  int least_key() { assert(count); return least = find(least); }
+  void push(int key, int item) {
+    if (key >= heads.size()) widen(key);
+    entries.push(Entry{item, heads[key]});
+    heads[key] = entries.size();
+    used[key >> 6] |= uint64_t(1) << (key & 63);
+    used_words[key >> 12] |= uint64_t(1) << (key >> 6 & 63);
+    least = std::min(least, key), count++;
+  }
+  // Takes an item with the key that `least_key` has just given.
+  int pop() {
+    Entry entry = entries[heads[least] - 1];
+    heads[least] = entry.next;
+    used[least >> 6] &= ~(uint64_t(!entry.next) << (least & 63));
+    used_words[least >> 12] &= ~(uint64_t(!used[least >> 6]) << (least >> 6 & 63));
+    if (!--count) entries.clear(), least = INT_MAX;
+    return entry.item;
   }
 };
 

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 
 cdef extern from "native.h" nogil:
     int guarded(int) except +
+    void prefetch(void*)
 
     enum:
         FALSE "FALSE_"
@@ -130,8 +131,13 @@ cdef extern from "native.h" nogil:
     cppclass Heap:
         int size()
         void clear()
-        int64_t least_key()
         void push(int64_t, int)
+        int pop()
+
+    cppclass Agenda:
+        int size()
+        int least_key()
+        void push(int, int)
         int pop()
 
     cppclass IntSet:

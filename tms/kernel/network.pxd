@@ -15,12 +15,12 @@ cdef class Network(Store):
     cdef Vector[int] pending
     cdef Vector[int] fresh
     cdef Vector[int] suspects
-    cdef Heap agenda
+    cdef Agenda agenda
     cdef int doubts
-    cdef bint ordering
+    cdef bint sketched
     cdef bint revisiting
-    cdef int dense_roots, dense_streak, rebuilds_due
-    cdef public int rebuild_roots, rebuild_slack
+    cdef int dense_roots, dense_streak, rebuilds_due, run_length
+    cdef public int rebuild_roots, rebuild_slack, sketch_after
 
     cdef void begin(self) noexcept nogil
     cdef void enable(self, int index) noexcept nogil
@@ -28,19 +28,20 @@ cdef class Network(Store):
     cdef void assume(self, int literal) noexcept nogil
     cdef void retract(self, int literal) noexcept nogil
     cdef bint repair(self, int budget) noexcept nogil
-    @cython.locals(renumber=int)
-    cdef void rebuild(self) noexcept nogil
     @cython.locals(literal=int)
     cdef bint _withdraw_suspects(self, int budget) noexcept nogil
-    cdef void _take_assumption(self, int literal) noexcept nogil
+    cdef inline void _take_from_agenda(self) noexcept nogil
+    cdef void take_assumptions(self) noexcept nogil
+    cdef inline void _take_assumption(self, int literal) noexcept nogil
 
-    cdef void _drain(self) noexcept nogil
+    cdef inline void look_ahead(self) noexcept nogil
+    cdef void drain(self) noexcept nogil
     @cython.locals(other=int, slot=int)
     cdef inline void _propagate(self, int literal) noexcept nogil
     @cython.locals(first_open=int, second_open=int)
     cdef void _examine(self, int ref) noexcept nogil
     cdef inline bint _replace_watch(self, Clause* clause, int slot) noexcept nogil
-    cdef inline void _list(self, Clause* clause, int ref) noexcept nogil
+    cdef inline void watch(self, Clause* clause, int ref) noexcept nogil
     cdef inline void _park(self, Clause* clause, int ref, int literal) noexcept nogil
     cdef inline void _derive(self, Clause* clause, int ref, int literal) noexcept nogil
     cdef inline int _link(self, Clause* clause, int ref, int var) noexcept nogil
@@ -48,6 +49,7 @@ cdef class Network(Store):
     cdef void support(self, int literal, int reason, int number) noexcept nogil
 
     cdef inline int _certain_at(self, int var) noexcept nogil
+    @cython.locals(doubted=int)
     cdef void _derive_when_safe(self, int ref, int literal) noexcept nogil
     cdef void _repair_conflict(self, int ref) noexcept nogil
     cdef inline void _flip(self, Clause* clause, int ref, int literal) noexcept nogil

@@ -47,16 +47,17 @@ if not cython.compiled:
         UNDECIDED,
         UNKNOWN,
         VIOLATED,
+        Agenda,
         Clause,
-        Heap,
         Vector,
+        prefetch,
     )
     from tms.kernel.ordering import lift, trace_clause, trace_label
     from tms.kernel.store import Store
 
 
 class Network(Store):
-    """A switch is `begin`, the deletions, the additions, and then `repair` or `rebuild`."""
+    """A switch is `begin`, the deletions, the additions, and then `switching.commit`."""
 
     aggressive: bool
     log: Vector[int]  # this switch's events: a literal assigned, or `~literal` unassigned
@@ -64,26 +65,27 @@ class Network(Store):
     pending: Vector[int]  # clauses to examine
     fresh: Vector[int]  # assumptions to take up
     suspects: Vector[int]  # doubtful variables that are not on the agenda
-    agenda: Heap  # clauses under 2 * number, doubtful variables under 2 * number + 1
+    agenda: Agenda  # clauses under 2 * number, doubtful variables under 2 * number + 1
     doubts: int  # how many labels are doubtful
-    ordering: bool  # whether new doubts go on the agenda
+    sketched: bool  # see rebuilding.py
     revisiting: bool  # whether the clause in hand came off the agenda
-    dense_roots: int  # these three belong to switching.py
+    dense_roots: int  # these four belong to switching.py
     dense_streak: int
     rebuilds_due: int
+    run_length: int
 
     def __init__(self, aggressive: bool) -> None:
         Store.__init__(self)
         self.aggressive = aggressive
         self.rebuild_roots = 8  # a switch that undermines fewer labels is always repaired
         self.rebuild_slack = 64  # and so is one that changes no more labels than this
+        self.sketch_after = 3  # rebuilds in a row
 
     # The switch
 
     def begin(self) -> None:
         self.log.clear()
         self.propagated = 0
-        self.ordering = False
         if self.epoch == INT_MAX:
             self.epoch = 0
             for var in range(self.vars.size()):
@@ -117,7 +119,7 @@ class Network(Store):
                 ):
                     self.pending.push(ref)
                 elif not clause.flags & (PAIR | PARKED):
-                    self._list(clause, ref)
+                    self.watch(clause, ref)
             ref = self.arena.after(ref)
 
     def disable(self, index: int) -> None:
@@ -158,40 +160,42 @@ class Network(Store):
                 self.violations.discard(~literal)
 
     def repair(self, budget: int) -> bool:
-        """Bring the labels up to date. False means that `rebuild` must finish the switch."""
+        """Bring the labels up to date. False means that a rebuild must finish the switch."""
+        if not self.aggressive and not self._withdraw_suspects(budget):
+            return False
         self.frontier = INT_MAX
-        if self.aggressive:
-            self.ordering = True
+        for i in range(self.suspects.size()):
+            self.frontier = min(self.frontier, self.vars.at(self.suspects[i]).number)
+        self.take_assumptions()
+        self.drain()
+        while self.suspects.size() or self.agenda.size():
+            # Most doubts are settled by a flip before they would need a place on the agenda.
             while self.suspects.size():
                 var = self.suspects.pop()
-                number = self.vars.at(var).number
-                self.agenda.push(2 * number + 1, var)
-                self.frontier = min(self.frontier, number)
-        elif not self._withdraw_suspects(budget):
-            return False
-        for i in range(self.fresh.size()):
-            self._take_assumption(self.fresh[i])
-        self.fresh.clear()
-        self._drain()
-        while self.agenda.size():
+                if self.vars.at(var).standing == DOUBTFUL:
+                    self.agenda.push(2 * self.vars.at(var).number + 1, var)
             if self.log.size() > budget or self.highest > self.number_limit:
                 return False
-            key = self.agenda.least_key()
-            item = self.agenda.pop()
-            self.frontier = key >> 1 if self.doubts else INT_MAX
-            if not key & 1:
-                self.visits_assign += 1
-                self.revisiting = True
-                self._examine(item)
-                self.revisiting = False
-            elif self.vars.at(item).standing != DOUBTFUL:
-                continue
-            elif self.vars.at(item).number > self.frontier:
-                self.agenda.push(2 * self.vars.at(item).number + 1, item)
-            else:
-                self._settle(item)
-            self._drain()
+            if self.agenda.size():
+                self._take_from_agenda()
         return self.highest <= self.number_limit
+
+    def _take_from_agenda(self) -> None:
+        key = self.agenda.least_key()
+        item = self.agenda.pop()
+        self.frontier = key >> 1 if self.doubts else INT_MAX
+        if not key & 1:
+            self.visits_assign += 1
+            self.revisiting = True
+            self._examine(item)
+            self.revisiting = False
+        elif self.vars.at(item).standing != DOUBTFUL:
+            return
+        elif self.vars.at(item).number > self.frontier:
+            self.suspects.push(item)  # it has been lifted
+        else:
+            self._settle(item)
+        self.drain()
 
     def _withdraw_suspects(self, budget: int) -> bool:
         """Conservative resupport: drop all that rests on a deletion before deriving anything."""
@@ -203,6 +207,11 @@ class Network(Store):
             self.visits_unassign += self._offer_pairs(literal)
             self._unassign(literal)
         return True
+
+    def take_assumptions(self) -> None:
+        for i in range(self.fresh.size()):
+            self._take_assumption(self.fresh[i])
+        self.fresh.clear()
 
     def _take_assumption(self, literal: int) -> None:
         info = self.vars.at(literal >> 1)
@@ -220,73 +229,17 @@ class Network(Store):
         else:
             self.violations.add(~literal)
 
-    def rebuild(self) -> None:
-        """Finish the switch, from any point of it, by dropping every label and propagating."""
-        while self.agenda.size():
-            is_clause = not self.agenda.least_key() & 1
-            item = self.agenda.pop()
-            if is_clause:
-                self.pending.push(item)
-        self.violations.list_into(self.pending)
-        self.violations.clear()
-        self.fresh.clear()
-        self.suspects.clear()
-        self.edges.reset()
-        self.doubts = 0
-        self.frontier = INT_MAX
-        renumber = self.highest > self.number_limit
-        if renumber:
-            self.highest = 0
-        logged = self.log.size()
-        for var in range(self.vars.size()):
-            info = self.vars.at(var)
-            literal = 2 * var
-            if renumber:
-                info.number = 0
-            if self.values[literal] != UNKNOWN:
-                self.log.push(~(literal + (self.values[literal] == FALSE)))
-                self.values[literal] = UNKNOWN
-                self.values[literal + 1] = UNKNOWN
-                info.reason = NONE
-                info.standing = 0
-                info.dependents = 0
-                while info.parked:
-                    self.pending.push(info.parked)
-                    info.parked = self.arena.clause(info.parked).link
-            if self.assumed[literal]:
-                self.fresh.push(literal)
-            if self.assumed[literal + 1]:
-                self.fresh.push(literal + 1)
-        self.unassigned += self.log.size() - logged
-        self.propagated = self.log.size()
-        # With no labels, any two slots will do. Only clauses that have fewer stay pending.
-        kept = 0
-        for i in range(self.pending.size()):
-            ref = self.pending[i]
-            if ref > 0:
-                self.visits_unassign += 1
-                clause = self.arena.clause(ref)
-                clause.flags &= ~(PARKED | VIOLATED)
-                if clause.size < 2:
-                    self.pending[kept] = ref
-                    kept += 1
-                elif not clause.flags & (PAIR | OFF):
-                    self._list(clause, ref)
-        self.pending.truncate(kept)
-        for i in range(self.fresh.size()):
-            self._take_assumption(self.fresh[i])
-        self.fresh.clear()
-        self._drain()
-
     # Propagation
 
-    def _drain(self) -> None:
+    def drain(self) -> None:
         """Propagate and examine until only the agenda has work left."""
         examined = 0
         while True:
             while self.propagated < self.log.size():
                 literal = self.log[self.propagated]
                 self.propagated += 1
+                if self.propagated + 12 < self.log.size():
+                    self.look_ahead()
                 if literal >= 0:
                     self._propagate(literal)
             if examined == self.pending.size():
@@ -294,6 +247,16 @@ class Network(Store):
                 return
             examined += 1
             self._examine(self.pending[examined - 1])
+
+    def look_ahead(self) -> None:
+        """Fetch, each a few literals early, a watch list's header, its entries and a clause."""
+        queue = self.log.data() + self.propagated
+        if queue[12] | queue[7] | queue[3] >= 0:
+            prefetch(self.watches.at(queue[12] ^ 1))
+            prefetch(self.watches.at(queue[7] ^ 1).data())
+            watchers = self.watches.at(queue[3] ^ 1)
+            if watchers.size:
+                prefetch(self.arena.data() + watchers.data()[watchers.size - 1].clause)
 
     def _propagate(self, literal: int) -> None:
         falsified = literal ^ 1
@@ -308,8 +271,11 @@ class Network(Store):
                 continue
             ref = entries[i].clause
             if value == FALSE:
-                self._repair_conflict(ref)
-            else:  # `literal` is new, so it is safe
+                if self.vars.at(other >> 1).standing != DOUBTFUL:
+                    self._repair_conflict(ref)
+                    continue
+                self._unassign(other ^ 1)
+            if self.values[other] == UNKNOWN:  # `literal` is new, so it is safe
                 info = self.vars.at(literal >> 1)
                 info.dependents = self.edges.link(info.dependents, other >> 1, ref)
                 self._assign(other, ref, info.number + 1)
@@ -349,7 +315,7 @@ class Network(Store):
                 second_open = self._replace_watch(clause, 1)
             if first_open and second_open:
                 if not clause.flags & PAIR:
-                    self._list(clause, ref)
+                    self.watch(clause, ref)
                 return
             literal = clause.lits[0] if first_open else clause.lits[1]
         if self.values[literal] == TRUE:
@@ -376,7 +342,7 @@ class Network(Store):
             position = following
         return False
 
-    def _list(self, clause: Clause, ref: int) -> None:
+    def watch(self, clause: Clause, ref: int) -> None:
         if not clause.flags & LISTED:
             self.watches.at(clause.lits[0]).add(clause.lits[1], ref)
         if not clause.flags & (LISTED << 1):
@@ -437,10 +403,12 @@ class Network(Store):
     def _derive_when_safe(self, ref: int, literal: int) -> None:
         clause = self.arena.clause(ref)
         wait = 0
+        doubted = 0
         for i in range(clause.size):
             if clause.lits[i] != literal:
                 wait = max(wait, self._certain_at(clause.lits[i] >> 1))
-        if wait == 0 or trace_clause(self, ref, literal >> 1) == SAFE:
+                doubted += self.vars.at(clause.lits[i] >> 1).standing == DOUBTFUL
+        if wait == 0 or (not doubted and trace_clause(self, ref, literal >> 1) == SAFE):
             self._derive(clause, ref, literal)
         else:
             self.agenda.push(2 * wait, ref)
@@ -510,10 +478,7 @@ class Network(Store):
         info.reason = NONE
         info.standing = DOUBTFUL
         self.doubts += 1
-        if self.ordering:
-            self.agenda.push(2 * info.number + 1, var)
-        else:
-            self.suspects.push(var)
+        self.suspects.push(var)
 
     def _settle(self, var: int) -> None:
         literal = 2 * var + (self.values[2 * var] == FALSE)

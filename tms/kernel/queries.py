@@ -119,6 +119,7 @@ class Reader:
     def consequences(self, literal: object) -> set[Any]:
         network = self.network
         root = self._label(literal)
+        self.core._complete()
         network.marks.clear()
         self.found.clear()
         self._gather(root, True)

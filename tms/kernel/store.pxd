@@ -32,7 +32,7 @@ cdef class Store:
     cdef int64_t assigned, unassigned, resupported
     cdef int64_t visits_assign, visits_unassign, visits_resupport
 
-    cdef public int pair_limit, search_limit, number_limit, garbage_slack
+    cdef public int pair_limit, search_limit, number_limit, number_growth, garbage_slack
 
     cdef int reserve(self, int count) noexcept nogil
     cdef int store_group(self, int given_start, int given_end) noexcept nogil

@@ -67,11 +67,17 @@ class Store:
         # Thresholds. Tests lower them to reach the rare paths.
         self.pair_limit = 32  # inlined binary clauses per literal
         self.search_limit = 256  # labels that one test of a dependency may visit
-        self.number_limit = 1 << 29  # propagation numbers start afresh above this
+        self.number_limit = 1 << 16  # numbers start afresh above this
+        self.number_growth = 4  # what each atom adds to that
         self.garbage_slack = 1 << 14  # words of garbage that are never worth collecting
         self.arena.try_pad(1)
         self.edges.try_pad(1)
         guarded(self.reserve(0))
+
+    @property
+    def capacity(self) -> int:
+        """How many variables there is room for."""
+        return self.vars.size()
 
     def reserve(self, count: int) -> int:
         """Make room for `count` variables."""
@@ -80,6 +86,7 @@ class Store:
         self.watches.pad(2 * count)
         self.marks.pad(2 * count)
         self.usage.pad(count)
+        self.number_limit += self.number_growth * max(0, count - self.vars.size())
         self.vars.pad(count)
         return 0
 

@@ -1,0 +1,76 @@
+"""Circuits as numbered clauses, a group for each gate: public ones, and generated ones of any size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from random import Random
+
+from benchmarks.data import DATA
+from tms.files import read_text
+from tms.models.readers.bench import read_bench
+
+PUBLIC = {
+    "c432": "iscas85",
+    "c6288": "iscas85",
+    "c7552": "iscas85",
+    "s38417": "iscas89",
+    "b17_C": "itc99",
+}
+_BLOCK = 300  # gates in a block of a generated circuit
+_BLOCK_INPUTS = 30
+
+
+@dataclass
+class Circuit:
+    name: str
+    inputs: list[int]
+    gates: list[list[list[int]]]
+
+    def clauses(self) -> list[list[int]]:
+        return [clause for gate in self.gates for clause in gate]
+
+
+def gate_clauses(kind: str, output: int, inputs: list[int]) -> list[list[int]]:
+    if kind in ("nand", "or", "xnor", "not"):
+        output = -output
+    if kind in ("xor", "xnor"):
+        a, b = inputs
+        return [[-output, a, b], [-output, -a, -b], [output, -a, b], [output, a, -b]]
+    if kind in ("or", "nor"):
+        inputs = [-signal for signal in inputs]
+    return [[-output, signal] for signal in inputs] + [[output, *(-signal for signal in inputs)]]
+
+
+def public(name: str) -> Circuit:
+    netlist = read_bench(read_text(DATA / PUBLIC[name] / f"{name}.bench"), name)
+    signals = [*netlist.inputs, *(gate.output for gate in netlist.gates)]
+    number = {signal: i for i, signal in enumerate(signals, 1)}
+    gates = [
+        gate_clauses(gate.kind, number[gate.output], [number[signal] for signal in gate.inputs])
+        for gate in netlist.gates
+    ]
+    return Circuit(name, [number[signal] for signal in netlist.inputs], gates)
+
+
+def generated_gates(clauses: int) -> Iterator[list[list[int]]]:
+    """Blocks of random logic, each also fed by the inputs of the one before.
+
+    So the effect of one input is of the same size however many blocks there are.
+    """
+    rng = Random(0)
+    for block in range(max(1, clauses // 960)):
+        first = 1 + block * (_BLOCK + _BLOCK_INPUTS)
+        shared = range(first - _BLOCK - _BLOCK_INPUTS, first - _BLOCK) if block else ()
+        signals = [*shared, *range(first, first + _BLOCK_INPUTS)]
+        for output in range(first + _BLOCK_INPUTS, first + _BLOCK_INPUTS + _BLOCK):
+            kind = rng.choice(("and", "nand", "or", "nor", "xor"))
+            yield gate_clauses(kind, output, rng.sample(signals, 2))
+            signals.append(output)
+
+
+def generated(clauses: int) -> Circuit:
+    gates = list(generated_gates(clauses))
+    starts = range(1, len(gates) // _BLOCK * (_BLOCK + _BLOCK_INPUTS), _BLOCK + _BLOCK_INPUTS)
+    inputs = [start + i for start in starts for i in range(_BLOCK_INPUTS)]
+    return Circuit(f"generated {clauses:,}", inputs, gates)
