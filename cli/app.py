@@ -10,7 +10,7 @@ import warnings
 import typer
 
 from tms import TMSError
-from tms.cli import diagnose, estimate, modelling, sat
+from tms.cli import diagnose, estimate, modelling, sat, why
 from tms.cli.terminal import BAD_INPUT, complain
 
 app = typer.Typer(
@@ -21,8 +21,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(sat.solve)
-app.command(context_settings={"ignore_unknown_options": True})(sat.why)  # for the literal -3
+app.command(context_settings={"ignore_unknown_options": True})(why.why)  # for the literal -3
 for command in (
+    sat.core,
+    sat.verify,
     diagnose.diagnose,
     estimate.estimate,
     modelling.check,

@@ -10,3 +10,6 @@ ModelFile = Annotated[str, typer.Argument(help="A model file in any supported fo
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 SolverName = Annotated[str, typer.Option(help="cdcl or isat.")]
 Timeout = Annotated[float | None, typer.Option(min=0, help="Give up after this many seconds.")]
+CnfFile = Annotated[
+    str, typer.Argument(help="CNF, GCNF or iCNF, plain or compressed; - for stdin.")
+]

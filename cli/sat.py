@@ -1,64 +1,116 @@
-"""The commands on CNF files."""
+"""`tms solve`, `tms core` and `tms verify`, in the output format of the SAT competitions."""
 
 from __future__ import annotations
 
-import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from time import monotonic
 from typing import Annotated
 
 import typer
 
-from tms import Cnf, Literal, UsageError, negate, read_cnf
-from tms.cli.terminal import NO_ANSWER, complain
-from tms.errors import did_you_mean
-from tms.solvers import ISAT
+from tms import TMS, Cnf, UsageError, read_cnf
+from tms.cli.options import CnfFile, SolverName, Timeout
+from tms.cli.terminal import NO_ANSWER, Reporter, say
+from tms.solvers import CDCL, Result, minimal_core, verify_proof
+from tms.solvers.proof import format_of
+from tms.solvers.solver import Solver, make_solver
 
-File = Annotated[str, typer.Argument(help="A DIMACS file, plain or compressed; - for stdin.")]
-Timeout = Annotated[float | None, typer.Option(min=0, help="Give up after this many seconds.")]
+Format = Annotated[str | None, typer.Option(help="drup, lrat or tracecheck.")]
 _VERDICTS = {True: ("SATISFIABLE", 10), False: ("UNSATISFIABLE", 20), None: ("UNKNOWN", 0)}
 
 
-def solve(file: File, timeout: Timeout = None) -> None:
-    """Decide a CNF file. Exits with 10 if satisfiable, 20 if not, and 0 if unknown."""
-    cnf = read_cnf(file)
-    result = ISAT(cnf.engine()).solve(timeout=timeout)
-    verdict, code = _VERDICTS[result.satisfiable]
-    print("s", verdict)
-    if result.model is not None:
-        literals = " ".join(map(str, [*sorted(map(int, result.model), key=abs), 0]))
-        print(textwrap.fill(literals, 78, initial_indent="v ", subsequent_indent="v "))
-    raise typer.Exit(code)
+def _print_status(satisfiable: bool | None) -> typer.Exit:
+    verdict, code = _VERDICTS[satisfiable]
+    print("s", verdict, flush=True)
+    return typer.Exit(code)
 
 
-def _literal(text: str, cnf: Cnf, file: str) -> Literal:
-    name = text[1:] if text.startswith(("~", "-")) else text
-    literal: Literal
-    if name.isascii() and name.isdigit() and len(name) < 20 and 0 < int(name) <= cnf.variables:
-        literal = cnf.named(int(name))
-    elif name in cnf.names.values():
-        literal = name
-    else:
-        hint = did_you_mean(name, cnf.names.values())
-        raise UsageError(f"{file}: there is no variable {name!r}{hint}")
-    return literal if name == text else negate(literal)
+def _print_values(numbers: Iterable[object]) -> None:
+    words = [*map(str, numbers), "0"]
+    for start in range(0, len(words), 20):
+        print("v", *words[start : start + 20])
 
 
-def why(
-    file: File,
-    literal: Annotated[str | None, typer.Argument(help="3, -3, NAME or ~NAME.")] = None,
-    assume: Annotated[list[str] | None, typer.Option(help="Assume this literal.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    dot: Annotated[bool, typer.Option("--dot", help="Print a Graphviz graph.")] = False,
+def _search(solver: Solver, assume: Iterable[int], deadline: float | None) -> Result:
+    def describe() -> str:
+        return f"{solver.conflicts:,} conflicts, {solver.decisions:,} decisions"
+
+    timeout = None if deadline is None else max(0, deadline - monotonic())
+    with Reporter() as reporter:
+        return solver.solve(assume, timeout=timeout, progress=lambda: reporter.report(describe))
+
+
+def _answer_queries(cnf: Cnf, solver: Solver, deadline: float | None) -> typer.Exit:
+    for number, query in enumerate(cnf.queries):
+        solver.engine.add(number, query.clauses)
+        status = _print_status(_search(solver, query.assumptions, deadline).satisfiable)
+    if not cnf.queries:
+        solver.engine.add("cnf", cnf.clauses)
+        verdict, code = _VERDICTS[_search(solver, (), deadline).satisfiable]
+        print(f"c there are no queries; the clauses alone are {verdict}")
+        status = typer.Exit(code)
+    return status
+
+
+def solve(
+    file: CnfFile,
+    proof: Annotated[Path | None, typer.Option(help="Write a refutation to this file.")] = None,
+    proof_format: Format = None,
+    solver: SolverName = "cdcl",
+    restarts: Annotated[str, typer.Option(help="adaptive, nested or none.")] = "adaptive",
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    timeout: Timeout = None,
 ) -> None:
-    """Explain the label of a literal, or the conflict if there is one."""
+    """Decide a CNF file. Exits with 10 if satisfiable, 20 if not, and 0 if unknown."""
+    deadline = None if timeout is None else monotonic() + timeout
     cnf = read_cnf(file)
-    engine = cnf.engine(named=True)
-    engine.assume(*(_literal(text, cnf, file) for text in assume or ()))
-    asked = None if literal is None else _literal(literal, cnf, file)
-    explanation = engine.conflict()
-    if explanation is None:
-        if asked is None or engine.value(asked) is None:
-            finding = "meets no conflict" if asked is None else f"leaves {literal} unknown"
-            complain(f"propagation {finding}")
-            raise typer.Exit(NO_ANSWER)
-        explanation = engine.why(asked if engine.value(asked) else negate(asked))
-    print(explanation.to_json() if as_json else explanation.to_dot() if dot else explanation)
+    if proof and (solver != "cdcl" or cnf.format == "inccnf"):
+        raise UsageError("--proof needs the solver cdcl and a file that is not iCNF")
+    if proof and not proof.resolve().parent.is_dir():
+        raise UsageError(f"{proof}: there is no such folder")
+    proof_format = format_of(proof or "", proof_format)
+    engine = TMS()
+    chosen = make_solver(solver, engine)
+    if solver == "cdcl":
+        chosen = CDCL(engine, restarts=restarts, seed=seed, proof=proof is not None)
+    if cnf.format == "inccnf":
+        raise _answer_queries(cnf, chosen, deadline)
+    engine.add("cnf", cnf.clauses)
+    result = _search(chosen, (), deadline)
+    if proof and result.proof:
+        result.proof.write(proof, proof_format)
+    status = _print_status(result.satisfiable)
+    if result.model is not None:
+        values = {abs(int(literal)): literal for literal in result.model}
+        unused = range(1, cnf.variables + 1) if cnf.variables < 2 * len(values) + 1000 else ()
+        _print_values(values.get(atom, -atom) for atom in sorted({*values, *unused}))
+    raise status
+
+
+def core(file: CnfFile) -> None:
+    """Find a minimal unsatisfiable set of groups (GCNF) or of clauses, numbered from 1."""
+    cnf = read_cnf(file)
+    engine = TMS()
+    clauses = enumerate(cnf.clauses, 1)
+    engine.switch(
+        add=cnf.groups if cnf.format == "gcnf" else {i: [clause] for i, clause in clauses}
+    )
+    found = minimal_core(engine, background=[0] if 0 in cnf.groups else [])
+    status = _print_status(found is None)
+    if found:
+        _print_values(sorted(map(str, found.groups), key=int))
+    raise status
+
+
+def verify(
+    file: Annotated[str, typer.Argument(help="The CNF file, or a TraceCheck file on its own.")],
+    proof: Annotated[str | None, typer.Argument(help="DRUP, LRAT or TraceCheck text.")] = None,
+    proof_format: Format = None,
+) -> None:
+    """Check a proof of unsatisfiability. Exits with 0 if it holds, and 1 if not."""
+    verdict = verify_proof(read_cnf(file).clauses if proof else None, proof or file, proof_format)
+    if not verdict:
+        say(f"c {verdict.reason}")
+    print("s VERIFIED" if verdict else "s NOT VERIFIED")
+    raise typer.Exit(0 if verdict else NO_ANSWER)

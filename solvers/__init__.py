@@ -1,12 +1,15 @@
 """Search on top of the engine: satisfiability, diagnosis and mode estimation."""
 
 from tms.solvers.choices import best_first
+from tms.solvers.cores import minimal_core
 from tms.solvers.diagnosis import Diagnoser, Diagnosis
 from tms.solvers.estimation.belief import Belief, NoStateError, State
 from tms.solvers.estimation.checking import Problem, check_model
 from tms.solvers.estimation.estimator import Estimator
 from tms.solvers.estimation.simulation import SimulatedStep, simulate
+from tms.solvers.proof import Proof
 from tms.solvers.solver import CDCL, ISAT, Core, InterruptedSearchError, Result
+from tms.solvers.verification import Verdict, verify_proof
 
 __all__ = [
     "CDCL",
@@ -19,10 +22,14 @@ __all__ = [
     "InterruptedSearchError",
     "NoStateError",
     "Problem",
+    "Proof",
     "Result",
     "SimulatedStep",
     "State",
+    "Verdict",
     "best_first",
     "check_model",
+    "minimal_core",
     "simulate",
+    "verify_proof",
 ]

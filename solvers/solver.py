@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from time import monotonic
 from typing import Any, cast
 
 import attrs
 
-from tms import TMS, Change, Explanation, Literal, TMSError, UsageError, negate
+from tms import TMS, BusyError, Change, Explanation, Literal, TMSError, UsageError, negate
 from tms.explanation import explain_by_cases
+from tms.kernel.core import collection
 from tms.literals import LiteralLike, normalise
 from tms.solvers.backtracking import Backtracking
 from tms.solvers.cdcl.learning import Learning
+from tms.solvers.proof import Proof
 from tms.solvers.search import Search
 
 
@@ -35,6 +37,7 @@ class Result:
 
     satisfiable: bool | None
     core: Core | None = None
+    proof: Proof | None = None
     _model: Change | None = None
 
     @property
@@ -47,6 +50,10 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result(satisfiable={self.satisfiable})"
+
+
+def _plain(literal: LiteralLike) -> Literal:
+    return cast(Literal, normalise(literal))
 
 
 def deadline_after(timeout: float | None) -> float | None:
@@ -97,15 +104,44 @@ class Solver:
         outcome = self._search.solve(assume, deadline_after(timeout), conflicts, progress)
         if outcome is None:
             return Result(None)
-        return (
-            Result(False, Core(*outcome)) if type(outcome) is tuple else Result(True, None, outcome)
+        if type(outcome) is not tuple:
+            return Result(True, None, None, outcome)
+        return Result(False, Core(*outcome[:2]), Proof(outcome[2]) if outcome[2:] else None)
+
+    def models(
+        self, project: Iterable[LiteralLike] | None = None, assume: Iterable[LiteralLike] = ()
+    ) -> Iterator[frozenset[Literal]]:
+        """Each model once, lazily; with `project`, each distinct part over those atoms.
+
+        Nothing is added to the engine, which must not be switched until the iteration ends.
+        """
+        shown = (
+            None if project is None else {_plain(each) for each in collection(project, "project")}
         )
+        switches = self.engine._switches
+        # Each model splits what is left of its region by the first literal in which others differ.
+        path = [_plain(literal) for literal in collection(assume, "assume")]
+        untried: list[int] = []  # places on the path whose opposite has not been searched
+        while True:
+            if self.engine._switches != switches:
+                raise BusyError("the engine was switched while its models were being listed")
+            if (model := self._decide(path).model) is not None:
+                if shown is not None:
+                    model = frozenset(x for x in model if x in shown or negate(x) in shown)
+                free = sorted(model.difference(path, self.engine.labels()), key=str)
+                untried += range(len(path), len(path) + len(free))
+                path += free
+                yield model
+            if not untried:
+                return
+            place = untried.pop()
+            path[place:] = [negate(path[place])]
 
     def entails(self, literal: LiteralLike) -> Explanation | None:
         """Why a literal is true in every model of what is in force; None if it is not."""
         if self.engine.value(literal) and self.engine.consistent:
             return self.engine.why(literal)
-        plain = cast(Literal, normalise(literal))
+        plain = _plain(literal)
         core = self._decide([negate(plain)]).core
         return core and explain_by_cases(
             core.groups, core.assumptions & self.engine.assumptions, plain
@@ -151,11 +187,22 @@ class CDCL(Solver):
     """Clause learning whose lemmas outlive switches: each is in force while its groups are.
 
     `restarts` is "adaptive", "nested" (PicoSAT's) or "none". Runs with one `seed` are the same.
+    With `proof`, the solver keeps a trace and each unsatisfiable result has a `proof`.
     """
 
-    def __init__(self, engine: TMS, *, restarts: str = "adaptive", seed: int = 0) -> None:
+    _search: Learning
+
+    def __init__(
+        self, engine: TMS, *, restarts: str = "adaptive", seed: int = 0, proof: bool = False
+    ) -> None:
         super().__init__(engine)
-        self._search = Learning(engine, restarts, seed, False)
+        require_choice("restarts", restarts, "adaptive", "nested", "none")
+        self._search = Learning(engine, restarts, require_count("seed", seed, 0), bool(proof))
+
+    @property
+    def lemmas(self) -> int:
+        """How many lemmas are in force now."""
+        return self._search.count_lemmas()
 
 
 def make_solver(name: str, engine: TMS) -> Solver:

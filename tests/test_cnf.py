@@ -65,3 +65,14 @@ def test_a_feature_model_under_its_names():
     engine = cnf.engine(named=True)
     assert engine.assume("HZ_100").consistent
     assert engine.labels() >= {cnf.named(literal) for literal in cnf.engine().labels()} >= {"root"}
+
+
+def test_gcnf_and_icnf(write):
+    cnf = read_cnf(write("g", "p gcnf 2 3 5\n{0} 1 0\n{5} -1\n2 0 {0} 0\n"))
+    assert cnf.groups == {0: [[1], []], 5: [[-1, 2]]} and cnf.engine().groups == [0, 5]
+    cnf = read_cnf(write("i", "p inccnf\n1 2 0\na -1 0\na 0\n-2 0\nA 1 0\n3 0\n"))
+    assert cnf.queries == [([[1, 2]], [-1]), ([], []), ([[-2]], [1])]
+    assert cnf.clauses == [[1, 2], [-2], [3]]
+    for text in ("p gcnf 1 2 1\n1 0\n{1} 1 0\n", "p gcnf 1 1 1\n{1}", "p inccnf\n1\na 1 0\n"):
+        with pytest.raises(InputError):
+            read_cnf(write("bad", text))

@@ -1,10 +1,11 @@
-"""DIMACS CNF files."""
+"""The DIMACS family of files: CNF, group-oriented GCNF, and incremental iCNF."""
 
 from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from typing import NamedTuple
 
 import attrs
 
@@ -16,24 +17,47 @@ from tms.kernel.scanner import Scanner
 from tms.literals import Literal, negate, normalise
 
 _LARGEST_FILE = 1024 * files.MEGABYTE
-_NAME = re.compile(rb"\s*([1-9]\d{0,9})\$?\s+(\S.*?)\s*")
+_NAME = re.compile(rb"\s*([1-9]\d{0,9})\$?\s+(\S.*)")
+_GROUP = re.compile(rb"\{(\d{1,18})\}")
+_HEADERS = {
+    "cnf": "p cnf VARIABLES CLAUSES",
+    "gcnf": "p gcnf VARIABLES CLAUSES GROUPS",
+    "inccnf": "p inccnf",
+}
+
+
+class Query(NamedTuple):
+    """An `a` line of an iCNF file, with the clauses that have come since the one before."""
+
+    clauses: list[list[int]]
+    assumptions: list[int]
 
 
 @attrs.frozen
 class Cnf:
-    """The content of a CNF file. `names` holds those given in `c <id> <name>` comments."""
+    """The content of a file whose `format` is "cnf", "gcnf" or "inccnf".
 
-    clauses: PackedClauses
+    `clauses` holds all of them in the file's order, and `names` the names from `c <id> <name>`
+    comments. GCNF also has `groups`, and iCNF `queries`.
+    """
+
+    format: str
+    clauses: PackedClauses | list[list[int]]
     variables: int
     names: dict[int, str]
+    groups: dict[int, list[list[int]]] = attrs.field(factory=dict)
+    queries: list[Query] = attrs.field(factory=list)
 
     def engine(self, *, named: bool = False, resupport: str = "aggressive") -> TMS:
-        """An engine with the clauses as the group "cnf"; if `named`, over the file's names."""
+        """An engine with GCNF's groups, or else one group "cnf"; if `named`, over the names."""
+        groups: Mapping[Hashable, Iterable[Iterable[int]]] = {"cnf": self.clauses}
+        if self.format == "gcnf":
+            groups = dict(self.groups.items())
         engine = TMS(resupport)
-        clauses: Iterable[Iterable[Literal]] = self.clauses
         if named and self.names:
-            clauses = (map(self.named, clause) for clause in self.clauses)
-        engine.add("cnf", clauses)
+            engine.switch(add={g: (map(self.named, c) for c in groups[g]) for g in groups})
+        else:
+            engine.switch(add=groups)
         return engine
 
     def named(self, literal: int) -> Literal:
@@ -43,7 +67,11 @@ class Cnf:
 
 
 def read_cnf(source: files.Source, *, strict: bool = False) -> Cnf:
-    """Read a DIMACS file, plain or compressed. A wrong header warns, or raises if `strict`."""
+    """Read CNF, GCNF or iCNF, plain or compressed.
+
+    A header that understates the body warns, or raises if `strict`. A body with fewer clauses than
+    declared does the same, since it may have been cut off.
+    """
     file = files.label(source)
     data = files.read_bytes(source, _LARGEST_FILE)
     if files.wide_encoding(data):
@@ -56,9 +84,13 @@ class _Parser:
         self.scanner = Scanner(data)
         self.file = file
         self.strict = strict
-        self.counts: list[int] | None = None
+        self.format = "cnf"
+        self.counts: list[int] = []
         self.header_line = 0
         self.names: dict[int, str] = {}
+        self.marks: dict[
+            int, int
+        ] = {}  # by place among the clauses: its group, or that it is a query
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(cause, self.file, line or self.scanner.line)
@@ -70,60 +102,86 @@ class _Parser:
 
     def parse(self) -> Cnf:
         scanner = self.scanner
-        while (word := scanner.scan()) not in (None, b"%", b"\x1a"):
-            assert word is not None
+        while (word := scanner.scan()) and word not in (b"%", b"\x1a"):
             if word[:1] in b"cC":
                 self.comment(word, scanner.rest_of_line())
             elif word in (b"p", b"P"):
-                self.header(scanner.rest_of_line().lower().split())
-            elif word.lstrip(b"+-").isdigit():
-                raise self.error(
-                    f"{word[:30].decode()} is past the limits: variables go up to "
-                    "2,147,483,647 and clauses to 16,777,215 literals"
-                )
+                self.header(scanner.rest_of_line().decode(errors="replace").lower().split())
+            elif self.format == "gcnf" and (group := _GROUP.fullmatch(word)):
+                self.mark(int(group[1]))
+            elif self.format == "inccnf" and word in (b"a", b"A"):
+                self.mark(0)
+            elif word.removeprefix(b"-").isdigit():
+                limits = "variables go up to 2,147,483,647 and clauses to 16,777,215 literals"
+                raise self.error(f"{word[:30].decode()} is past the limits: {limits}")
             else:
                 raise self.error(f"expected a literal, not {brief(word.decode(errors='replace'))}")
-        if scanner.clause_line:
-            raise self.error(
-                "the last clause has no closing 0: is the file cut off?", scanner.clause_line
-            )
-        clauses = scanner.take()
-        variables = max(scanner.largest, self.check_counts(len(clauses)))
-        return Cnf(clauses, variables, self.usable_names(variables))
+        if scanner.clause_line or len(scanner.clauses) in self.marks:
+            cause = "the last clause has no closing 0: is the file cut off?"
+            raise self.error(cause, scanner.clause_line)
+        self.check_counts()
+        variables = max([scanner.largest, *self.counts[:1]])
+        cnf = Cnf(self.format, scanner.clauses, variables, self.usable_names(variables))
+        if self.format == "gcnf":
+            self.require_groups()
+            for clause, group_number in zip(scanner.clauses, self.marks.values(), strict=True):
+                cnf.groups.setdefault(group_number, []).append(clause)
+        elif self.format == "inccnf":
+            clauses: list[list[int]] = []
+            asked = 0
+            for place, clause in enumerate(scanner.clauses):
+                if place in self.marks:
+                    cnf.queries.append(Query(clauses[asked:], clause))
+                    asked = len(clauses)
+                else:
+                    clauses.append(clause)
+            return attrs.evolve(cnf, clauses=clauses)
+        return cnf
+
+    def require_groups(self) -> None:
+        if len(self.marks) < len(self.scanner.clauses):
+            raise self.error("the clause before this point does not start with its {group}")
+
+    def mark(self, value: int) -> None:
+        place = len(self.scanner.clauses)
+        if self.scanner.clause_line or place in self.marks:
+            raise self.error("the clause before this has no closing 0")
+        if self.format == "gcnf":
+            self.require_groups()
+        self.marks[place] = value
 
     def comment(self, word: bytes, rest: bytes) -> None:
-        if len(word) == 1 and (match := _NAME.fullmatch(rest[:1000])):
+        if len(word) == 1 and len(rest) < 1000 and (match := _NAME.fullmatch(rest.rstrip())):
             try:
                 name = match[2].decode()
             except UnicodeError:
                 name = match[2].decode("cp1252", errors="replace")
             self.names[int(match[1])] = name
 
-    def header(self, words: list[bytes]) -> None:
+    def header(self, words: list[str]) -> None:
         if self.header_line or self.scanner.clause_line or len(self.scanner.clauses):
             raise self.error("the header must come once, before the clauses")
         self.header_line = self.scanner.line
-        counts = words[1:]
-        if words[:1] != [b"cnf"] or len(counts) != 2 or not all(map(_is_count, counts)):
-            raise self.error("expected the header 'p cnf VARIABLES CLAUSES'")
-        self.counts = [int(count) for count in counts]
+        self.format, *counts = words or [""]
+        expected = _HEADERS.get(self.format)
+        if not expected or len(words) != expected.count(" ") or not all(map(_is_count, counts)):
+            forms = [expected] if expected else _HEADERS.values()
+            raise self.error(f"expected the header {' or '.join(map(repr, forms))}")
+        self.counts = list(map(int, counts))
 
-    def check_counts(self, clauses: int) -> int:
-        """Compare the header with the body, and return the variables that it declares."""
-        if self.counts is None:
+    def check_counts(self) -> None:
+        clauses, largest = len(self.scanner.clauses), self.scanner.largest
+        if not self.header_line:
             if not clauses:
                 raise self.error("there is neither a 'p cnf' header nor a clause", 1)
             self.doubt("there is no 'p cnf' header")
-            return 0
-        variables, declared = self.counts
-        if clauses != declared:
-            hint = ": is the file cut off?" if clauses < declared else ""
-            self.doubt(f"the header declares {declared} clauses, but there are {clauses}{hint}")
-        if self.scanner.largest > variables:
-            self.doubt(
-                f"the header declares {variables} variables, but {self.scanner.largest} occurs"
-            )
-        return variables
+        elif self.counts:
+            variables, declared = self.counts[:2]
+            if clauses != declared:
+                hint = ": is the file cut off?" if clauses < declared else ""
+                self.doubt(f"the header declares {declared} clauses, but there are {clauses}{hint}")
+            if largest > variables:
+                self.doubt(f"the header declares {variables} variables, but {largest} occurs")
 
     def usable_names(self, variables: int) -> dict[int, str]:
         """The names that are literals and are not taken by an earlier variable."""
@@ -137,5 +195,5 @@ class _Parser:
         return {number: name for name, number in numbers.items()}
 
 
-def _is_count(word: bytes) -> bool:
-    return word.isdigit() and len(word) <= 18
+def _is_count(word: str) -> bool:
+    return word.isascii() and word.isdigit() and len(word) <= 18

@@ -9,7 +9,7 @@ import os
 import sys
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -150,3 +150,26 @@ def stream_lines(stream: BinaryIO, file: str) -> Iterator[str]:
         number += 1
         yield from io.StringIO(decode(line, file, first_line=number))
         line = stream.readline(_LONGEST_LINE)
+
+
+def write_atomically(target: Source, parts: Iterable[str]) -> None:
+    """Write UTF-8 text so that a reader sees the whole old file or the whole new one."""
+    path = Path(target)
+    if path.exists() and not path.is_file():  # a device or a pipe, which must not be replaced
+        with open(path, "w", encoding="utf-8") as stream:
+            stream.writelines(parts)
+        return
+    path = path.resolve()
+    draft = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}")
+    try:
+        with open(draft, "x", encoding="utf-8", errors="backslashreplace", newline="") as stream:
+            stream.writelines(parts)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+        os.replace(draft, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(target)) from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -6,6 +6,7 @@ from tms.kernel.native cimport *
 from tms.solvers.cdcl.analysis cimport learn, refute
 from tms.solvers.cdcl.bases cimport Bases
 from tms.solvers.cdcl.lemmas cimport reduce, sweep
+from tms.solvers.cdcl.refutation cimport Refutation
 from tms.solvers.cdcl.state cimport State
 from tms.solvers.cdcl.trace cimport Trace
 
@@ -25,6 +26,7 @@ cdef class Learning(State):
     @cython.locals(positive=int)
     cdef int advance(self) noexcept nogil
     cdef int finish(self) noexcept nogil
+    cdef object outcome(self, int status)
     cdef inline int catch_up(self) noexcept nogil
     cdef inline void _seed_phases(self) noexcept nogil
     cdef inline void _assign(self, int literal, int reason) noexcept nogil

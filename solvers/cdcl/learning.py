@@ -38,6 +38,7 @@ if not cython.compiled:
     from tms.solvers.cdcl.analysis import learn, refute
     from tms.solvers.cdcl.bases import Bases
     from tms.solvers.cdcl.lemmas import reduce, sweep
+    from tms.solvers.cdcl.refutation import Refutation
     from tms.solvers.cdcl.state import State
     from tms.solvers.cdcl.trace import Trace
 
@@ -75,17 +76,14 @@ class Learning(State):
         self.increment = 1.0
         self.reduction_interval = 1000
 
-    def proof(self) -> tuple[Trace, list[Any]]:
-        """After a refutation: its trace, and the assumptions of the call."""
-        legend = self.engine._atoms.legend
-        assumed = [legend.literal(self.assumptions[i]) for i in range(self.assumptions.size())]
-        return self.trace.extract(self.refutation), assumed
+    def outcome(self, status: int) -> Any:
+        found = State.outcome(self, status)
+        return (*found, Refutation(self)) if self.tracing and status == REFUTED else found
 
-    def count_lemmas(self) -> tuple[int, int]:
-        """How many are stored, and how many are in force."""
+    def count_lemmas(self) -> int:
         self.engine._require(IDLE)
         guarded(self.catch_up())
-        return self.lemma_count, self.lemmas_in_force
+        return self.lemmas_in_force
 
     def catch_up(self) -> int:
         count = self.network.vars.size()

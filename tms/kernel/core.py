@@ -67,6 +67,7 @@ class Core:
     _names: list[Hashable]  # and back
     _activity: int
     _readers: int  # queries in progress; they may run Python code and so let other threads in
+    _switches: int
     # The staged switch
     _removals: Vector[int]
     _disables: Vector[int]
@@ -225,6 +226,7 @@ class Core:
             self._activity = IDLE
             raise
         try:
+            self._switches += 1
             guarded(self._apply())
             change._legend = self._atoms.legend
             change._consistent = network.violations.size() == 0

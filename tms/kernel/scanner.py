@@ -29,12 +29,6 @@ class Scanner:
         self.line = 1
         self.clauses = PackedClauses()
 
-    def take(self) -> PackedClauses:
-        """The clauses read since the last call. There must be no unfinished one."""
-        taken, self.clauses = self.clauses, PackedClauses()
-        self.clause_line = 0
-        return taken
-
     def rest_of_line(self) -> bytes:
         start = self.position
         while self.position < self.size and self.text[self.position] not in b"\r\n":

@@ -1,0 +1,16 @@
+cimport cython
+
+from tms.kernel.atoms cimport Legend
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+from tms.kernel.packed cimport PackedClauses
+from tms.solvers.cdcl.state cimport State
+from tms.solvers.cdcl.trace cimport Trace
+
+
+@cython.final
+cdef class Refutation:
+    cdef State state
+    cdef Legend legend
+    cdef readonly Trace trace
+    cdef readonly list groups, assumptions
