@@ -109,7 +109,7 @@ def _resolve_to_first_uip(state: State, conflict: int) -> None:
 
 def _note_use(state: State, lemma: Clause) -> None:
     glue = lemma.link >> 2
-    if glue > 2:
+    if glue > 1:
         state.levels_seen.clear()
         count = -1
         for i in range(lemma.size):
@@ -117,7 +117,7 @@ def _note_use(state: State, lemma: Clause) -> None:
             if level and state.levels_seen.add(level):
                 count += 1
         glue = min(glue, max(count, 0))
-    lemma.link = 4 * glue + (2 if glue <= 6 else 1)
+    lemma.link = 4 * glue + (2 if glue <= 5 else 1)
 
 
 def _minimise(state: State) -> None:

@@ -6,14 +6,16 @@ from tms.kernel.native cimport *
 from tms.solvers.cdcl.analysis cimport learn, refute
 from tms.solvers.cdcl.bases cimport Bases
 from tms.solvers.cdcl.lemmas cimport reduce, sweep
+from tms.solvers.cdcl.mending cimport Mender
 from tms.solvers.cdcl.refutation cimport Refutation
 from tms.solvers.cdcl.state cimport State
 from tms.solvers.cdcl.trace cimport Trace
 
 
 cdef class Learning(State):
-    cdef int propagated, cursor, schedule
-    cdef bint ranking
+    cdef int propagated, cursor, schedule, followed
+    cdef bint ranking, mending, has_model
+    cdef Mender mender
     cdef Vector[signed char] phases
     cdef Vector[double] leanings
     cdef int64_t newest_seen, ticks, ranking_due, restart_due, reduction_due, reductions
@@ -23,7 +25,6 @@ cdef class Learning(State):
     cdef public int reduction_interval
 
     cdef int start(self) noexcept nogil
-    @cython.locals(positive=int)
     cdef int advance(self) noexcept nogil
     cdef int finish(self) noexcept nogil
     cdef object outcome(self, int status)
@@ -33,6 +34,10 @@ cdef class Learning(State):
     cdef inline int _propagate(self) noexcept nogil
     @cython.locals(slot=int)
     cdef inline int _visit(self, WatchTable* table, Arena* arena, int falsified, int sign) noexcept nogil
+    cdef inline int _mend(self) noexcept nogil
+    @cython.locals(positive=bint)
+    cdef inline int _with_phase(self, int var) noexcept nogil
+    cdef inline int _succeed(self) noexcept nogil
     cdef inline void _backtrack(self, int level) noexcept nogil
     cdef inline void _after_conflict(self) noexcept nogil
     cdef inline void _restart(self) noexcept nogil

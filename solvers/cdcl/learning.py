@@ -34,10 +34,12 @@ if not cython.compiled:
         Vector,
         WatchTable,
         guarded,
+        prefetch,
     )
     from tms.solvers.cdcl.analysis import learn, refute
     from tms.solvers.cdcl.bases import Bases
     from tms.solvers.cdcl.lemmas import reduce, sweep
+    from tms.solvers.cdcl.mending import Mender
     from tms.solvers.cdcl.refutation import Refutation
     from tms.solvers.cdcl.state import State
     from tms.solvers.cdcl.trace import Trace
@@ -48,8 +50,12 @@ class Learning(State):
     phases: Vector[int]  # by variable: the value that it last had, or UNKNOWN
     leanings: Vector[float]  # by variable: Jeroslow-Wang, positive minus negative
     newest_seen: int  # the serial of the newest group in `leanings`
-    # Most calls end after a few conflicts, and the heap would cost more than all the rest. So
-    # decisions go in the order of the variables until `ranking_due`.
+    # Most calls end after a few conflicts, and the heap would cost more than all the rest. So until
+    # `ranking_due`, decisions mend the last model or, without one, go in the order of the variables.
+    mender: Mender
+    has_model: bool
+    mending: bool
+    followed: int  # how much of the trail the mender has seen
     ranking: bool
     ranking_due: int
     cursor: int
@@ -69,12 +75,13 @@ class Learning(State):
         State.__init__(self, engine)
         self.bases = Bases()
         self.trace = Trace()
+        self.mender = Mender(self.network)
         self.tracing = tracing
         self.lemmas.try_pad(2)  # so that minus a reference is neither NONE nor ASSUMED
         self.schedule = ("none", "nested", "adaptive").index(restarts)
         self.random = Random(seed).getrandbits(64) | 1
         self.increment = 1.0
-        self.reduction_interval = 1000
+        self.reduction_interval = 300
 
     def outcome(self, status: int) -> Any:
         found = State.outcome(self, status)
@@ -122,11 +129,14 @@ class Learning(State):
                 self.trail.push(2 * var + (value == FALSE))
         self.inherited = self.trail.size()
         self.propagated = 0 if self.lemmas_in_force else self.inherited
-        self.cursor = 0
+        self.cursor = self.followed = 0
+        self.mending = self.has_model
+        if self.mending:
+            self.mender.catch_up()
         self.ranking_due = self.conflicts + 10
         self.inner = self.outer = 100.0
         self.restart_due = self.conflicts + 100
-        self.reduction_due = self.reduction_due or 2 * self.reduction_interval
+        self.reduction_due = self.reduction_due or 3 * self.reduction_interval
         for i in range(self.units.size()):
             literal = self.lemmas.clause(self.units[i]).lits[0]
             if self.network.values[literal] == FALSE:
@@ -178,16 +188,34 @@ class Learning(State):
             elif self.conflicts >= self.restart_due:
                 self._restart()
             else:
-                var = self._choose()
-                if var < 0:
-                    self.keep_model()
-                    return SATISFIED
+                literal = self._mend() if self.mending else self._with_phase(self._choose())
+                if literal < 0:
+                    return self._succeed()
                 self.decisions += 1
                 self.levels.push(self.trail.size())
-                phase = self.phases[var]
-                positive = phase == TRUE if phase else self.leanings[var] > 0
-                self._assign(2 * var + (not positive), NONE)
+                self._assign(literal, NONE)
         return UNSOLVED
+
+    def _mend(self) -> int:
+        self.mender.follow(self.trail.data() + self.followed, self.trail.size() - self.followed)
+        self.followed = self.trail.size()
+        return self.mender.choose()
+
+    def _with_phase(self, var: int) -> int:
+        if var < 0:
+            return -1
+        positive = self.phases[var] == TRUE if self.phases[var] else self.leanings[var] > 0
+        return 2 * var + (not positive)
+
+    def _succeed(self) -> int:
+        if self.mending:
+            self.mender.write_model(cython.address(self.model))
+            return SATISFIED
+        self.keep_model()
+        self.has_model = True
+        self.mender.make_room()
+        self.mender.follow(self.model.data(), self.model.size())
+        return SATISFIED
 
     def finish(self) -> int:
         self.ranking = False
@@ -205,6 +233,7 @@ class Learning(State):
         assignment.level = self.levels.size()
         assignment.reason = reason
         self.trail.push(literal)
+        prefetch(self.network.watches.at(literal ^ 1).data())
 
     def _backtrack(self, level: int) -> None:
         if level >= self.levels.size():
@@ -222,6 +251,7 @@ class Learning(State):
         self.trail.truncate(size)
         self.levels.truncate(level)
         self.propagated = size
+        self.followed = min(self.followed, size)
 
     def _propagate(self) -> int:
         """Returns the reason that is violated, or NONE."""
@@ -310,7 +340,12 @@ class Learning(State):
             self.increment *= 1e-100
         self.fast_glue += (self.glue - self.fast_glue) / min(self.conflicts, 32)
         self.slow_glue += (self.glue - self.slow_glue) / min(self.conflicts, 10_000)
-        if self.conflicts >= self.ranking_due and not self.ranking:
+        if self.conflicts >= self.ranking_due and self.mending:
+            self.mending = False
+            self.ranking_due += 10
+            for var in range(self.network.vars.size()):
+                self.phases[var] = self.mender.guess[2 * var]
+        elif self.conflicts >= self.ranking_due and not self.ranking:
             self.ranking = True
             for var in range(self.network.vars.size()):
                 if self._is_open(var):
@@ -318,7 +353,7 @@ class Learning(State):
         if self.conflicts >= self.reduction_due:
             reduce(self)
             self.reductions += 1
-            growth = min(sqrt(self.reductions), 30.0)
+            growth = min(sqrt(self.reductions), 100.0)
             self.reduction_due = self.conflicts + cython.cast(
                 cython.longlong, self.reduction_interval * growth
             )

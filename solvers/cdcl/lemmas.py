@@ -56,7 +56,7 @@ def reduce(state: State) -> None:
         glue = lemma.link >> 2
         if lemma.link & 3:
             lemma.link -= 1
-        elif (glue > 2 or crowded or lemma.flags & OFF) and _implied(state, ref) < 0:
+        elif (glue > 1 or crowded or lemma.flags & OFF) and _implied(state, ref) < 0:
             worst_first.push((1 << 30) - (min(glue, 1000) << 16) - min(lemma.size, 60_000), ref)
         ref = state.lemmas.after(ref)
     for _ in range(3 * worst_first.size() // 4):

@@ -48,4 +48,4 @@ class State(Search):
     roots: Vector[Root]  # by variable, valid if `grounded`
     grounded: Marks
     levels_seen: Marks
-    glue: int
+    glue: int  # the lemma's levels, not counting 0 and the conflict's

@@ -84,6 +84,7 @@ def _compact(store: Store) -> int:
     store.given.truncate(given_end)
     store.given.trim()
     store.dead_words = 0
+    store.collections += 1
     relink(store)
     store.edges.trim()
     return 0

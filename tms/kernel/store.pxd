@@ -8,7 +8,7 @@ cdef class Store:
     cdef Vector[int] given
     cdef Vector[Group] groups
     cdef Vector[int] vacant_groups
-    cdef int64_t serial
+    cdef int64_t serial, collections
     cdef int dead_words
     cdef int mentioned
 

@@ -36,6 +36,7 @@ class Store:
     groups: Vector[Group]
     vacant_groups: Vector[int]
     serial: int  # of the newest group
+    collections: int  # how often clause references have changed
     dead_words: int  # of the arena and `given`, left by removed groups
     mentioned: int  # variables that occur in a stored clause
 
