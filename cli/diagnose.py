@@ -3,31 +3,124 @@
 from __future__ import annotations
 
 import json
-from typing import Annotated
+import textwrap
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
+from itertools import islice
+from typing import Annotated, Any
 
 import typer
 
-from tms.cli.terminal import say
+from tms import InputError, UsageError, files
+from tms.cli.options import JsonFlag, ModelFile, SolverName, Timeout
+from tms.cli.terminal import BAD_INPUT, NO_ANSWER, Reporter, complain, say
 from tms.models import load, load_observations
-from tms.solvers import Diagnoser
+from tms.models.observations import observation_rows
+from tms.solvers import Diagnoser, Diagnoses, Diagnosis
+from tms.solvers.solver import require_choice
 
 
 def diagnose(
-    model: Annotated[str, typer.Argument(help="A model file.")],
+    model: ModelFile,
     observations: Annotated[str, typer.Argument(help="YAML, JSON, JSON Lines, CSV or .scn.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    explain: Annotated[bool, typer.Option("--explain", help="Explain the conflict.")] = False,
+    query: Annotated[str, typer.Option(help="minimum, best or minimal.")] = "minimum",
+    k: Annotated[int | None, typer.Option("-k", min=1, help="Print at most this many.")] = None,
+    timeout: Timeout = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Diagnose each row on its own, in so many processes.")
+    ] = None,
+    solver: SolverName = "cdcl",
+    as_json: JsonFlag = False,
+    explain: Annotated[bool, typer.Option("--explain", help="Explain the conflicts.")] = False,
+    probe: Annotated[bool, typer.Option("--probe", help="Say what to measure next.")] = False,
 ) -> None:
-    """Find the diagnoses with the fewest faults."""
-    diagnoser = Diagnoser(load(model))
-    [observation] = load_observations(observations, diagnoser.model)
-    found = diagnoser.minimum(observation)
+    """Find the faults that explain all the observations together."""
+    require_choice("--query", query, "minimum", "best", "minimal")
+    if (jobs or as_json) and (explain or probe):
+        raise UsageError("--explain and --probe go with neither --jobs nor --json")
+    diagnoser = Diagnoser(load(model), solver=solver)
+    if jobs:
+        raise typer.Exit(_batch(diagnoser, observations, jobs, query, k, timeout, as_json))
+    readings = load_observations(observations, diagnoser.model)
+    found = getattr(diagnoser, query)(
+        readings, timeout=timeout, **{"k": k or 10} if query == "best" else {}
+    )
+    shown = _show(found, query, k, as_json)
+    for conflict in (
+        diagnoser.conflicts(readings, next(iter(shown), None), limit=3) if explain else ()
+    ):
+        print()
+        say(f"These cannot all be healthy: {', '.join(sorted(conflict.components))}")
+        print(textwrap.indent(str(conflict.explanation), "  "))
+    if probe:
+        best = diagnoser.suggest_probe(readings)
+        print()
+        say(
+            f"Measure {best.variable} next ({best.gain:.2f} bits)"
+            if best
+            else "No probe would help"
+        )
+    if not shown:
+        raise typer.Exit(NO_ANSWER)
+
+
+def _show(
+    found: Diagnoses, query: str, k: int | None, as_json: bool, **head: Any
+) -> list[Diagnosis]:
+    if query == "minimal":
+        shown = list(islice(found, k))
+    else:
+        shown = sorted(found, key=lambda each: (-each.probability, sorted(each.faults.items())))[:k]
+    is_cut_short = len(shown) != k and not found.complete
     if as_json:
-        listed = [{"faults": each.faults, "probability": each.probability} for each in found]
-        print(json.dumps({"diagnoses": listed}))
-        return
-    for each in found:
+        listed = [{"faults": each.faults, "probability": each.probability} for each in shown]
+        print(
+            json.dumps(
+                {**head, "diagnoses": listed, **({"complete": False} if is_cut_short else {})}
+            )
+        )
+        return shown
+    for name, value in head.items():
+        print(name, value)
+    for each in shown:
         faults = ", ".join(f"{name} = {mode}" for name, mode in each.faults.items())
-        say(f"{each.probability:8.2%}  {faults or 'no faults'}")
-    if explain and (conflict := diagnoser.explain(observation)):
-        print(f"\nWhy the system cannot be healthy:\n{conflict}")
+        say(f"{each.probability:9.3g}  {faults or 'no faults'}")
+    if is_cut_short or not shown:
+        print("Time ran out: there may be more" if is_cut_short else "No diagnosis fits")
+    return shown
+
+
+def _batch(
+    diagnoser: Diagnoser,
+    source: str,
+    jobs: int,
+    query: str,
+    k: int | None,
+    timeout: float | None,
+    as_json: bool,
+) -> int:
+    rows: list[Any] = observation_rows(source, diagnoser.model)
+    with (
+        Reporter() as reporter,
+        ProcessPoolExecutor(min(jobs, len(rows))) if jobs > 1 else nullcontext() as pool,
+    ):
+        results = diagnoser.diagnose_many(
+            rows,
+            executor=pool,
+            query=query,
+            k=k or 10,
+            timeout=timeout,
+            progress=lambda done: reporter.report(lambda: f"{done:,} of {len(rows):,} rows"),
+        )
+    for number, result in enumerate(results, 1):
+        if isinstance(result, Diagnoses):
+            _show(result, query, k, as_json, row=number)
+            continue
+        complain(
+            result
+            if isinstance(result, InputError)
+            else f"{files.label(source)}: row {number}: {result}"
+        )
+        if as_json:
+            print(json.dumps({"row": number, "error": str(result)}))
+    return BAD_INPUT if any(isinstance(result, Exception) for result in results) else 0

@@ -10,7 +10,7 @@ from tms.errors import did_you_mean
 from tms.models.model import Model, ModelError
 from tms.models.netlist import as_model
 from tms.models.readers.bench import read_bench
-from tms.models.readers.documents import line_of, parse_documents
+from tms.models.readers.documents import line_of, parse_documents, sound
 from tms.models.readers.dxc import read_circuit
 from tms.models.readers.l2 import read_l2
 from tms.models.readers.markup import decode_markup, parse_markup
@@ -42,7 +42,7 @@ def load(path: files.Source) -> Model:
     if len(documents) != 1:
         cause = "expected one document" if documents else "the file is empty"
         raise ModelError(cause, file, line_of(*documents[1:]) or 1)
-    return read_native(documents[0], name, file)
+    return read_native(sound(documents[0]), name, file)
 
 
 def example_files() -> dict[str, tuple[Path, Path]]:

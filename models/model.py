@@ -83,6 +83,22 @@ class Component:
         return 0.0 if abs(rest) < 1e-12 else rest
 
 
+class Gate(NamedTuple):
+    name: str
+    kind: str
+    output: str
+    inputs: tuple[str, ...]
+    line: int | None = None
+
+
+class Netlist(NamedTuple):
+    """Combinational logic, with each gate after the gates that feed it."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    gates: tuple[Gate, ...]
+
+
 @attrs.frozen(repr=False, slots=False)
 class Model:
     """Variables over finite domains, components with modes, and constraints that always hold.
@@ -101,6 +117,7 @@ class Model:
     constraints: Mapping[str, Formula] = attrs.field(factory=dict)
     ranked: bool = False
     initial_readings: Mapping[str, str] = attrs.field(factory=dict)
+    netlist: Netlist | None = attrs.field(default=None, eq=False)  # the structure, if it is one
     file: str | None = attrs.field(default=None, eq=False)
 
     @cached_property
@@ -148,9 +165,7 @@ def checked_values(given: Any, domains: Mapping[str, Domain], kind: str) -> dict
         domain = domains.get(name) or domains.get(name := spell(name))
         if domain is None:
             raise ReadingError(f"there is no {kind} {brief(name)}{did_you_mean(name, domains)}")
-        if domain is BOOLEAN and type(value) is bool:
-            values[name] = BOOLEAN[value]
-        elif type(value) is str and value in domain:
+        if type(value) is str and value in domain:
             values[name] = value
         elif value is not None:
             if (member := match_value(value, domain)) is None:

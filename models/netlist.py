@@ -4,10 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
 from tms import Formula, all_of, any_of, iff
-from tms.models.model import BOOLEAN, Component, Equals, Model, ModelError, Term, proposition
+from tms.models.model import (
+    BOOLEAN,
+    Component,
+    Equals,
+    Gate,
+    Model,
+    ModelError,
+    Netlist,
+    Term,
+    proposition,
+)
 
 FAULT_PROBABILITY = 0.01
 
@@ -18,22 +27,6 @@ ARITIES = {
     **dict.fromkeys(("gnd", "vdd"), (0, 0)),
     "mux": (3, 3),
 }
-
-
-class Gate(NamedTuple):
-    name: str
-    kind: str
-    output: str
-    inputs: tuple[str, ...]
-    line: int | None = None
-
-
-class Netlist(NamedTuple):
-    """Combinational logic, with each gate after the gates that feed it."""
-
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
-    gates: tuple[Gate, ...]
 
 
 def ordered(gates: Sequence[Gate], inputs: Collection[str], file: str) -> tuple[Gate, ...]:
@@ -95,4 +88,4 @@ def as_model(name: str, netlist: Netlist, file: str | None = None) -> Model:
         )
         for gate in netlist.gates
     }
-    return Model(name, {}, ports, inner, components, file=file)
+    return Model(name, {}, ports, inner, components, netlist=netlist, file=file)

@@ -8,7 +8,7 @@ from typing import Any
 
 from tms import InputError, files
 from tms.models.model import Domain, Model, ReadingError, checked_values
-from tms.models.readers.documents import Table, line_of, parse_documents
+from tms.models.readers.documents import Table, line_of, parse_documents, sound
 from tms.models.readers.dxc import read_sensors
 from tms.models.readers.tables import read_rows
 
@@ -38,6 +38,7 @@ def located_values(
 ) -> dict[str, str]:
     """`checked_values`, with a fault reported at its own line."""
     values = {}
+    record = sound(record)
     for part in [{key: record[key]} for key in record] if isinstance(record, dict) else [record]:
         try:
             values.update(checked_values(part, domains, kind))
@@ -47,18 +48,22 @@ def located_values(
     return values
 
 
-def observation_records(source: files.Source, model: Model) -> list[Any]:
-    text = files.read_text(source)
+def observation_rows(source: files.Source, model: Model) -> list[dict[str, str] | InputError]:
+    """Each observation in a file or, in the place of one that cannot be read, its error."""
+    text, file = files.read_text(source), files.label(source)
     if files.suffix(source) == ".scn" or re.match(r"(?i)\s*sensors\s*@", text):
-        return [read_sensors(text, files.label(source))]
-    if not (found := records(text, source, model, "observations")):
-        raise InputError("the file holds no observation", files.label(source), 1)
-    return found
+        found = [read_sensors(text, file)]
+    elif not (found := records(text, source, model, "observations")):
+        raise InputError("the file holds no observation", file, 1)
+    rows: list[dict[str, str] | InputError] = []
+    for record in found:
+        try:
+            rows.append(located_values(record, model.domains, "variable", file))
+        except InputError as error:
+            rows.append(error)
+    return rows
 
 
 def load_observations(source: files.Source, model: Model) -> list[dict[str, str]]:
     """The observations in a YAML, JSON, JSON Lines, CSV or DXC `.scn` file."""
-    return [
-        located_values(record, model.domains, "variable", files.label(source))
-        for record in observation_records(source, model)
-    ]
+    return list(map(sound, observation_rows(source, model)))

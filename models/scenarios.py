@@ -10,7 +10,7 @@ from tms import InputError, files
 from tms.errors import brief
 from tms.models.model import Model, spell
 from tms.models.observations import is_table, located_values, records
-from tms.models.readers.documents import line_of, parse_json
+from tms.models.readers.documents import line_of, parse_json, sound
 from tms.models.readers.script import LOOKS_LIKE_SCRIPT, read_script
 from tms.models.readers.tables import read_rows
 from tms.models.step import Step
@@ -20,7 +20,7 @@ _ANNOTATIONS = ("step", "time", "note", "comment", "modes", "faults")  # for peo
 
 def _step(record: Any, model: Model, file: str) -> Step:
     """From `{commands: ..., observations: ...}`, or from one flat mapping of both."""
-    if record is not None and not isinstance(record, dict):
+    if sound(record) is not None and not isinstance(record, dict):
         raise InputError(f"a step must be a mapping, not {brief(record)}", file, line_of(record))
     known = {**model.commands, **model.observables}
     values = {}

@@ -17,29 +17,23 @@ DOMAINS = "one value each"
 
 
 def _quoted(name: str) -> str:
-    is_plain = name[:1] not in "~-!'\"(" and "=" not in name and " @" not in name
+    is_plain = name[:1] not in "~-!'\"(" and "=" not in name
     return name if is_plain else repr(name)
 
 
 class Theory:
-    """A model's literals and clauses.
+    """A model's literals and clauses."""
 
-    With a `suffix`, the variables are a copy of their own while the modes stay shared: one copy
-    for each of several observations.
-    """
-
-    def __init__(self, model: Model, suffix: str = "") -> None:
+    def __init__(self, model: Model) -> None:
         self.model = model
         self.meanings: dict[Literal, Equals] = {}
         self.definitions: set[str] = set()
-        self._suffix = suffix
         self.values = {name: self._literals(Term(name)) for name in model.domains}
         self.modes = {name: self._literals(Term(name, True)) for name in model.components}
 
     def _literals(self, term: Term) -> dict[str, str]:
         domain = self.model.domain(term)
-        suffix = "" if term.is_mode else self._suffix
-        literals = {value: f"{_quoted(term.name)} = {_quoted(value)}{suffix}" for value in domain}
+        literals = {value: f"{_quoted(term.name)} = {_quoted(value)}" for value in domain}
         if len(domain) == 2:
             literals[domain[0]] = negate(literals[domain[1]])
         for value, literal in literals.items():
@@ -83,7 +77,7 @@ class Theory:
         groups: dict[str, ClauseList] = {}
 
         def add(name: str, clauses: ClauseList) -> None:
-            groups.setdefault(name + self._suffix, []).extend(clauses)
+            groups.setdefault(name, []).extend(clauses)
 
         for name, component in self.model.components.items():
             guarded = [
@@ -94,7 +88,7 @@ class Theory:
             add(name, guarded)
         for name, constraint in self.model.constraints.items():
             add(name, self.clauses(constraint))
-        terms = [*self.values.values(), *(() if self._suffix else self.modes.values())]
+        terms = [*self.values.values(), *self.modes.values()]
         choices = [exactly_one(*literals.values()) for literals in terms if len(literals) != 2]
         add(DOMAINS, [clause for choice in choices for clause in Encoder().clauses(choice)])
         return groups
@@ -107,7 +101,7 @@ class Theory:
     def describe(self, literal: Literal) -> str:
         """`valve = shut` or `valve != shut`, whichever atom the literal is made of."""
         if literal in self.meanings:
-            return f"{self.meanings[literal]}{self._suffix}"
+            return str(self.meanings[literal])
         text = str(literal)
         if text.startswith("~("):
             return f"not {text[1:]}"

@@ -2,7 +2,10 @@
 
 from tms.solvers.choices import best_first
 from tms.solvers.cores import minimal_core
-from tms.solvers.diagnosis import Diagnoser, Diagnosis
+from tms.solvers.diagnosis.conflicts import Conflict
+from tms.solvers.diagnosis.diagnoser import Diagnoser
+from tms.solvers.diagnosis.probes import Probe
+from tms.solvers.diagnosis.results import Diagnoses, Diagnosis
 from tms.solvers.estimation.belief import Belief, NoStateError, State
 from tms.solvers.estimation.checking import Problem, check_model
 from tms.solvers.estimation.estimator import Estimator
@@ -15,12 +18,15 @@ __all__ = [
     "CDCL",
     "ISAT",
     "Belief",
+    "Conflict",
     "Core",
     "Diagnoser",
+    "Diagnoses",
     "Diagnosis",
     "Estimator",
     "InterruptedSearchError",
     "NoStateError",
+    "Probe",
     "Problem",
     "Proof",
     "Result",

@@ -91,6 +91,12 @@ class Search:
             if self.engine._activity != BROKEN:
                 self.engine._activity = IDLE
 
+    def decide(self, deadline: float | None) -> int:
+        """`solve` without assumptions or Python values, for a caller that holds the engine."""
+        self.engine._complete()
+        self.conflict_limit = 1 << 62
+        return self.drive(deadline, None)
+
     def drive(self, deadline: float | None, progress: Callable[[], object] | None) -> int:
         """Run the search on `assumptions`. The caller holds the engine."""
         status = 0

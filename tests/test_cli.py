@@ -86,3 +86,18 @@ def test_check(tms_command, write):
     assert tms_command("check", FUEL).returncode == 0
     run = tms_command("check", write("m.yaml", FUEL.read_text().replace("0.01", "1")))
     assert run.returncode == 2 and "m.yaml:11: the fault probabilities" in run.stderr
+
+
+def test_diagnose_rows_in_processes(tms_command, write):
+    rows = write("rows.csv", "a0,b0,sum0\n1,0,1\n1,maybe,0\n1,0\n1,1,1\n")
+    run = tms_command("diagnose", EXAMPLES / "adder.bench", rows, "--jobs", "2", "--json")
+    lines = list(map(json.loads, run.stdout.splitlines()))
+    assert [line["row"] for line in lines] == [1, 2, 3, 4] and run.returncode == 2
+    assert "rows.csv:3" in lines[1]["error"] and "rows.csv:4" in lines[2]["error"]
+    assert lines[3]["diagnoses"] == [{"faults": {"sum0": "faulty"}, "probability": 1}]
+
+
+def test_diagnose_explains_and_probes(tms_command):
+    files = EXAMPLES / "polybox.yaml", EXAMPLES / "polybox.csv"
+    output = tms_command("diagnose", *files, "--query", "minimal", "--explain", "--probe").stdout
+    assert "cannot all be healthy: A1, M1, M2" in output and "Measure x next" in output

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from tms import InputError
 from tms.errors import brief
@@ -17,6 +17,7 @@ DEEPEST = 100
 MOST_NODES = 5_000_000
 MOST_ALIASED_NODES = 500_000
 LONGEST_YAML = 8_000_000  # characters; the parser is pure Python
+_T = TypeVar("_T")
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
 
 
@@ -45,6 +46,13 @@ class Table(dict[Any, Any]):
 def line_of(*nodes: object) -> int | None:
     """The line of the first node that has one."""
     return next((node.line for node in nodes if isinstance(node, Text | Items | Table)), None)
+
+
+def sound(record: _T | InputError) -> _T:
+    """A file of independent lines has an error in the place of a bad one. This raises it."""
+    if isinstance(record, InputError):
+        raise record
+    return record
 
 
 class _Builder:
@@ -158,6 +166,13 @@ def _without_tabs(text: str) -> str:
     return text.replace("\t", "    ")
 
 
+def _json_line(line: str, file: str, number: int) -> Any:
+    try:
+        return parse_json(line, file, number)
+    except InputError as error:
+        return error
+
+
 def parse_documents(text: str, file: str, suffix: str) -> list[Any]:
     """The values in a YAML, JSON or JSON Lines file. The suffix only settles the doubtful."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
@@ -167,7 +182,7 @@ def parse_documents(text: str, file: str, suffix: str) -> list[Any]:
         line.lstrip().startswith("{") and line.rstrip().endswith("}") for _, line in lines[:2]
     )
     if is_json_lines or (suffix in (".jsonl", ".ndjson") and lines[0][1].rstrip().endswith("}")):
-        return [parse_json(line, file, number) for number, line in lines]
+        return [_json_line(line, file, number) for number, line in lines]
     if suffix in (".json", ".jsonl", ".ndjson"):
         return [parse_json(text, file)]
     if lines[0][1].lstrip().startswith(("{", "[")):

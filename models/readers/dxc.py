@@ -6,8 +6,8 @@ import re
 
 from tms import InputError
 from tms.errors import brief
-from tms.models.model import ModelError
-from tms.models.netlist import Gate, Netlist, ordered
+from tms.models.model import Gate, ModelError, Netlist
+from tms.models.netlist import ordered
 from tms.models.readers.documents import Table, Text
 from tms.models.readers.markup import Element
 

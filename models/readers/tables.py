@@ -15,10 +15,13 @@ _LABEL_COLUMNS = ("step", "time", "t", "row", "id", "note", "comment")  # for pe
 _LONGEST_TITLE = 30  # lines above the header
 
 
-def read_rows(lines: Iterable[str], names: Collection[str], file: str) -> Iterator[Table]:
+def read_rows(
+    lines: Iterable[str], names: Collection[str], file: str
+) -> Iterator[Table | InputError]:
     """Each row's cells that are not empty, by column. Rows with no text at all are passed over.
 
-    Lines are consumed only as rows are asked for, so they can come from a pipe.
+    A row of the wrong length comes as its error. Lines are consumed only as rows are asked for, so
+    they can come from a pipe.
     """
     lines = iter(lines)
     folded = {name.casefold(): name for name in names}
@@ -46,7 +49,7 @@ def read_rows(lines: Iterable[str], names: Collection[str], file: str) -> Iterat
 
 def _rows(
     lines: Iterable[str], delimiter: str, spelled: dict[str, str], offset: int, file: str
-) -> Iterator[Table]:
+) -> Iterator[Table | InputError]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     try:
         titles = [cell.strip() for cell in next(reader)]
@@ -69,7 +72,8 @@ def _rows(
                 continue  # the header again, from joined files
             if len(cells) < needed or any(cells[needed:]):
                 cause = f"the header has {needed} columns, but this row has {len(cells)}"
-                raise InputError(cause, file, line)
+                yield InputError(cause, file, line)
+                continue
             row = Table(line)
             for column, cell in zip(columns, cells, strict=False):
                 if column and cell:

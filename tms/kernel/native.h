@@ -320,6 +320,11 @@ struct Root {  // what a label at level 0 rests on
   int basis, proof;
 };
 
+struct Frame {  // a node on the path of the search for hitting sets
+  int first, next, end;  // its children, which are options
+  int64_t cost;
+};
+
 // A max-heap of variables by a score that can rise in place.
 class ScoreHeap {
   Vector<int> heap, places;  // a place is the position plus 1, or 0 when outside

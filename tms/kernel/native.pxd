@@ -169,6 +169,12 @@ cdef extern from "native.h" nogil:
         int basis
         int proof
 
+    struct Frame:
+        int first
+        int next
+        int end
+        int64_t cost
+
     cppclass ScoreHeap:
         int size()
         void pad(int)

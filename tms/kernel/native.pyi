@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 _T = TypeVar("_T")
 
 INT_MAX: int
+INT64_MAX: int
 FALSE: int
 UNKNOWN: int
 TRUE: int
@@ -177,6 +178,12 @@ class Assignment:
 class Root:
     basis: int
     proof: int
+
+class Frame:
+    first: int
+    next: int
+    end: int
+    cost: int
 
 class ScoreHeap:
     def size(self) -> int: ...

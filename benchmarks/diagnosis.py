@@ -1,0 +1,155 @@
+"""Minimum diagnoses beside RC2: all of them on the DXC scenarios, and the first on large circuits."""
+
+from __future__ import annotations
+
+import multiprocessing
+from collections.abc import Iterator, Mapping
+from functools import partial
+from random import Random
+from statistics import geometric_mean, median
+
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+
+from benchmarks.circuits import PUBLIC, gate_clauses
+from benchmarks.data import DATA, DXC_CIRCUITS, HAS_DATA, dxc_scenarios
+from benchmarks.memory import megabytes
+from benchmarks.report import Table, agree, timed
+from tms.models import Model, example, load, load_observations
+from tms.models.model import Netlist
+from tms.solvers import Diagnoser, Diagnosis
+
+_PATIENCE = 60  # seconds for one first diagnosis
+
+
+class MaxSatRoute:
+    """A soft unit clause for each gate's health. All that is built here counts as loading."""
+
+    def __init__(self, netlist: Netlist) -> None:
+        self.names = [gate.name for gate in netlist.gates]
+        signals = [*netlist.inputs, *(gate.output for gate in netlist.gates)]
+        self.number = {signal: i for i, signal in enumerate(signals, len(self.names) + 1)}
+        self.formula = WCNF()
+        for healthy, gate in enumerate(netlist.gates, 1):
+            inputs = [self.number[signal] for signal in gate.inputs]
+            for clause in gate_clauses(gate.kind, self.number[gate.output], inputs):
+                self.formula.append([-healthy, *clause])
+            self.formula.append([healthy], weight=1)
+        self.formula.nv = len(self.names) + len(signals)
+
+    def minimum(self, solver: RC2, observation: Mapping[str, str]) -> Iterator[frozenset[str]]:
+        for signal, value in observation.items():
+            solver.add_clause([self.number[signal] * (1 if value == "true" else -1)])
+        fewest = None
+        while (model := solver.compute()) is not None and fewest in (None, solver.cost):
+            fewest = solver.cost
+            broken = [-literal for literal in model[: len(self.names)] if literal < 0]
+            yield frozenset(self.names[gate - 1] for gate in broken)
+            solver.add_clause(broken)
+
+
+def _all_minimum(diagnoser: Diagnoser, observation: Mapping[str, str]) -> list[Diagnosis]:
+    return list(diagnoser.minimum(observation))
+
+
+def _competition(quick: bool) -> Table:
+    columns = ["Scenarios", "Our median, ms", "RC2's", "Ratio: geometric mean", "Least"]
+    table = Table("dxc", ["Circuit", *columns])
+    everything = []
+    for circuit in DXC_CIRCUITS[: 2 if quick else None]:
+        model = load(DATA / "dxc" / "models" / f"{circuit}.xml")
+        diagnoser, route = Diagnoser(model), MaxSatRoute(model.netlist)
+        ours, theirs = [], []
+        cases = [
+            (path, *load_observations(path, model), key) for path, key in dxc_scenarios(circuit)
+        ]
+        for path, observation, published in cases:
+            seconds, found = timed(partial(_all_minimum, diagnoser, observation))
+            agree({frozenset(each.faults) for each in found}, published, path.name)
+            ours.append(1e3 * seconds)
+        for path, observation, published in cases:
+            with RC2(route.formula) as solver:
+                seconds, sets = timed(partial(set, route.minimum(solver, observation)))
+            agree(sets, published, f"RC2 on {path.name}")
+            theirs.append(1e3 * seconds)
+        ratios = [peer / own for own, peer in zip(ours, theirs, strict=True)]
+        everything += ratios
+        table.add(
+            circuit, len(ours), median(ours), median(theirs), geometric_mean(ratios), min(ratios)
+        )
+    table.add("All", len(everything), None, None, geometric_mean(everything), min(everything))
+    return table
+
+
+def inject(model: Model, faults: int, seed: int) -> dict[str, str]:
+    """The ports under random inputs, with gates inverted that each change some output."""
+    rng, netlist = Random(seed), model.netlist
+    inputs = {signal: rng.random() < 0.5 for signal in netlist.inputs}
+
+    def ports(inverted: set[str]) -> dict[str, str]:
+        values = dict(inputs)
+        for gate in netlist.gates:
+            bits = [values[signal] for signal in gate.inputs]
+            core = {"or": any, "nor": any, "xor": sum, "xnor": sum}.get(gate.kind, all)(bits) % 2
+            inverts = gate.kind in ("nand", "nor", "xnor", "not")
+            values[gate.output] = core ^ inverts ^ (gate.name in inverted)
+        return {port: "true" if values[port] else "false" for port in model.observables}
+
+    broken: set[str] = set()
+    observation = ports(broken)
+    while len(broken) < faults:
+        name = rng.choice(netlist.gates).name
+        if name not in broken and (changed := ports(broken | {name})) != observation:
+            broken, observation = broken | {name}, changed
+    return observation
+
+
+def _model(name: str) -> Model:
+    return example(name) if name == "adder" else load(DATA / PUBLIC[name] / f"{name}.bench")
+
+
+def _first(ours: bool, name: str, faults: int) -> tuple[float, float, int]:
+    """Seconds after loading, peak megabytes above the model's own, and the cardinality."""
+    model = _model(name)
+    observation = inject(model, faults, faults)
+    before = megabytes()
+    if ours:
+        diagnoser = Diagnoser(model)
+        seconds, found = timed(lambda: diagnoser.minimum(observation)[0].faults)
+    else:
+        route = MaxSatRoute(model.netlist)
+        seconds, found = timed(partial(next, route.minimum(RC2(route.formula), observation)))
+    return seconds, megabytes(peak=True) - before, len(found)
+
+
+def _patiently(ours: bool, name: str, faults: int) -> tuple[float, float, int] | None:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(_first, (ours, name, faults)).get(_PATIENCE)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def _injected(quick: bool) -> Table:
+    columns = ["Injected", "Minimum", "Ours, ms", "RC2's", "Ratio", "Our peak, MB", "RC2's"]
+    table = Table("injected", ["Circuit", *columns])
+    for name in ["c6288", "s38417", "b17_C"] if HAS_DATA and not quick else ["adder"]:
+        for faults in range(1, 2 if quick else 6):
+            ours, theirs = _patiently(True, name, faults), _patiently(False, name, faults)
+            if ours and theirs:
+                agree(ours[2], theirs[2], f"{name} with {faults} faults")
+            table.add(
+                name,
+                faults,
+                (ours or theirs or [None])[-1],
+                *(run and 1e3 * run[0] for run in (ours, theirs)),
+                ours and theirs and theirs[0] / ours[0],
+                *(run and run[1] for run in (ours, theirs)),
+            )
+    return table
+
+
+def run(quick: bool) -> Iterator[Table]:
+    if HAS_DATA:
+        yield _competition(quick)
+    yield _injected(quick)

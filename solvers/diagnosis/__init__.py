@@ -1,0 +1,1 @@
+"""Diagnosis. `diagnoser` is the public face; `hitting` searches, and `tester` asks the engine."""

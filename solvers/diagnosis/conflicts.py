@@ -1,0 +1,91 @@
+"""The minimal conflicts behind a diagnosis, each with its explanation."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+
+import attrs
+
+from tms import Explanation, Literal
+from tms.solvers.diagnosis.system import System
+from tms.solvers.solver import Solver
+
+_MOST_NODES = 2000  # that are looked at in vain for one more conflict
+
+
+@attrs.frozen
+class Conflict:
+    """`components` cannot all be healthy while `faults` hold, and none can be left out."""
+
+    components: frozenset[str]
+    faults: dict[str, str]
+    explanation: Explanation = attrs.field(eq=False, repr=False)
+
+
+class _Finder:
+    def __init__(self, system: System, solver: Solver, readings: list[dict[str, str]]) -> None:
+        self.system = system
+        self.solver = solver
+        self.observations = [system.theory.assignment(each) for each in readings]
+        self.owners = {literal: name for name, literal in system.healthy.items()}
+
+    def hold(self, literals: set[Literal]) -> None:
+        engine = self.solver.engine
+        assumed = engine.assumptions
+        engine.switch(retract=assumed - literals, assume=sorted(literals - assumed, key=str))
+
+    def core(self, options: set[Literal]) -> tuple[set[Literal], list[str]] | None:
+        for observation in self.observations:
+            self.hold({*options, *observation})
+            if core := self.solver.solve().core:
+                return options & core.assumptions, observation
+        return None
+
+    def minimal(self, options: set[Literal]) -> Conflict | None:
+        if not (found := self.core(options)):
+            return None
+        for literal in sorted(found[0], key=str):
+            if literal in found[0]:
+                found = self.core(found[0] - {literal}) or found
+        self.hold({*found[0], *found[1]})
+        explanation = self.solver.conflict()
+        assert explanation is not None
+        meanings = [self.system.theory.meanings[each] for each in found[0] - self.owners.keys()]
+        return Conflict(
+            frozenset(self.owners[each] for each in found[0] & self.owners.keys()),
+            {meaning.term.name: meaning.value for meaning in meanings},
+            self.system.theory.worded(explanation),
+        )
+
+
+def conflicts(
+    system: System, solver: Solver, readings: list[dict[str, str]], faults: Mapping[str, str]
+) -> Iterator[Conflict]:
+    """First, for each fault, a conflict that only it resolves. Then the others, by Reiter's tree."""
+    finder = _Finder(system, solver, readings)
+    healthy = system.healthy
+    known: list[Conflict] = []
+    for name in faults:
+        others = {
+            other: system.theory.modes[other][faults[other]] for other in faults.keys() - {name}
+        }
+        if (conflict := finder.minimal({*(healthy | others).values()})) and conflict not in known:
+            known.append(conflict)
+            yield conflict
+    queue: deque[frozenset[str]] = deque([frozenset()])
+    seen = set(queue)
+    patience = _MOST_NODES
+    while queue and (patience := patience - 1):
+        freed = queue.popleft()
+        conflict = next((c for c in known if not c.faults and c.components.isdisjoint(freed)), None)
+        if not conflict and (
+            conflict := finder.minimal({healthy[n] for n in healthy.keys() - freed})
+        ):
+            known.append(conflict)
+            patience = _MOST_NODES
+            yield conflict
+        for name in sorted(conflict.components) if conflict else ():
+            if (child := freed | {name}) not in seen:
+                seen.add(child)
+                queue.append(child)

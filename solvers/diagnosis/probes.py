@@ -1,0 +1,63 @@
+"""What to measure next: the variable whose value says most about which diagnosis is right."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+import attrs
+
+from tms.solvers.diagnosis.results import Diagnosis
+from tms.solvers.diagnosis.system import System
+from tms.solvers.solver import Solver
+
+
+@attrs.frozen
+class Probe:
+    """A variable to measure, the expected `gain` in bits, and the chance of each outcome."""
+
+    variable: str
+    gain: float
+    outcomes: dict[str, float]
+
+
+def _possible_values(system: System, solver: Solver, names: Iterable[str]) -> dict[str, list[str]]:
+    engine = solver.engine
+    possible = {}
+    witnessed = engine.labels()  # and what has been true in some model
+    for name in names:
+        literals = system.theory.values[name]
+        for literal in literals.values():
+            if literal not in witnessed and engine.value(literal) is None:
+                witnessed |= solver.solve([literal]).model or set()
+        possible[name] = [value for value, literal in literals.items() if literal in witnessed]
+    return possible
+
+
+def best_probe(
+    system: System,
+    solver: Solver,
+    readings: dict[str, str],
+    diagnoses: Iterable[Diagnosis],
+    among: Collection[str],
+) -> Probe | None:
+    """Under one diagnosis, the values that it leaves possible count as equally likely."""
+    engine, theory = solver.engine, system.theory
+    outcomes: dict[str, dict[str, float]] = {name: defaultdict(float) for name in among}
+    noise = dict.fromkeys(among, 0.0)  # the entropy that is left once the diagnosis is known
+    for diagnosis in diagnoses:
+        faults = {name: theory.modes[name][mode] for name, mode in diagnosis.faults.items()}
+        wanted = {*(system.healthy | faults).values(), *theory.assignment(readings)}
+        assumed = engine.assumptions
+        engine.switch(retract=assumed - wanted, assume=sorted(wanted - assumed, key=str))
+        for name, values in _possible_values(system, solver, among).items():
+            noise[name] += diagnosis.probability * math.log2(len(values))
+            for value in values:
+                outcomes[name][value] += diagnosis.probability / len(values)
+    gains = {
+        name: -sum(p * math.log2(p) for p in outcomes[name].values() if p) - noise[name]
+        for name in among
+    }
+    name = max(gains, key=lambda each: round(gains[each], 12), default="")
+    return Probe(name, gains[name], dict(outcomes[name])) if gains.get(name, 0) > 1e-9 else None
