@@ -4,8 +4,10 @@ BIN := $(CURDIR)/$(VENV)/bin
 TYPES := $(wildcard tms/kernel/*.pxd solvers/*.pxd solvers/*/*.pxd)
 SOURCES := setup.py $(TYPES) $(wildcard $(TYPES:.pxd=.py) tms/kernel/*.h)
 CHECKED := build/checked/lib
+ON_CHECKED = LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/$(CHECKED)
 
-.PHONY: demo build test checked mutants packaging lint bench clean
+.PHONY: demo build test checked checked-build fuzz mutants packaging lint bench clean
 
 demo: build
 	$(BIN)/tms estimate models/examples/downlink.yaml models/examples/downlink.csv
@@ -28,11 +30,16 @@ test: $(VENV)/.tools build
 	$(BIN)/pytest -n auto
 
 # The kernel's tests on a build with assertions and AddressSanitizer.
-checked: $(VENV)/.tools
+checked: checked-build
+	$(ON_CHECKED) $(BIN)/pytest -n auto -m kernel
+
+checked-build: $(VENV)/.tools
 	TMS_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED)
-	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/$(CHECKED) \
-	$(BIN)/pytest -n auto -m kernel
+
+# make fuzz ARGS="model -max_total_time=60". tests/fuzzing.py lists the targets.
+fuzz: checked-build
+	$(BIN)/python -m pip install --quiet atheris
+	$(ON_CHECKED) $(BIN)/python tests/fuzzing.py $(ARGS)
 
 # Breaks the kernel on purpose, one way at a time, and expects the state machine to notice.
 mutants: $(VENV)/.tools

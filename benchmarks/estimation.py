@@ -15,7 +15,7 @@ from benchmarks.memory import in_new_process, megabytes
 from benchmarks.plants import plants
 from benchmarks.report import Table, agree, timed
 from tms import negate
-from tms.literals import Auxiliary
+from tms.literals import Auxiliary, is_negative
 from tms.models import Model, Step, example
 from tms.models.theory import Theory
 from tms.solvers import Estimator, simulate
@@ -35,8 +35,7 @@ class MaxSatRoute:
         self.clauses = [list(map(self.number, clause)) for group in groups for clause in group]
 
     def number(self, literal: str | Auxiliary) -> int:
-        negated = literal.negated if isinstance(literal, Auxiliary) else literal[0] == "~"
-        return -self.pool.id(negate(literal)) if negated else self.pool.id(literal)
+        return -self.pool.id(negate(literal)) if is_negative(literal) else self.pool.id(literal)
 
     def problem(self, sources: list[tuple[float, dict[str, str]]], step: Step) -> WCNF:
         model, formula = self.theory.model, WCNF()

@@ -10,7 +10,7 @@ import warnings
 import typer
 
 from tms import TMSError
-from tms.cli import diagnose, estimate, modelling, sat, why
+from tms.cli import compare, diagnose, estimate, modelling, sat, why
 from tms.cli.terminal import BAD_INPUT, complain
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ for command in (
     sat.verify,
     diagnose.diagnose,
     estimate.estimate,
+    compare.compare,
     modelling.check,
     modelling.simulate,
     modelling.examples,

@@ -11,12 +11,13 @@ from typing import Annotated, Any
 
 import typer
 
-from tms import InputError, UsageError, files
-from tms.cli.options import JsonFlag, ModelFile, SolverName, Timeout
+from tms import InputError, UsageError, files, page
+from tms.cli.options import HtmlFile, JsonFlag, ModelFile, SolverName, Timeout
 from tms.cli.terminal import BAD_INPUT, NO_ANSWER, Reporter, complain, say
 from tms.models import load, load_observations
 from tms.models.observations import observation_rows
-from tms.solvers import Diagnoser, Diagnoses, Diagnosis
+from tms.rendering import some
+from tms.solvers import Conflict, Diagnoser, Diagnoses, Diagnosis
 from tms.solvers.solver import require_choice
 
 
@@ -33,11 +34,12 @@ def diagnose(
     as_json: JsonFlag = False,
     explain: Annotated[bool, typer.Option("--explain", help="Explain the conflicts.")] = False,
     probe: Annotated[bool, typer.Option("--probe", help="Say what to measure next.")] = False,
+    html: HtmlFile = None,
 ) -> None:
     """Find the faults that explain all the observations together."""
     require_choice("--query", query, "minimum", "best", "minimal")
-    if (jobs or as_json) and (explain or probe):
-        raise UsageError("--explain and --probe go with neither --jobs nor --json")
+    if ((jobs or as_json) and (explain or probe)) or (jobs and html):
+        raise UsageError("--jobs excludes --explain, --probe and --html; --json the first two")
     diagnoser = Diagnoser(load(model), solver=solver)
     if jobs:
         raise typer.Exit(_batch(diagnoser, observations, jobs, query, k, timeout, as_json))
@@ -46,11 +48,17 @@ def diagnose(
         readings, timeout=timeout, **{"k": k or 10} if query == "best" else {}
     )
     shown = _show(found, query, k, as_json)
-    for conflict in (
-        diagnoser.conflicts(readings, next(iter(shown), None), limit=3) if explain else ()
-    ):
+    conflicts = (
+        diagnoser.conflicts(readings, next(iter(shown), None), limit=5) if explain or html else []
+    )
+    if html:
+        rows = [(f"{each.probability:.3g}", _faults(each)) for each in shown]
+        sections = [page.table("Diagnoses", ["Probability", "Faults"], rows)]
+        sections += [page.graph(each.explanation, _heading(each)) for each in conflicts]
+        files.write_atomically(html, [page.render(diagnoser.model.name, sections)])
+    for conflict in conflicts if explain else ():
         print()
-        say(f"These cannot all be healthy: {', '.join(sorted(conflict.components))}")
+        say(_heading(conflict))
         print(textwrap.indent(str(conflict.explanation), "  "))
     if probe:
         best = diagnoser.suggest_probe(readings)
@@ -62,6 +70,14 @@ def diagnose(
         )
     if not shown:
         raise typer.Exit(NO_ANSWER)
+
+
+def _faults(diagnosis: Diagnosis) -> str:
+    return ", ".join(f"{name} = {mode}" for name, mode in diagnosis.faults.items()) or "no faults"
+
+
+def _heading(conflict: Conflict) -> str:
+    return f"These cannot all be healthy: {some(sorted(conflict.components))}"
 
 
 def _show(
@@ -83,8 +99,7 @@ def _show(
     for name, value in head.items():
         print(name, value)
     for each in shown:
-        faults = ", ".join(f"{name} = {mode}" for name, mode in each.faults.items())
-        say(f"{each.probability:9.3g}  {faults or 'no faults'}")
+        say(f"{each.probability:9.3g}  {_faults(each)}")
     if is_cut_short or not shown:
         print("Time ran out: there may be more" if is_cut_short else "No diagnosis fits")
     return shown

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,3 +14,4 @@ Timeout = Annotated[float | None, typer.Option(min=0, help="Give up after this m
 CnfFile = Annotated[
     str, typer.Argument(help="CNF, GCNF or iCNF, plain or compressed; - for stdin.")
 ]
+HtmlFile = Annotated[Path | None, typer.Option(help="Also write a page to explore to this file.")]

@@ -15,7 +15,7 @@ _MOST_ROWS = 60
 
 
 class BeliefPlot:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, model: Model, path: Path) -> None:
         try:
             from matplotlib.figure import Figure
         except ImportError:
@@ -25,6 +25,7 @@ class BeliefPlot:
         self._figure = Figure(layout="constrained")
         if path.suffix[1:].lower() not in self._figure.canvas.get_supported_filetypes():
             raise UsageError(f"{path}: --plot takes a name that ends in .png, .svg or .pdf")
+        self._model = model
         self._path = path
         self._steps: list[int] = []
         self._rows: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
@@ -35,7 +36,8 @@ class BeliefPlot:
                 self._rows[name, mode][len(self._steps)] = probability
         self._steps.append(belief.step)
 
-    def save(self, model: Model) -> None:
+    def save(self) -> None:
+        model = self._model
         columns = range(len(self._steps))
         rows = {key: [row.get(i, 0) for i in columns] for key, row in sorted(self._rows.items())}
         varying = [key for key, row in rows.items() if max(row) - min(row) > _NOTABLE]

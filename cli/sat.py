@@ -43,10 +43,10 @@ def _search(solver: Solver, assume: Iterable[int], deadline: float | None) -> Re
 
 def _answer_queries(cnf: Cnf, solver: Solver, deadline: float | None) -> typer.Exit:
     for number, query in enumerate(cnf.queries):
-        solver.engine.add(number, query.clauses)
+        solver.engine.switch(add={number: query.clauses})
         status = _print_status(_search(solver, query.assumptions, deadline).satisfiable)
     if not cnf.queries:
-        solver.engine.add("cnf", cnf.clauses)
+        solver.engine.switch(add={"cnf": cnf.clauses})
         verdict, code = _VERDICTS[_search(solver, (), deadline).satisfiable]
         print(f"c there are no queries; the clauses alone are {verdict}")
         status = typer.Exit(code)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tms import Cnf, Literal, UsageError, negate, read_cnf
-from tms.cli.options import CnfFile, JsonFlag
+from tms import Cnf, Literal, UsageError, files, negate, read_cnf
+from tms.cli.options import CnfFile, HtmlFile, JsonFlag
 from tms.cli.terminal import NO_ANSWER, complain
 from tms.errors import did_you_mean
 
@@ -31,6 +31,7 @@ def why(
     assume: Annotated[list[str] | None, typer.Option(help="Assume this literal.")] = None,
     as_json: JsonFlag = False,
     dot: Annotated[bool, typer.Option("--dot", help="Print a Graphviz graph.")] = False,
+    html: HtmlFile = None,
 ) -> None:
     """Explain the label of a literal, or the conflict if there is one."""
     cnf = read_cnf(file)
@@ -44,4 +45,6 @@ def why(
             complain(f"propagation {finding}")
             raise typer.Exit(NO_ANSWER)
         explanation = engine.why(asked if engine.value(asked) else negate(asked))
+    if html:
+        files.write_atomically(html, [explanation.to_html()])
     print(explanation.to_json() if as_json else explanation.to_dot() if dot else explanation)

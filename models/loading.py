@@ -17,7 +17,7 @@ from tms.models.readers.markup import decode_markup, parse_markup
 from tms.models.readers.native import read_native
 from tms.models.readers.xmpl import read_xmpl
 
-_LARGEST_FILE = 256 * files.MEGABYTE
+_LARGEST_FILE = 64 * files.MEGABYTE
 _LOOKS_LIKE_BENCH = re.compile(r"(?im)^[ \t]*(input|output)[ \t]*\(")
 EXAMPLES = Path(__file__).with_name("examples")
 

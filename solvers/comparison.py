@@ -1,13 +1,18 @@
-"""Records the context switches of an estimation run, so that other engines can replay them."""
+"""Records the context switches of an estimation run, and replays them on every engine."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
-from tms import negate
-from tms.models import Step
+from tms import InvariantError, Stats, negate
+from tms.classic import ENGINES
+from tms.models import Model, Step
 from tms.solvers.estimation.estimator import Estimator
+from tms.solvers.estimation.simulation import simulate
+from tms.solvers.solver import ISAT
+
+_MOST_CONFLICTS = 20  # in one search, since ISAT can thrash
 
 
 class Recording(NamedTuple):
@@ -41,3 +46,32 @@ def record_switches(estimator: Estimator, steps: Iterable[Step]) -> Recording:
     finally:
         plant.listener = None
     return recording
+
+
+def record_simulation(model: Model, steps: int, seed: int = 0) -> Recording:
+    """Of a simulated run, with faults scaled to about one in twenty steps at most."""
+    expected = sum(1 - part.reliability for part in model.components.values())
+    scenario = simulate(model, steps, seed=seed, fault_scale=0.05 / max(expected, 0.05))
+    return record_switches(Estimator(model, 5, routes="best", likelihood="consistency"), scenario)
+
+
+def compare_engines(recording: Recording, search: bool) -> dict[str, Stats]:
+    """Each engine's counters for the switches, without the loading.
+
+    With `search`, ISAT runs after each switch. All engines must agree with the compiled one.
+    """
+    expected: list[object] = []
+    totals = {}
+    for name, make in reversed(ENGINES.items()):
+        engine = make()
+        engine.switch(add=recording.groups, assume=recording.assumed)
+        solver, loaded = ISAT(engine), engine.stats
+        for number, (assume, retract) in enumerate(recording.switches):
+            engine.switch(assume=assume, retract=retract)
+            answer = solver.solve(conflicts=_MOST_CONFLICTS).satisfiable if search else None
+            outcome = answer, hash(frozenset(engine.labels())) if engine.consistent else None
+            expected += [outcome] * (number == len(expected))
+            if outcome != expected[number]:
+                raise InvariantError(f"{name} disagrees with itms-wl after switch {number + 1}")
+        totals[name] = engine.stats - loaded
+    return {name: totals[name] for name in ENGINES}

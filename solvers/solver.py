@@ -9,12 +9,13 @@ from typing import Any, cast
 
 import attrs
 
-from tms import TMS, BusyError, Change, Explanation, Literal, TMSError, UsageError, negate
+from tms import TMS, BusyError, Change, Engine, Explanation, Literal, TMSError, UsageError, negate
 from tms.explanation import explain_by_cases
 from tms.kernel.core import collection
 from tms.literals import LiteralLike, normalise
 from tms.solvers.backtracking import Backtracking
 from tms.solvers.cdcl.learning import Learning
+from tms.solvers.plain import PlainBacktracking
 from tms.solvers.proof import Proof
 from tms.solvers.search import Search
 
@@ -79,12 +80,8 @@ def require_choice(name: str, value: str, *choices: str) -> str:
 class Solver:
     """Decides what is in force in one engine, and stays valid across that engine's switches."""
 
-    _search: Search
-
-    def __init__(self, engine: TMS) -> None:
-        if not isinstance(engine, TMS):
-            raise UsageError(f"a solver takes a tms.TMS, not {type(engine).__name__}")
-        self.engine = engine
+    engine: Engine
+    _search: Search | PlainBacktracking
 
     def solve(
         self,
@@ -118,12 +115,12 @@ class Solver:
         shown = (
             None if project is None else {_plain(each) for each in collection(project, "project")}
         )
-        switches = self.engine._switches
+        switches = self._switches()
         # Each model splits what is left of its region by the first literal in which others differ.
         path = [_plain(literal) for literal in collection(assume, "assume")]
         untried: list[int] = []  # places on the path whose opposite has not been searched
         while True:
-            if self.engine._switches != switches:
+            if self._switches() != switches:
                 raise BusyError("the engine was switched while its models were being listed")
             if (model := self._decide(path).model) is not None:
                 if shown is not None:
@@ -136,6 +133,10 @@ class Solver:
                 return
             place = untried.pop()
             path[place:] = [negate(path[place])]
+
+    def _switches(self) -> int:
+        """Only the compiled engine counts them, and its own search does not add to them."""
+        return self.engine._switches if isinstance(self.engine, TMS) else 0
 
     def entails(self, literal: LiteralLike) -> Explanation | None:
         """Why a literal is true in every model of what is in force; None if it is not."""
@@ -178,9 +179,13 @@ class Solver:
 class ISAT(Solver):
     """The thesis's simple solver, whose decisions and backtracking are context switches."""
 
-    def __init__(self, engine: TMS) -> None:
-        super().__init__(engine)
-        self._search = Backtracking(engine)
+    def __init__(self, engine: Engine) -> None:
+        if not isinstance(engine, Engine):
+            raise UsageError(f"ISAT takes an engine, not {type(engine).__name__}")
+        self.engine = engine
+        self._search = (
+            Backtracking(engine) if isinstance(engine, TMS) else PlainBacktracking(engine)
+        )
 
 
 class CDCL(Solver):
@@ -190,12 +195,15 @@ class CDCL(Solver):
     With `proof`, the solver keeps a trace and each unsatisfiable result has a `proof`.
     """
 
+    engine: TMS
     _search: Learning
 
     def __init__(
         self, engine: TMS, *, restarts: str = "adaptive", seed: int = 0, proof: bool = False
     ) -> None:
-        super().__init__(engine)
+        if not isinstance(engine, TMS):
+            raise UsageError(f"CDCL takes a tms.TMS, not {type(engine).__name__}")
+        self.engine = engine
         require_choice("restarts", restarts, "adaptive", "nested", "none")
         self._search = Learning(engine, restarts, require_count("seed", seed, 0), bool(proof))
 

@@ -11,10 +11,6 @@ from tms import TMS
 pytestmark = pytest.mark.kernel
 
 
-def visits(stats):
-    return stats.visits_assign + stats.visits_unassign + stats.visits_resupport
-
-
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("others", [None, "assumed"])
 @pytest.mark.parametrize("size", [2, 3])
@@ -30,7 +26,7 @@ def test_a_hub_does_not_revisit_the_clauses_that_it_leaves_alone(resupport, sign
             assert (
                 engine.assume(literal).assigned == engine.retract(literal).unassigned == {literal}
             )
-    assert visits(engine.stats - before) < 200
+    assert (engine.stats - before).visits < 200
 
 
 def test_drift_makes_almost_no_needless_change():

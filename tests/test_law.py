@@ -28,9 +28,13 @@ def gate_clauses(rng, output):
 @engines
 @pytest.mark.parametrize("seed", range(12))
 def test_long_histories_on_deeper_theories(make, resupport, seed):
+    run_long_history(make(resupport), seed)
+
+
+def run_long_history(engine, seed):
     """Circuits with stray clauses: support chains, loops and contradictions all occur."""
     rng = random.Random(seed)
-    mirror = Mirror(make(resupport))
+    mirror = Mirror(engine)
     atoms = 36
     mirror.switch(add={out: gate_clauses(rng, out) for out in range(7, atoms + 1)})
     mirror.switch(assume=range(1, 7))

@@ -102,3 +102,22 @@ def test_bad_observations(write, name, content, message):
 )
 def test_public_netlists(file, gates):
     assert len(load(DATA / file).components) == gates
+
+
+def dxc_circuit():
+    kinds = {"a": "port", "y": "port", "g": "inverter", "g.i1": "wire", "g.o": "wire"}
+    part = "<component><name>{}</name><componentType>{}</componentType></component>\n"
+    link = "<connection><c1>{}</c1><c2>{}</c2></connection>\n"
+    body = "".join(part.format(*kind) for kind in kinds.items())
+    return f"<catalog><system>\n{body}{link.format('g.i1', 'a')}{link.format('y', 'g.o')}</system></catalog>"
+
+
+DXC = dxc_circuit()
+
+
+def test_a_dxc_circuit(write):
+    assert load(write("m.xml", DXC)).netlist.gates[0][:4] == ("g", "not", "y", ("a",))
+    with pytest.raises(InputError, match=r":4: 'g' has the unknown type 'latch'"):
+        load(write("m.xml", DXC.replace("inverter", "latch")))
+    with pytest.raises(InputError, match=r":4: the pin 'g.i2' is not connected"):
+        load(write("m.xml", DXC.replace("inverter", "and2")))

@@ -25,6 +25,7 @@ from tms.formulas import Formula, all_of, any_of, at_most_one, atom, exactly_one
 from tms.grammar import parse
 from tms.kernel.change import Change
 from tms.literals import Literal, negate
+from tms.protocol import Engine
 from tms.stats import Stats
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "ClauseError",
     "Cnf",
     "DuplicateGroupError",
+    "Engine",
     "Explanation",
     "Formula",
     "InputError",

@@ -7,7 +7,8 @@ from typing import Any
 
 import attrs
 
-from tms import rendering
+from tms import page, rendering
+from tms.errors import UsageError
 from tms.literals import Auxiliary, Literal, negate
 
 Record = tuple[Any, tuple[Any, ...] | None, Hashable, int]  # as in kernel/queries.py
@@ -56,6 +57,13 @@ class Explanation:
         clause = (self.denied,) if self.denied is not None else self.violated or ()
         return tuple(dict.fromkeys(map(negate, clause)))
 
+    @property
+    def violator(self) -> str:
+        """What the culprits violate, in words."""
+        if self.denied is None:
+            return str(self.violated_group)
+        return f"{self.describe(self.denied)} is assumed"
+
     def describe(self, literal: Literal) -> str:
         """A literal in the words that the renderings use."""
         return self._wording.get(literal) or str(literal)
@@ -72,6 +80,34 @@ class Explanation:
     def to_json(self) -> str:
         """The explanation as JSON text. Group names that JSON lacks become strings."""
         return rendering.as_json(self)
+
+    def to_html(self) -> str:
+        """One page that needs no network, with the support graph to explore."""
+        return page.render("Explanation", [page.graph(self)])
+
+    def to_networkx(self) -> Any:
+        """The supports as a `networkx.DiGraph` over the literals, with edges from antecedents.
+
+        Nodes have `text`, `group`, `number` and `assumed`. A contradiction adds the node 0.
+        """
+        try:
+            import networkx
+        except ImportError:
+            raise UsageError(
+                "to_networkx needs networkx: install itms with its 'graph' extra"
+            ) from None
+        graph = networkx.DiGraph()
+        for step in self.steps:
+            facts = {"group": step.group, "number": step.number, "assumed": step.clause is None}
+            graph.add_node(step.literal, text=self.describe(step.literal), **facts)
+            graph.add_edges_from((antecedent, step.literal) for antecedent in step.antecedents)
+        if self.literal is None:
+            graph.add_node(0, text="contradiction", group=self.violated_group)
+            graph.add_edges_from((culprit, 0) for culprit in self.culprits)
+        return graph
+
+    def _repr_html_(self) -> str:
+        return page.framed(self.to_html())
 
     def __str__(self) -> str:
         return rendering.as_text(self)

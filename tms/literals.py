@@ -34,6 +34,12 @@ def negate(literal: _L) -> _L:
     return opposite  # type: ignore[no-any-return]
 
 
+def is_negative(literal: Literal | Auxiliary) -> bool:
+    if isinstance(literal, Auxiliary):
+        return literal.negated
+    return literal.startswith("~") if isinstance(literal, str) else literal < 0
+
+
 def normalise(literal: object) -> Literal | Auxiliary:
     """Check a literal and return it as a plain `int` or `str`: the same object if it is one."""
     if isinstance(literal, str):

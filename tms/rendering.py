@@ -54,8 +54,7 @@ def as_text(explanation: Explanation) -> str:
             premises = f"{cite(step.antecedents)}, so " if step.antecedents else ""
             lines.append(f"{i}. {premises}{describe(step.literal)}  [{step.group}]")
     if explanation.denied is not None:
-        denied = describe(explanation.denied)
-        lines.append(f"Contradiction: {cite(explanation.culprits)}, but {denied} is assumed")
+        lines.append(f"Contradiction: {cite(explanation.culprits)}, but {explanation.violator}")
     elif explanation.violated is not None:
         clash = cite(explanation.culprits) or "the clauses"
         together = " together" * (len(explanation.culprits) > 1)
@@ -81,9 +80,7 @@ def as_dot(explanation: Explanation) -> str:
             lines.append(f"{node[step.literal]} [label={_dot_label(text, f'[{step.group}]')}];")
         lines += [f"{node[other]} -> {node[step.literal]};" for other in step.antecedents]
     if explanation.literal is None:
-        source = explanation.violated_group
-        if explanation.denied is not None:
-            source = f"{explanation.describe(explanation.denied)} is assumed"
+        source = explanation.violator
         lines.append(f"conflict [label={_dot_label('contradiction', f'[{source}]')}, color=red];")
         lines += [f"{node[other]} -> conflict;" for other in explanation.culprits]
     return "\n  ".join(lines) + "\n}\n"

@@ -16,6 +16,11 @@ class Stats:
     visits_unassign: int = 0
     visits_resupport: int = 0
 
+    @property
+    def visits(self) -> int:
+        """All three kinds of clause visit together."""
+        return self.visits_assign + self.visits_unassign + self.visits_resupport
+
     def __sub__(self, earlier: Stats) -> Stats:
         pairs = zip(attrs.astuple(self), attrs.astuple(earlier), strict=True)
         return Stats(*(now - then for now, then in pairs))

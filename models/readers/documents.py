@@ -161,7 +161,7 @@ def parse_yaml(text: str, file: str) -> list[Any]:
 
 def _without_tabs(text: str) -> str:
     """Tabs as spaces, unless the file indents with both, where their width would be a guess."""
-    if re.search(r"(?m)^ *\t\s*[^\s#]", text) and re.search(r"(?m)^ +[^\s#]", text):
+    if re.search(r"(?m)^ *\t[ \t]*[^\s#]", text) and re.search(r"(?m)^ +[^\s#]", text):
         return text
     return text.replace("\t", "    ")
 

@@ -11,7 +11,7 @@ import attrs
 from tms import InputError, files
 
 DEEPEST = 200
-MOST_ELEMENTS = 3_000_000
+MOST_ELEMENTS = 1_000_000
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -61,6 +61,7 @@ def decode_markup(data: bytes, file: str) -> str:
 def parse_markup(text: str, file: str) -> Element:
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
+    parser.specified_attributes = True  # a default in the DTD would be copied to every element
     content = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(content))
     document = Element("", {}, file, 1)

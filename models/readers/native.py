@@ -27,7 +27,7 @@ from tms.models.readers.documents import line_of
 
 VERSION = 1
 MOST_VALUES = 10_000  # of one variable
-MOST_PARTS = 2_000_000  # values, transitions and formula nodes, once kinds are instantiated
+MOST_PARTS = 1_000_000  # values, transitions and formula nodes, once kinds are instantiated
 
 _SECTIONS = ("commands", "observables", "variables")
 _MODEL_KEYS = (

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 from tms import TMSError
 from tms.kernel.core import collection
@@ -21,6 +21,7 @@ from tms.solvers.diagnosis.results import Batch, Diagnoses, Diagnosis
 from tms.solvers.diagnosis.structure import sections
 from tms.solvers.diagnosis.system import Observation, Observations, System
 from tms.solvers.diagnosis.tester import Tester
+from tms.solvers.search import Search
 from tms.solvers.solver import Solver, deadline_after, make_solver, require_choice, require_count
 
 _UNIT = 1 << 36  # the cost of a factor of 1/e
@@ -39,7 +40,8 @@ class Diagnoser:
         self._solver_name = solver
         engine = self._system.engine(explains=False)
         engine.assume(*self._system.healthy.values())
-        self._tester = Tester(make_solver(solver, engine)._search, self._system.options)
+        search = cast(Search, make_solver(solver, engine)._search)
+        self._tester = Tester(search, self._system.options)
         self._previous: tuple[list[dict[str, str]], HittingSets] | None = None
         self._sections: tuple[Any, ...] = (None,)
         if model.netlist:

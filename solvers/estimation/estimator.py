@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
 
-from tms import Explanation, UsageError, negate
+from tms import Explanation, UsageError, files, negate, saving
 from tms.models import Model, Step
 from tms.models.model import checked_values
+from tms.models.serialising import dump_model, restore_model
 from tms.solvers.bestfirst import UNIT, cost_of
 from tms.solvers.estimation.belief import Belief, NoStateError, Route, State
 from tms.solvers.estimation.dynamics import require_probabilities
 from tms.solvers.estimation.history import Moment, discounted, search_again
 from tms.solvers.estimation.plant import Memo, Plant
+from tms.solvers.estimation.storing import dump_history, restore_history
 from tms.solvers.estimation.update import Event, Hypothesis, Updater
 from tms.solvers.solver import require_choice, require_count
 
+_SAVED = "itms estimator"
 Values = Mapping[str, object]
 
 
@@ -162,6 +166,32 @@ class Estimator:
     def _why_unexpected(self, sources: list[Hypothesis], event: Event) -> Explanation | None:
         expected = self._updater.successors(sources[0].state, event).space.best
         return self._plant.explain(expected | self._plant.idle | event.readings)
+
+    def save(self, path: files.Source) -> None:
+        """Write the model, the settings and the history to one file, atomically."""
+        saving.write(path, _SAVED, self.__getstate__())
+
+    @classmethod
+    def load(cls, path: files.Source) -> Self:
+        """Read what `save` wrote, and continue from there. No code in the file runs."""
+        with saving.reading(path, _SAVED) as state:
+            estimator = cls.__new__(cls)
+            estimator.__setstate__(state)
+            return estimator
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "model": dump_model(self.model),
+            "settings": self._settings,
+            "history": dump_history(self._history),
+            "flags": [self._belief.exact, self._belief.revised],
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Estimator.__init__(self, restore_model(state["model"]), **state["settings"])
+        self._history.clear()
+        self._history.extend(restore_history(state["history"], self._plant))
+        self._belief = self._believe(self._history[-1], *map(bool, state["flags"]))
 
     def _state(self, state: State | Values | None) -> int:
         given = state.modes if isinstance(state, State) else state or {}

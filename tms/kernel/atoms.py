@@ -7,7 +7,7 @@ from typing import Any
 import cython
 
 from tms.errors import LimitError
-from tms.literals import Auxiliary, Literal, negate, normalise
+from tms.literals import Auxiliary, Literal, is_negative, negate, normalise
 
 if not cython.compiled:
     from tms.kernel.native import (
@@ -93,12 +93,8 @@ class Atoms:
         if not create:
             return -1
         opposite = negate(literal)
-        if isinstance(literal, Auxiliary):
-            negated = literal.negated
-        else:
-            negated = literal.startswith("~") if isinstance(literal, str) else literal < 0
         code = 2 * self._allocate(HIDDEN if isinstance(literal, Auxiliary) else NAMED)
-        if negated:
+        if is_negative(literal):
             code += 1
         self.codes[literal] = code
         self.codes[opposite] = code ^ 1

@@ -78,7 +78,7 @@ class Network(Store):
         Store.__init__(self)
         self.aggressive = aggressive
         self.rebuild_roots = 8  # a switch that undermines fewer labels is always repaired
-        self.rebuild_slack = 64  # and so is one that changes no more labels than this
+        self.rebuild_slack = 32  # and so is one that changes no more labels than this
         self.sketch_after = 3  # rebuilds in a row
 
     # The switch
@@ -287,7 +287,8 @@ class Network(Store):
             clause.flags &= ~(LISTED << slot)
             if not clause.flags & (OFF | PARKED):
                 other = clause.lits[1 - slot]
-                if self.values[other] == TRUE:
+                # A long clause is better off with a new watch, which may never be visited again.
+                if self.values[other] == TRUE and clause.size <= 3:
                     self._park(clause, ref, other)
                 else:
                     self._examine(ref)

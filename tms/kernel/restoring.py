@@ -51,16 +51,16 @@ def restore(
         if code < 0 or not reason or not guarded(_restore_label(network, code, reason, number)):
             raise ValueError(f"the label {literal!r} has no valid support")
     guarded(_switch_on(core))
-    labels = network.assigned - network.unassigned
-    if min(stats) < 0 or max(stats) >= 2**62 or stats[0] - stats[1] != labels:
-        raise ValueError("the counters do not match the labels")
-    network.assigned, network.unassigned, network.resupported = stats[:3]
+    if min(stats) < 0 or max(stats) >> 62:
+        raise ValueError("a counter is out of range")
+    network.assigned += stats[1] - network.unassigned  # their difference is the number of labels
+    network.unassigned, network.resupported = stats[1:3]
     network.visits_assign, network.visits_unassign, network.visits_resupport = stats[3:]
     core._activity = IDLE
 
 
 def _restore_label(network: Network, literal: int, reason: int, number: int) -> bool:
-    if network.values[literal] != UNKNOWN or not 0 < number <= network.number_limit:
+    if network.values[literal] != UNKNOWN or not 0 < number < 1 << 30:
         return False
     found = reason == ASSUMED and number == 1
     if reason != ASSUMED:

@@ -2,7 +2,8 @@
 
 Repair costs several times as much per label as propagation from scratch, so it is abandoned once
 it has changed a set share of the labels. Abandoning wastes that work, so the next switches of the
-same size go straight to a rebuild, for four times as long each time that a new try fails.
+same size go straight to a rebuild, for four times as long each time that a new try fails,
+and only while they really change that much.
 """
 
 from __future__ import annotations
@@ -11,35 +12,46 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.collector import relink
-    from tms.kernel.native import INT_MAX
+    from tms.kernel.native import INT_MAX, TRUE
     from tms.kernel.network import Network
     from tms.kernel.rebuilding import rebuild, unsketch
 
 
 def commit(network: Network, may_rebuild: bool) -> int:
     roots = network.suspects.size()
-    if not may_rebuild or roots < network.rebuild_roots:
-        network.run_length = 0
-        unsketch(network)
-        if not network.repair(INT_MAX):
-            rebuild(network, False)
-    elif network.rebuilds_due and roots >= network.dense_roots:
-        network.rebuilds_due -= 1
+    budget = INT_MAX
+    if may_rebuild and roots >= network.rebuild_roots:
+        labels = network.assigned - network.unassigned
+        budget = network.rebuild_slack + labels // 3 + network.vars.size() // 32
+    is_dense = budget < INT_MAX and roots >= network.dense_roots
+    if is_dense and network.rebuilds_due:
         rebuild(network, network.run_length >= network.sketch_after)
         network.run_length = min(network.run_length + 1, 1000)
+        network.rebuilds_due -= 1
+        if _net_changes(network) < budget // 2:
+            network.rebuilds_due = network.dense_streak = 0
         return 0
+    unsketch(network)
+    if network.repair(budget):
+        network.run_length = 0
+        if is_dense:
+            network.dense_streak = 0
     else:
-        unsketch(network)
-        labels = network.assigned - network.unassigned
-        if network.repair(network.rebuild_slack + labels // 4 + network.vars.size() // 32):
-            if roots >= network.dense_roots:
-                network.dense_streak = 0
-            network.run_length = 0
-        else:
-            rebuild(network, False)
-            network.dense_roots = roots // 2
-            network.rebuilds_due = network.dense_streak
-            network.dense_streak = min(4 * network.dense_streak + 3, 255)
+        rebuild(network, False)
+        network.dense_roots = 3 * roots // 4
+        network.rebuilds_due = network.dense_streak
+        network.dense_streak = min(4 * network.dense_streak + 3, 255)
     if network.edges.size() - network.garbage_slack > network.edge_limit:
         relink(network)
     return 0
+
+
+def _net_changes(network: Network) -> int:
+    """What a repair would have had to do in place of this rebuild. Its log starts with the drops."""
+    events = network.log.data()
+    kept = 0
+    i = 0
+    while i < network.log.size() and events[i] < 0:
+        kept += network.values[~events[i]] == TRUE
+        i += 1
+    return network.log.size() - 2 * kept

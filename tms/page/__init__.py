@@ -1,0 +1,76 @@
+"""One self-contained HTML page of support graphs, tables and timelines.
+
+Users' text reaches the page only as JSON, and its script puts it in only as text.
+"""
+
+from __future__ import annotations
+
+import html
+import json
+from collections.abc import Iterable, Sequence
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+from tms.rendering import printable
+
+if TYPE_CHECKING:
+    from tms.explanation import Explanation
+
+Section = dict[str, Any]
+_INERT = str.maketrans({mark: f"\\u{ord(mark):04x}" for mark in "<>&"})
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+
+
+def graph(explanation: Explanation, title: str | None = None) -> Section:
+    """The nodes come antecedents first, so the last is the conclusion."""
+    places = {step.literal: i for i, step in enumerate(explanation.steps)}
+    nodes = [
+        {
+            "text": printable(explanation.describe(step.literal)),
+            "kind": "assumed" if step.clause is None else "derived",
+            "group": "assumed" if step.clause is None else printable(step.group),
+            "from": [places[each] for each in step.antecedents],
+        }
+        for step in explanation.steps
+    ]
+    if explanation.literal is None:
+        causes = [places[each] for each in explanation.culprits]
+        group = printable(explanation.violator)
+        nodes.append({"text": "contradiction", "kind": "conflict", "group": group, "from": causes})
+    subject = "A contradiction" if explanation.literal is None else f"Why {nodes[-1]['text']}"
+    return {"kind": "graph", "title": printable(title or subject), "nodes": nodes}
+
+
+def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Section:
+    cells = [list(map(printable, row)) for row in rows]
+    return {"kind": "table", "title": printable(title), "columns": list(columns), "rows": cells}
+
+
+def timeline(title: str, rows: dict[str, list[tuple[int, str, bool]]], end: int) -> Section:
+    """Each row has its changes as (step, mode, whether that is a fault). `end` is the last step."""
+    listed = [
+        {"name": printable(name), "runs": [[at, printable(mode), bad] for at, mode, bad in runs]}
+        for name, runs in rows.items()
+    ]
+    return {"kind": "timeline", "title": printable(title), "rows": listed, "end": end}
+
+
+def render(title: str, sections: Iterable[Section]) -> str:
+    assets = files(__name__)
+    return (
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f"<title>{html.escape(printable(title))}</title>\n"
+        f"<style>\n{assets.joinpath('page.css').read_text('utf-8')}</style>\n</head>\n<body>\n"
+        f"<h1>{html.escape(printable(title))}</h1>\n<noscript>This page needs JavaScript.</noscript>\n"
+        f'<script type="application/json" id="data">{json.dumps(list(sections)).translate(_INERT)}'
+        f"</script>\n<script>\n{assets.joinpath('page.js').read_text('utf-8')}</script>\n"
+        "</body>\n</html>\n"
+    )
+
+
+def framed(page: str) -> str:
+    """For a notebook, whose own page it must not be able to touch."""
+    style = "width: 100%; height: 560px; border: 0"
+    return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(page)}"></iframe>'

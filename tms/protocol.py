@@ -1,0 +1,149 @@
+"""What every engine offers: the compiled `TMS`, and those in `tms.classic`.
+
+An engine provides the switch and a reader. The queries are written once, here, on top of those.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, Any, Protocol
+
+from tms.explanation import Explanation, Record, Support, explain
+from tms.formulas import Clauses
+from tms.kernel.change import Change
+from tms.kernel.core import collection
+from tms.literals import Literal, LiteralLike
+from tms.stats import Stats
+
+
+class Reading(Protocol):
+    """kernel/queries.py says what each of these gives."""
+
+    def labels(self) -> set[Literal]: ...
+    def assumptions(self) -> list[Literal]: ...
+    def is_assumed(self, literal: object) -> bool: ...
+    def group_names(self) -> list[Hashable]: ...
+    def has_group(self, name: object) -> bool: ...
+    def is_enabled(self, name: Hashable) -> bool: ...
+    def clauses(self, name: Hashable) -> list[list[Literal]]: ...
+    def stats(self) -> tuple[int, ...]: ...
+    def derivation(self, literal: object, whole: bool) -> list[Record]: ...
+    def consequences(self, literal: object) -> set[Literal]: ...
+    def conflict(self) -> tuple[list[Record], Any, Hashable] | None: ...
+
+
+class Engine:
+    """The base of all engines."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def consistent(self) -> bool: ...
+        def value(self, literal: LiteralLike) -> bool | None: ...
+        def check(self) -> None: ...
+        def _reading(self) -> AbstractContextManager[Reading]: ...
+        def switch(
+            self,
+            *,
+            add: Mapping[Any, Clauses] | None = None,
+            remove: Iterable[Hashable] = (),
+            enable: Iterable[Hashable] = (),
+            disable: Iterable[Hashable] = (),
+            assume: Iterable[LiteralLike] = (),
+            retract: Iterable[LiteralLike] = (),
+        ) -> Change: ...
+
+    def labels(self) -> set[Literal]:
+        """The true literals."""
+        with self._reading() as reader:
+            return reader.labels()
+
+    @property
+    def assumptions(self) -> set[Literal]:
+        """The literals assumed."""
+        with self._reading() as reader:
+            return set(reader.assumptions())
+
+    @property
+    def groups(self) -> list[Hashable]:
+        """The names of the groups, enabled or not, oldest first."""
+        with self._reading() as reader:
+            return reader.group_names()
+
+    def is_enabled(self, name: Hashable) -> bool:
+        """Whether a group is in force."""
+        with self._reading() as reader:
+            return reader.is_enabled(name)
+
+    def clauses(self, name: Hashable) -> list[list[Literal]]:
+        """A group's clauses as they were given; for a formula, its encoding."""
+        with self._reading() as reader:
+            return reader.clauses(name)
+
+    @property
+    def stats(self) -> Stats:
+        """The counters as they stand now."""
+        with self._reading() as reader:
+            return Stats(*reader.stats())
+
+    def support(self, literal: LiteralLike) -> Support:
+        """The clause, group and propagation number behind a true literal."""
+        with self._reading() as reader:
+            return explain(reader.derivation(literal, False)).steps[-1]
+
+    def consequences(self, literal: LiteralLike) -> set[Literal]:
+        """The labels that rest on a true literal, directly or not."""
+        with self._reading() as reader:
+            return reader.consequences(literal)
+
+    def why(self, literal: LiteralLike) -> Explanation:
+        """Explain a true literal."""
+        with self._reading() as reader:
+            return explain(reader.derivation(literal, True))
+
+    def conflict(self) -> Explanation | None:
+        """Explain one contradiction, or return None while the engine is consistent."""
+        with self._reading() as reader:
+            found = reader.conflict()
+        return explain(*found) if found else None
+
+    @contextmanager
+    def context(
+        self,
+        *,
+        add: Mapping[Any, Clauses] | None = None,
+        remove: Iterable[Hashable] = (),
+        enable: Iterable[Hashable] = (),
+        disable: Iterable[Hashable] = (),
+        assume: Iterable[LiteralLike] = (),
+        retract: Iterable[LiteralLike] = (),
+    ) -> Iterator[Change]:
+        """Make a switch, and on exit put all that it named back as it was."""
+        remove, enable = list(collection(remove, "remove")), list(collection(enable, "enable"))
+        disable, assume = list(collection(disable, "disable")), list(collection(assume, "assume"))
+        retract = list(collection(retract, "retract"))
+        with self._reading() as reader:
+            named = filter(reader.has_group, [*remove, *enable, *disable])
+            was_enabled = {name: reader.is_enabled(name) for name in named}
+            removed = {name: reader.clauses(name) for name in filter(reader.has_group, remove)}
+            newly_assumed = [literal for literal in assume if not reader.is_assumed(literal)]
+        change = self.switch(
+            add=add, remove=remove, enable=enable, disable=disable, assume=assume, retract=retract
+        )
+        added = list(add or ())
+        try:
+            yield change
+        finally:
+            with self._reading() as reader:  # the block may have undone some of it already
+                present = list(filter(reader.has_group, [*added, *removed]))
+                newly_assumed = list(filter(reader.is_assumed, newly_assumed))
+                kept = [name for name in was_enabled if name in removed or reader.has_group(name)]
+            self.switch(
+                add=removed,
+                remove=present,
+                enable=[name for name in kept if was_enabled[name]],
+                disable=[name for name in kept if not was_enabled[name]],
+                assume=retract,
+                retract=newly_assumed,
+            )
