@@ -1,4 +1,4 @@
-"""Circuits as numbered clauses, a group for each gate: public ones, and generated ones of any size."""
+"""Circuits as numbered clauses, a group for each gate: public, or generated at any size."""
 
 from __future__ import annotations
 

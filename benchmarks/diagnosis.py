@@ -1,4 +1,4 @@
-"""Minimum diagnoses beside RC2: all of them on the DXC scenarios, and the first on large circuits."""
+"""Minimum diagnoses beside RC2: all on the DXC scenarios, and the first on large circuits."""
 
 from __future__ import annotations
 

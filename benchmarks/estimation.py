@@ -1,4 +1,4 @@
-"""Mode estimation: time per step, beside RC2 finding the same states, and memory over a long run."""
+"""Estimation: time per step, beside RC2 finding the same states, and memory over a long run."""
 
 from __future__ import annotations
 

@@ -153,7 +153,7 @@ def z3_time(workload: Workload, budget: float) -> float | None:
                 del assumed[literal]
             assumed.update(dict.fromkeys(switch["assume"]))
             done += 1
-            yield lambda given=[terms[literal] for literal in assumed]: solver.check(given)  # noqa: B006
+            yield lambda given=[terms[literal] for literal in assumed]: solver.check(given)
 
     seconds = _mean_time(calls(), budget)
     signal, value = _probe(workload, done)

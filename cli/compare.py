@@ -37,6 +37,6 @@ def compare(
             table.add_row(name, *(f"{count:,}" for count in (*attrs.astuple(stats), stats.visits)))
         Console(width=120).print(table)
     print(
-        "Labels assigned (PA), unassigned (PUA) and resupported (PR), and the clause visits for each."
+        "Labels assigned (PA), unassigned (PUA) and resupported (PR), and clause visits for each."
     )
     print("All engines agreed after every switch.")

@@ -26,7 +26,8 @@ def check(model: ModelFile) -> None:
     if problems:
         raise typer.Exit(BAD_INPUT)
     say(
-        f"{model}: {len(loaded.components)} components, {len(loaded.domains)} variables, no problems"
+        f"{model}: {len(loaded.components)} components, {len(loaded.domains)} variables, "
+        "no problems"
     )
 
 

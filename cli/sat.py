@@ -93,13 +93,12 @@ def core(file: CnfFile) -> None:
     cnf = read_cnf(file)
     engine = TMS()
     clauses = enumerate(cnf.clauses, 1)
-    engine.switch(
-        add=cnf.groups if cnf.format == "gcnf" else {i: [clause] for i, clause in clauses}
-    )
+    groups = cnf.groups if cnf.format == "gcnf" else {i: [clause] for i, clause in clauses}
+    engine.switch(add=groups)
     found = minimal_core(engine, background=[0] if 0 in cnf.groups else [])
     status = _print_status(found is None)
     if found:
-        _print_values(sorted(map(str, found.groups), key=int))
+        _print_values([str(number) for number in sorted(groups) if number in found.groups])
     raise status
 
 

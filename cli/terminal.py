@@ -41,8 +41,8 @@ class Reporter:
             print(f"c {describe()}", file=sys.stderr)
             return
         from rich.console import Console
-        from rich.spinner import Spinner
         from rich.live import Live
+        from rich.spinner import Spinner
 
         self._due = monotonic() + 0.2
         self._status = self._status or Live(

@@ -39,7 +39,8 @@ class Timeline:
         changes += ["(past revised)"] * belief.revised
         commands = ", ".join(f"{name} = {value}" for name, value in step.commands.items())
         say(
-            f"{belief.step:>5}  {best.probability:>6.1%}  {commands:<32}  {', '.join(changes)}".rstrip()
+            f"{belief.step:>5}  {best.probability:>6.1%}  {commands:<32}  "
+            f"{', '.join(changes)}".rstrip()
         )
         if self._explains and (why := self._estimator.why_not()):
             print("\n".join(f"{'':>17}{line}" for line in str(why).splitlines()))

@@ -1,4 +1,4 @@
-"""A troubleshooting loop on the polybox: measure what says most, until one diagnosis is nearly sure.
+"""Troubleshooting the polybox: measure what says most, until one diagnosis is nearly sure.
 
 Run it with `python docs/troubleshoot.py`.
 """

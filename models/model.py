@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from tms.errors import InputError, brief, did_you_mean
 
 Domain = tuple[str, ...]
 BOOLEAN: Domain = ("false", "true")
+_WHOLE_NUMBER = re.compile(r"(-?\d+)(?:[.,]0+)?(?:e[+-]?0+)?")
 _TRUTHS = {"false": 0, "true": 1, "0": 0, "1": 1}
 
 
@@ -146,9 +148,8 @@ def match_value(value: object, domain: Domain) -> str | None:
     if name in domain:
         return name
     name = name.strip().casefold()
-    whole, _, decimals = name.replace(",", ".").partition(".")
-    if whole.lstrip("-").isdigit() and decimals in ("0", "00"):
-        name = whole
+    if whole := _WHOLE_NUMBER.fullmatch(name):
+        name = whole[1]
     matches = [member for member in domain if member.casefold() == name]
     truths = {_TRUTHS.get(member.casefold()): member for member in domain}
     if not matches and len(domain) == 2 and set(truths) == {0, 1} and name in _TRUTHS:
@@ -156,8 +157,17 @@ def match_value(value: object, domain: Domain) -> str | None:
     return matches[0] if len(matches) == 1 else None
 
 
+def _is_missing(value: object) -> bool:
+    """As JSON, `csv.DictReader` and data frames leave a gap."""
+    return (
+        value is None
+        or (isinstance(value, str) and not value)
+        or (isinstance(value, float) and math.isnan(value))
+    )
+
+
 def checked_values(given: Any, domains: Mapping[str, Domain], kind: str) -> dict[str, str]:
-    """Commands or readings under the model's own spellings. None stands for a missing one."""
+    """Commands or readings under the model's own spellings. Missing ones are left out."""
     if not isinstance(given, dict | Mapping):
         raise ReadingError(f"expected a mapping from {kind}s to values, not {brief(given)}")
     values = {}
@@ -167,7 +177,7 @@ def checked_values(given: Any, domains: Mapping[str, Domain], kind: str) -> dict
             raise ReadingError(f"there is no {kind} {brief(name)}{did_you_mean(name, domains)}")
         if type(value) is str and value in domain:
             values[name] = value
-        elif value is not None:
+        elif not _is_missing(value):
             if (member := match_value(value, domain)) is None:
                 raise ReadingError(
                     f"{name} has no value {brief(value)}{did_you_mean(value, domain)}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +13,8 @@ from tms.models.readers.documents import Table, line_of, parse_documents, sound
 from tms.models.readers.dxc import read_sensors
 from tms.models.readers.tables import read_rows
 
+TABLE_SUFFIXES = (".csv", ".tsv")
+DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json", ".jsonl", ".ndjson")
 _DOCUMENT = re.compile(r"""\s*(#.*\s*)*+([\[{%]|---|-\s|(\S+|"[^"\n]*"):\s)""")
 
 
@@ -22,9 +25,8 @@ def is_table(text: str) -> bool:
 def records(text: str, source: files.Source, model: Model, wrapper: str) -> list[Any]:
     """The rows of a CSV file, or a document's mappings, which may stand under `wrapper`."""
     file, suffix = files.label(source), files.suffix(source)
-    is_document = suffix in (".yaml", ".yml", ".json", ".jsonl", ".ndjson")
-    if suffix in (".csv", ".tsv") or (not is_document and is_table(text)):
-        return list(read_rows(text.splitlines(keepends=True), model.domains, file))
+    if suffix in TABLE_SUFFIXES or (suffix not in DOCUMENT_SUFFIXES and is_table(text)):
+        return list(read_rows(io.StringIO(text, newline=""), model.domains, file))
     found = parse_documents(text, file, suffix)
     if len(found) == 1 and isinstance(found[0], Table) and wrapper not in model.domains:
         keys = {key.lower(): key for key in found[0]}

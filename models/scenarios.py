@@ -9,13 +9,19 @@ from typing import Any
 from tms import InputError, files
 from tms.errors import brief
 from tms.models.model import Model, spell
-from tms.models.observations import is_table, located_values, records
+from tms.models.observations import (
+    DOCUMENT_SUFFIXES,
+    TABLE_SUFFIXES,
+    is_table,
+    located_values,
+    records,
+)
 from tms.models.readers.documents import line_of, parse_json, sound
 from tms.models.readers.script import LOOKS_LIKE_SCRIPT, read_script
-from tms.models.readers.tables import read_rows
+from tms.models.readers.tables import LABELS, read_rows
 from tms.models.step import Step
 
-_ANNOTATIONS = ("step", "time", "note", "comment", "modes", "faults")  # for people; not read
+_ANNOTATIONS = (*LABELS, "modes", "faults")  # for people; not read
 
 
 def _step(record: Any, model: Model, file: str) -> Step:
@@ -39,8 +45,9 @@ def _step(record: Any, model: Model, file: str) -> Step:
 def load_scenario(source: files.Source, model: Model) -> list[Step]:
     """The steps in a YAML, JSON, JSON Lines or CSV file, or in a Livingstone script."""
     text, file = files.read_text(source, 256 * files.MEGABYTE), files.label(source)
-    is_script = files.suffix(source) != ".csv" and LOOKS_LIKE_SCRIPT.match(text)
-    if is_script or files.suffix(source) == ".scr":
+    suffix = files.suffix(source)
+    is_known = suffix in TABLE_SUFFIXES + DOCUMENT_SUFFIXES
+    if suffix == ".scr" or (not is_known and LOOKS_LIKE_SCRIPT.match(text)):
         steps = list(read_script(text.split("\n"), model, file))
     else:
         steps = [_step(record, model, file) for record in records(text, source, model, "steps")]

@@ -168,7 +168,7 @@ class BestFirst:
         rest: int,
         index: int,
     ) -> None:
-        """Queue the child that takes the cheapest option `among` those, from `index` in the order."""
+        """Queue the child with the cheapest option `among` those, from `index` in the order."""
         if not among:
             return
         index = self._cheapest(among, index)

@@ -45,4 +45,4 @@ def minimal_core(
                 remaining &= smaller.groups
             else:
                 trial.enable(name)
-    return Core(remaining, trial.assumptions)
+    return Core(frozenset(remaining), frozenset(trial.assumptions))

@@ -85,7 +85,7 @@ class Proof:
 
     @property
     def clausal_core(self) -> list[tuple[Hashable, list[Literal]]]:
-        """The clauses that the proof uses, each with its group. Assumptions are in `result.core`."""
+        """The clauses that the proof uses, with their groups. Assumptions are in `result.core`."""
         return [(name, clause) for key, name, clause in self._used if key > 0]
 
     @property

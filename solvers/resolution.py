@@ -25,7 +25,7 @@ def chain(clause: Iterable[int], antecedents: Mapping[int, Collection[int]]) -> 
             ready.append(key)
         for literal in rest:
             waiting[literal].append(key)
-    implications = []
+    implications: list[tuple[int, int]] = []
     for key in ready:  # it grows meanwhile
         unit = next((literal for literal in antecedents[key] if literal not in false), None)
         if unit is None:

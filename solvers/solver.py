@@ -28,8 +28,8 @@ class InterruptedSearchError(TMSError):
 class Core:
     """Groups and assumptions that are unsatisfiable on their own."""
 
-    groups: frozenset[Hashable] = attrs.field(converter=frozenset)
-    assumptions: frozenset[Literal] = attrs.field(converter=frozenset)
+    groups: frozenset[Hashable]
+    assumptions: frozenset[Literal]
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -103,7 +103,8 @@ class Solver:
             return Result(None)
         if type(outcome) is not tuple:
             return Result(True, None, None, outcome)
-        return Result(False, Core(*outcome[:2]), Proof(outcome[2]) if outcome[2:] else None)
+        core = Core(frozenset(outcome[0]), frozenset(outcome[1]))
+        return Result(False, core, Proof(outcome[2]) if outcome[2:] else None)
 
     def models(
         self, project: Iterable[LiteralLike] | None = None, assume: Iterable[LiteralLike] = ()
@@ -143,17 +144,16 @@ class Solver:
         if self.engine.value(literal) and self.engine.consistent:
             return self.engine.why(literal)
         plain = _plain(literal)
-        core = self._decide([negate(plain)]).core
-        return core and explain_by_cases(
-            core.groups, core.assumptions & self.engine.assumptions, plain
-        )
+        if (core := self._decide([negate(plain)]).core) is None:
+            return None
+        return explain_by_cases(core.groups, core.assumptions & self.engine.assumptions, plain)
 
     def conflict(self) -> Explanation | None:
         """Why what is in force has no model; None if it has one."""
         if not self.engine.consistent:
             return self.engine.conflict()
         core = self._decide(()).core
-        return core and explain_by_cases(core.groups, core.assumptions, None)
+        return explain_by_cases(core.groups, core.assumptions, None) if core else None
 
     def _decide(self, assume: Iterable[LiteralLike]) -> Result:
         result = self.solve(assume)

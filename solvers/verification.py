@@ -105,7 +105,7 @@ class _Checker:
     def drup(self, lines: Iterable[_Line]) -> bool:
         engine = TMS("conservative")
         engine.add(0, self.formula)
-        lemmas = defaultdict(list)
+        lemmas: defaultdict[frozenset[int], list[int]] = defaultdict(list)
         for line, words in lines:
             [literals] = self.runs(words[words[0] == "d" :], 1, line)
             if words[0] == "d":

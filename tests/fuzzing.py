@@ -32,7 +32,7 @@ def formula(data):
     from tms import TMS
 
     engine = TMS()
-    engine.add("f", data.decode(errors="replace"))
+    engine.add("f", data[1:].decode(errors="replace"))
     engine.check()
 
 
@@ -59,7 +59,7 @@ def scenario(data):
         list(
             stream_scenario(data[1:].decode(errors="replace").splitlines(True), fuel_line(), "pipe")
         )
-    load_scenario(path, fuel_line())
+    (load_observations if b"sensors" in data else load_scenario)(path, fuel_line())
 
 
 def proof(data):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.data import DATA, DXC_CIRCUITS, dxc_scenarios
-from benchmarks.diagnosis import MaxSatRoute, RC2, inject
+from benchmarks.diagnosis import RC2, MaxSatRoute, inject
 from data import needs_data
 from plants import RandomPlant
 from tms import TMSError

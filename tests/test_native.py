@@ -2,8 +2,16 @@ import json
 
 import pytest
 
-from tms import InputError
-from tms.models import Step, example, example_files, from_dict, load, load_scenario
+from tms import InputError, InputWarning
+from tms.models import (
+    Step,
+    example,
+    example_files,
+    from_dict,
+    load,
+    load_observations,
+    load_scenario,
+)
 from tms.models.scenarios import stream_scenario
 from tms.solvers import Estimator, check_model
 
@@ -123,3 +131,39 @@ def test_forms_of_one_scenario(write, name, text):
     expected = [Step({"cmd": "open"}, {"meter": "some"}), Step({}, {"meter": "zero"})]
     assert load_scenario(write(name, text), model) == expected
     assert list(stream_scenario(text.splitlines(keepends=True), model, "pipe")) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("s.csv", "Timestamp,cmd,meter,#operator\n09:00,open,some,a\u2028b\n09:01,,zero,c\n"),
+        ("s.yaml", "- cmd:\u00a0open\n  meter:\u00a0some\n- meter: zero\n"),
+        ("s.json", '[{"cmd": "open", "meter": "some"}, {"cmd": "", "meter": "zero"}]'),
+    ],
+)
+def test_what_people_add_to_a_scenario_changes_nothing(write, name, text):
+    expected = [Step({"cmd": "open"}, {"meter": "some"}), Step({}, {"meter": "zero"})]
+    assert load_scenario(write(name, text), example("fuel-line")) == expected
+
+
+def test_a_row_of_units_is_no_step(write):
+    path = write("s.csv", "time,cmd,meter\nseconds,,\n0,,\n1,open,\n")
+    with pytest.warns(InputWarning, match=r"s\.csv:2: .* units"):
+        assert load_scenario(path, example("fuel-line")) == [
+            Step({}, {}),
+            Step({"cmd": "open"}, {}),
+        ]
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#NAME?"])
+def test_a_spreadsheet_error_is_no_comment(write, cell):
+    with pytest.raises(InputError, match=r"s\.csv:2: meter has no value"):
+        load_scenario(write("s.csv", f"meter,cmd\n{cell},open\nzero,\n"), example("fuel-line"))
+
+
+def test_numbers_and_gaps_from_a_data_frame(write):
+    model = example("polybox")
+    path = write("o.csv", "a;b;c\n3,00E+00;2.000;0E+00\n")
+    assert load_observations(path, model) == [{"a": "3", "b": "2", "c": "0"}]
+    belief = Estimator(example("fuel-line")).step(observations={"meter": float("nan")})
+    assert belief[0].modes == {"valve": "shut"}

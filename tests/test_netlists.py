@@ -109,7 +109,8 @@ def dxc_circuit():
     part = "<component><name>{}</name><componentType>{}</componentType></component>\n"
     link = "<connection><c1>{}</c1><c2>{}</c2></connection>\n"
     body = "".join(part.format(*kind) for kind in kinds.items())
-    return f"<catalog><system>\n{body}{link.format('g.i1', 'a')}{link.format('y', 'g.o')}</system></catalog>"
+    links = link.format("g.i1", "a") + link.format("y", "g.o")
+    return f"<catalog><system>\n{body}{links}</system></catalog>"
 
 
 DXC = dxc_circuit()

@@ -81,10 +81,13 @@ class TMS(Core, Engine):
 
     @classmethod
     def load(cls, path: files.Source) -> Self:
-        """Read what `save` wrote. No code in the file runs, and a damaged one raises `InputError`."""
+        """Read what `save` wrote. No code in the file runs; a damaged one raises `InputError`."""
 
         def literal(saved: Any) -> Any:
-            return Auxiliary(*map(int, saved[:2]), bool(saved[2])) if type(saved) is list else saved
+            if type(saved) is not list:
+                return saved
+            scope, serial, negated = saved
+            return Auxiliary(int(scope), int(serial), bool(negated))
 
         with saving.reading(path, _SAVED) as state:
             state["groups"] = [

@@ -129,7 +129,7 @@ def parse_yaml(text: str, file: str) -> list[Any]:
     starts: list[tuple[str | None, int]] = []
     aliased = 0
     try:
-        for event in YAML(typ="base", pure=True).parse(_without_tabs(text)):
+        for event in YAML(typ="base", pure=True).parse(_with_plain_spaces(text)):
             line = event.start_mark.line + 1
             if isinstance(event, events.AliasEvent):
                 if event.anchor not in anchors:
@@ -159,8 +159,12 @@ def parse_yaml(text: str, file: str) -> list[Any]:
     return [document for document in builder.documents if document is not None]
 
 
-def _without_tabs(text: str) -> str:
-    """Tabs as spaces, unless the file indents with both, where their width would be a guess."""
+def _with_plain_spaces(text: str) -> str:
+    """Tabs as spaces, unless the file indents with both, where their width would be a guess.
+
+    Text pasted from a web page has no-break spaces, which YAML would take for part of a name.
+    """
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     if re.search(r"(?m)^ *\t[ \t]*[^\s#]", text) and re.search(r"(?m)^ +[^\s#]", text):
         return text
     return text.replace("\t", "    ")

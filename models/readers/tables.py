@@ -3,15 +3,34 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, islice
 
 from tms import InputError
 from tms.errors import brief, did_you_mean
+from tms.files import warn
 from tms.models.readers.documents import Table, Text
 
 _DELIMITERS = ",;\t|"
-_LABEL_COLUMNS = ("step", "time", "t", "row", "id", "note", "comment")  # for people; not read
+# Columns for people, which are not read. So is one whose title starts with `#`.
+LABELS = (
+    "step",
+    "time",
+    "timestamp",
+    "date",
+    "t",
+    "row",
+    "id",
+    "index",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a cell's content, and no comment
 _LONGEST_TITLE = 30  # lines above the header
 
 
@@ -55,18 +74,22 @@ def _rows(
         titles = [cell.strip() for cell in next(reader)]
         columns = [spelled.get(title) or spelled.get(title.casefold()) for title in titles]
         for title, column in zip(titles, columns, strict=True):
-            if column is None and title and title.casefold() not in _LABEL_COLUMNS:
+            if column is None and title[:1] not in "#" and title.casefold() not in LABELS:
                 hint = did_you_mean(title, dict.fromkeys(spelled.values()))
+                hint += " (a title that starts with # is not read)"
                 raise InputError(f"unknown column {brief(title)}{hint}", file, offset + 1)
         named = [column for column in columns if column]
         if len(set(named)) < len(named):
             twice = next(column for column in named if named.count(column) > 1)
             raise InputError(f"the column {twice!r} is repeated", file, offset + 1)
         needed = 1 + max(i for i, title in enumerate(titles) if title)
+        is_first = True
         for cells in reader:
             line = offset + reader.line_num
             cells = [cell.strip() for cell in cells]
-            if not any(cells) or cells[0].startswith("#"):
+            if not any(cells) or (
+                cells[0][:1] == "#" and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+            ):
                 continue
             if [cell.casefold() for cell in cells] == [title.casefold() for title in titles]:
                 continue  # the header again, from joined files
@@ -78,6 +101,11 @@ def _rows(
             for column, cell in zip(columns, cells, strict=False):
                 if column and cell:
                     row[column] = Text(cell, line)
+            if is_first and not row and not any(map(str.isdigit, "".join(cells))):
+                cause = "this row holds no value, so it is taken for units and skipped"
+                warn(cause, file, line)
+                continue
+            is_first = False
             yield row
     except csv.Error as error:
         raise InputError(f"not CSV: {error}", file, offset + reader.line_num) from None

@@ -51,7 +51,7 @@ class Learning(State):
     leanings: Vector[float]  # by variable: Jeroslow-Wang, positive minus negative
     newest_seen: int  # the serial of the newest group in `leanings`
     # Most calls end after a few conflicts, and the heap would cost more than all the rest. So until
-    # `ranking_due`, decisions mend the last model or, without one, go in the order of the variables.
+    # `ranking_due`, decisions mend the last model or, without one, go in variable order.
     mender: Mender
     has_model: bool
     mending: bool

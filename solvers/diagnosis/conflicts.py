@@ -62,7 +62,7 @@ class _Finder:
 def conflicts(
     system: System, solver: Solver, readings: list[dict[str, str]], faults: Mapping[str, str]
 ) -> Iterator[Conflict]:
-    """First, for each fault, a conflict that only it resolves. Then the others, by Reiter's tree."""
+    """First, for each fault, a conflict that only it resolves. Then the rest, by Reiter's tree."""
     finder = _Finder(system, solver, readings)
     healthy = system.healthy
     known: list[Conflict] = []

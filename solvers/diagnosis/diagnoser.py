@@ -132,7 +132,7 @@ class Diagnoser:
 
     @cached_property
     def _costs(self) -> tuple[list[int], int]:
-        """Each option's cost over its component's likeliest, and a step by which to raise bounds."""
+        """Each option's cost over its component's likeliest, and a step for raising bounds."""
         costs: list[int] = []
         for options in self._system.options:
             odds = self._system.log_odds[len(costs) : len(costs) + len(options)]

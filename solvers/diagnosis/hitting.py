@@ -3,8 +3,8 @@
 Each component has a default option, and a candidate is the few that differ from it. The search is
 depth-first, so its memory is the conflicts alone. A node that violates known conflicts branches on
 the open options of the narrowest, and each child closes those that its elder siblings took. Only a
-node that violates none is tested, which either confirms it or teaches a new conflict. Conflicts that
-share no open option must each be paid for, which bounds the cost from below.
+node that violates none is tested, which either confirms it or teaches a new conflict. Conflicts
+that share no open option must each be paid for, which bounds the cost from below.
 
 The caller raises `bound` from one pass to the next.
 """

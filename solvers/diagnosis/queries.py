@@ -96,8 +96,8 @@ class Passes:
     def _by_product(self, families: list[list[int]]) -> Batches:
         """With every input known, each section can be searched on its own.
 
-        A minimum diagnosis then fixes the output of every top-level gate, since a faulty one must be
-        wrong. Those outputs are all that one section sees of another.
+        A minimum diagnosis then fixes the output of every top-level gate, since a faulty one must
+        be wrong. Those outputs are all that one section sees of another.
         """
         tops = [family[:1] for family in families]
         choices = []

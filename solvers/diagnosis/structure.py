@@ -1,8 +1,8 @@
 """Dominators of a netlist, which let a search for minimum diagnoses skip most gates at first.
 
 If every path from a gate to an observed signal passes through another gate, whatever the first can
-explain the second can too. So each minimum diagnosis maps to a *top-level* one of undominated gates,
-and is found from it by trading each gate for one in its *section*: the gates that it dominates.
+explain the second can too. So each minimum diagnosis maps to a *top-level* one of undominated
+gates, and is found from it by trading each for one in its *section*: the gates that it dominates.
 A gate outside the cones of all observed signals is in no section, nor in any minimum diagnosis.
 """
 

@@ -56,7 +56,7 @@ class System:
         return literal
 
     def engine(self, explains: bool) -> TMS:
-        """Unless it is to explain, it has one group, so that lemmas have nothing to keep track of."""
+        """Unless it is to explain, it has one group, so that lemmas have nothing to track."""
         engine = TMS()
         engine.switch(add=self._groups if explains else {"all": self.clauses})
         return engine

@@ -29,7 +29,7 @@ class Problem:
 
 
 def check_model(model: Model) -> list[Problem]:
-    """Probabilities above 1, modes that are never consistent, and guards that overlap or never hold."""
+    """Probabilities above 1, modes never consistent, and guards that overlap or never hold."""
     return list(_problems(model))
 
 
@@ -74,7 +74,8 @@ def _guard_problems(plant: Plant, source: int, moves: list[Move]) -> Iterator[Pr
     file = plant.model.file
     for move in moves:
         if not plant.solve(source, move.guard):
-            cause = f"{name} can never go from {mode} to {move.transition.target}: its guard cannot hold"
+            cause = f"{name} can never go from {mode} to {move.transition.target}"
+            cause += ": its guard cannot hold"
             yield Problem(cause, file, move.transition.line)
     for first, second in combinations(moves, 2):
         if first.target != second.target and plant.solve(source, first.guard, second.guard):

@@ -129,7 +129,8 @@ class Dynamics:
         if commands in self._tables:
             return self._tables[commands]
         plant = self._plant
-        certain, doubtful = [], []
+        certain: list[Move] = []
+        doubtful: list[Move] = []
         if plant.solve(commands):
             for move in self.moves:
                 value = plant.engine.value(move.guard)

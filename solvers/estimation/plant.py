@@ -121,7 +121,7 @@ class Plant:
         return [nogood & self.mode_mask for nogood in self.nogoods if not nogood & absent]
 
     def explain(self, context: int, literal: Literal | None = None) -> Explanation | None:
-        """Why a context entails a literal or, without one, is inconsistent; None if it is not so."""
+        """Why a context entails a literal or, without one, is inconsistent; None if not so."""
         self.hold(context)
         found = self.solver.conflict() if literal is None else self.solver.entails(literal)
         return found and self.theory.worded(found)

@@ -1,4 +1,4 @@
-"""LTMS-C: counters of true and false literals, and conservative resupport (thesis, 3.1.1, 3.2.2)."""
+"""LTMS-C: counters of true and false literals, conservative resupport (thesis, 3.1.1, 3.2.2)."""
 
 from __future__ import annotations
 

@@ -2,8 +2,9 @@
 
 Every unit clause or assumption opens a level, and the labels stand on one stack in level order. A
 deletion takes the stack down to the lowest level that it touches. Those labels are then put back
-one by one, this switch's own both first and last: each stays if its support, or another clause, has all its
-antecedents back already. The rest are unassigned. Nothing can rest on what is put back after it.
+one by one, this switch's own both first and last: each stays if its support, or another clause,
+has all its antecedents back already. The rest are unassigned. Nothing can rest on what is put back
+after it.
 """
 
 from __future__ import annotations

@@ -47,7 +47,7 @@ def commit(network: Network, may_rebuild: bool) -> int:
 
 
 def _net_changes(network: Network) -> int:
-    """What a repair would have had to do in place of this rebuild. Its log starts with the drops."""
+    """What a repair would have done in place of this rebuild. Its log starts with the drops."""
     events = network.log.data()
     kept = 0
     i = 0

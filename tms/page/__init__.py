@@ -63,7 +63,8 @@ def render(title: str, sections: Iterable[Section]) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         f"<title>{html.escape(printable(title))}</title>\n"
         f"<style>\n{assets.joinpath('page.css').read_text('utf-8')}</style>\n</head>\n<body>\n"
-        f"<h1>{html.escape(printable(title))}</h1>\n<noscript>This page needs JavaScript.</noscript>\n"
+        f"<h1>{html.escape(printable(title))}</h1>\n"
+        "<noscript>This page needs JavaScript.</noscript>\n"
         f'<script type="application/json" id="data">{json.dumps(list(sections)).translate(_INERT)}'
         f"</script>\n<script>\n{assets.joinpath('page.js').read_text('utf-8')}</script>\n"
         "</body>\n</html>\n"
