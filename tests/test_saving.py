@@ -9,7 +9,7 @@ import pytest
 
 from plants import RandomPlant
 from tms import TMS, InputError, UsageError, exactly_one, saving
-from tms.models import example, example_files, load_scenario
+from tms.models import example
 from tms.solvers import Estimator, simulate
 
 SAVED = Path(__file__).with_name("saved")
@@ -25,13 +25,6 @@ def sample_engine():
     }
     engine.switch(add=groups, disable=["off"], assume=["open", 3, "~flow"])
     return engine
-
-
-def sample_estimator():
-    model = example("downlink")
-    estimator = Estimator(model, 3, history=4)
-    list(estimator.run(load_scenario(example_files()["downlink"][1], model)[:9]))
-    return estimator
 
 
 def contents(engine):

@@ -20,7 +20,7 @@ cdef class HittingSets:
     cdef Marks marks
     cdef int64_t cheapest, work, fruitless
     cdef public int64_t bound, patience
-    cdef readonly int64_t next_bound, cost, tests
+    cdef readonly int64_t next_bound, cost
     cdef bint extends, fresh
     cdef readonly bint finished, drowned
 

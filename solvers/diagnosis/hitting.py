@@ -68,7 +68,6 @@ class HittingSets:
     bound: int
     next_bound: int  # the least cost that this pass has cut off
     finished: bool
-    tests: int
     work: int  # since the clock was last looked at
     fruitless: int  # work since the last result
     patience: int  # with more of that, the search gives up as `drowned`
@@ -207,7 +206,6 @@ class HittingSets:
             if i:
                 self.contexts.append(self.contexts.pop(0))
                 context = self.contexts[0]
-            self.tests += 1
             conflicts = self.tester.search.conflicts
             status = self.tester.test(context, self.faults.data(), self.faults.size(), deadline)
             self.work += 500 + self.tester.network.vars.size()
