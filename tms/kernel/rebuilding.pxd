@@ -10,6 +10,7 @@ cdef void rebuild(Network network, bint sketch) noexcept nogil
 @cython.locals(dropped=int, parked=int, taken=int, renumber=bint)
 cdef void _drop_all_labels(Network network) noexcept nogil
 cdef void _rewatch(Network network) noexcept nogil
+@cython.locals(is_large=bint)
 cdef void _sketch(Network network) noexcept nogil
 @cython.locals(slot=int)
 cdef void _sketch_literal(Network network, int falsified) noexcept nogil

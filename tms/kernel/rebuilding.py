@@ -127,9 +127,10 @@ def _sketch(network: Network) -> None:
         clause = network.arena.clause(network.pending[i])
         if clause.size and not clause.flags & OFF and network.values[clause.lits[0]] == UNKNOWN:
             _label(network, clause.lits[0], network.pending[i], 1)
+    is_large = network.arena.size() > 1 << 17  # a smaller theory stays in the cache
     while network.propagated < network.log.size():
         network.propagated += 1
-        if network.propagated + 12 < network.log.size():
+        if is_large and network.propagated + 12 < network.log.size():
             network.look_ahead()
         _sketch_literal(network, network.log[network.propagated - 1] ^ 1)
     network.drain()

@@ -3,7 +3,7 @@
 Repair costs several times as much per label as propagation from scratch, so it is abandoned once
 it has changed a set share of the labels. Abandoning wastes that work, so the next switches of the
 same size go straight to a rebuild, for four times as long each time that a new try fails,
-and only while they really change that much.
+and only while they really change that much. No new try is due while it would surely fail.
 """
 
 from __future__ import annotations
@@ -27,8 +27,9 @@ def commit(network: Network, may_rebuild: bool) -> int:
     if is_dense and network.rebuilds_due:
         rebuild(network, network.run_length >= network.sketch_after)
         network.run_length = min(network.run_length + 1, 1000)
-        network.rebuilds_due -= 1
-        if _net_changes(network) < budget // 2:
+        needed = _net_changes(network)
+        network.rebuilds_due -= needed <= budget
+        if needed < budget // 2:
             network.rebuilds_due = network.dense_streak = 0
         return 0
     unsketch(network)
