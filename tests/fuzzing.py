@@ -1,7 +1,4 @@
-"""Targets for atheris (`make fuzz`). Each takes any bytes, and may raise only a `TMSError`.
-
-What a run finds goes into tests/found/<target>/, which test_fuzzing.py replays.
-"""
+"""Targets for atheris (`make fuzz`). Each takes any bytes, and may raise only a `TMSError`."""
 
 import contextlib
 import functools
@@ -143,7 +140,7 @@ def seeds():
     return {target.__name__: [b"\0" + text.encode() for text in texts[target]] for target in texts}
 
 
-def run(name, data):
+def is_accepted(name, data):
     from tms import InvariantError, TMSError
 
     with warnings.catch_warnings(action="ignore"):
@@ -152,7 +149,8 @@ def run(name, data):
         except InvariantError:
             raise
         except TMSError:
-            pass
+            return False
+    return True
 
 
 def main():
@@ -169,7 +167,7 @@ def main():
     for i, sample in enumerate(samples[name]):
         (corpus / f"seed{i}").write_bytes(sample)
     arguments = [sys.argv[0], str(corpus), f"-artifact_prefix={corpus}-", "-timeout=20", *options]
-    atheris.Setup(arguments, lambda data: run(name, data))
+    atheris.Setup(arguments, functools.partial(is_accepted, name))
     atheris.Fuzz()
 
 

@@ -74,7 +74,7 @@ def test_switches_and_solves_agree_with_pysat(make, resupport, tmp_path):
         def teardown(self):
             conflicts.append(self.solvers[0].conflicts)
 
-    run_state_machine_as_test(Machine, settings=settings(max_examples=40, stateful_step_count=40))
+    run_state_machine_as_test(Machine, settings=settings(max_examples=120, stateful_step_count=40))
     assert sum(conflicts) > 2000 and answers == {True, False}
 
 

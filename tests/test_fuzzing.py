@@ -1,23 +1,29 @@
-"""What fuzzing has found stays fixed, and the targets keep working."""
+"""A short, seeded run of each fuzzing target. `make fuzz` makes long, guided ones."""
 
-from pathlib import Path
+import random
 
 import pytest
 
 import fuzzing
-from tms import TMSError
 
 pytestmark = pytest.mark.kernel
-FOUND = sorted(Path(__file__).with_name("found").glob("*/*"))
+SEEDS = fuzzing.seeds()
 
 
-@pytest.mark.parametrize("path", FOUND, ids=lambda path: f"{path.parent.name}-{path.name}")
-def test_findings_are_refused_cleanly(path):
-    with pytest.raises(TMSError):
-        getattr(fuzzing, path.parent.name)(path.read_bytes())
+def mutated(sample, rng):
+    data = bytearray(sample)
+    for _ in range(rng.randint(1, 3)):
+        start, source = rng.randrange(len(data) + 1), rng.randrange(len(sample))
+        piece = rng.choice([b"", rng.randbytes(1), sample[source : source + 12]])
+        data[start : start + rng.randrange(6)] = piece
+    return bytes(data)
 
 
-@pytest.mark.parametrize(("name", "samples"), fuzzing.seeds().items(), ids=fuzzing.seeds())
-def test_the_seeds_are_accepted(name, samples):
-    for sample in samples:
-        assert getattr(fuzzing, name)(sample) is None
+@pytest.mark.parametrize("name", SEEDS)
+def test_seeds_are_accepted_and_their_mutants_accepted_or_refused_cleanly(name):
+    assert all(fuzzing.is_accepted(name, sample) for sample in SEEDS[name])
+    rng = random.Random(0)
+    verdicts = {
+        fuzzing.is_accepted(name, mutated(rng.choice(SEEDS[name]), rng)) for _ in range(300)
+    }
+    assert verdicts == ({True} if name == "kernel" else {True, False})

@@ -58,3 +58,7 @@ def test_installs_and_runs(repository, tmp_path, route):
     examples = package / "models" / "examples"
     command = ["diagnose", examples / "adder.bench", examples / "adder.csv", "--json"]
     assert len(json.loads(run(scripts / "tms", *command, cwd=tmp_path))["diagnoses"]) == 2
+    command = ["estimate", examples / "fuel-line.yaml", examples / "fuel-line.csv", "--json"]
+    last = run(scripts / "tms", *command, "--html", "run.html", cwd=tmp_path).splitlines()[-1]
+    assert json.loads(last)["states"][0]["modes"] == {"valve": "stuck"}
+    assert "<script" in (tmp_path / "run.html").read_text()
