@@ -18,6 +18,7 @@ from tms.models import load, load_observations
 from tms.models.observations import observation_rows
 from tms.rendering import some
 from tms.solvers import Conflict, Diagnoser, Diagnoses, Diagnosis
+from tms.solvers.diagnosis.diagnoser import ask
 from tms.solvers.solver import require_choice
 
 
@@ -44,9 +45,7 @@ def diagnose(
     if jobs:
         raise typer.Exit(_batch(diagnoser, observations, jobs, query, k, timeout, as_json))
     readings = load_observations(observations, diagnoser.model)
-    found = getattr(diagnoser, query)(
-        readings, timeout=timeout, **{"k": k or 10} if query == "best" else {}
-    )
+    found = ask(diagnoser, query, k or 10, timeout, readings)
     shown = _show(found, query, k, as_json)
     conflicts = (
         diagnoser.conflicts(readings, next(iter(shown), None), limit=5) if explain or html else []

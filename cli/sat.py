@@ -12,7 +12,7 @@ import typer
 from tms import TMS, Cnf, UsageError, read_cnf
 from tms.cli.options import CnfFile, SolverName, Timeout
 from tms.cli.terminal import NO_ANSWER, Reporter, say
-from tms.solvers import CDCL, Result, minimal_core, verify_proof
+from tms.solvers import Result, minimal_core, verify_proof
 from tms.solvers.proof import format_of
 from tms.solvers.solver import Solver, make_solver
 
@@ -71,9 +71,7 @@ def solve(
         raise UsageError(f"{proof}: there is no such folder")
     proof_format = format_of(proof or "", proof_format)
     engine = TMS()
-    chosen = make_solver(solver, engine)
-    if solver == "cdcl":
-        chosen = CDCL(engine, restarts=restarts, seed=seed, proof=proof is not None)
+    chosen = make_solver(solver, engine, restarts=restarts, seed=seed, proof=proof is not None)
     if cnf.format == "inccnf":
         raise _answer_queries(cnf, chosen, deadline)
     engine.add("cnf", cnf.clauses)
@@ -98,7 +96,7 @@ def core(file: CnfFile) -> None:
     found = minimal_core(engine, background=[0] if 0 in cnf.groups else [])
     status = _print_status(found is None)
     if found:
-        _print_values([str(number) for number in sorted(groups) if number in found.groups])
+        _print_values(number for number in sorted(groups) if number in found.groups)
     raise status
 
 

@@ -157,6 +157,16 @@ def match_value(value: object, domain: Domain) -> str | None:
     return matches[0] if len(matches) == 1 else None
 
 
+def require_usable(model: object) -> None:
+    """What estimation, simulation and diagnosis all ask of their model."""
+    if not isinstance(model, Model):
+        raise UsageError(f"expected a model from tms.models, not {type(model).__name__}")
+    for name, component in model.components.items():
+        if component.reliability < 0:
+            cause = f"the fault probabilities of {name} add up to more than 1"
+            raise ModelError(cause, model.file, component.line)
+
+
 def _is_missing(value: object) -> bool:
     """As JSON, `csv.DictReader` and data frames leave a gap."""
     return (

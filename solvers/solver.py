@@ -213,7 +213,7 @@ class CDCL(Solver):
         return self._search.count_lemmas()
 
 
-def make_solver(name: str, engine: TMS) -> Solver:
-    return (
-        CDCL(engine) if require_choice("solver", name, "cdcl", "isat") == "cdcl" else ISAT(engine)
-    )
+def make_solver(name: str, engine: TMS, **settings: Any) -> Solver:
+    """The settings are CDCL's; ISAT has none."""
+    require_choice("solver", name, "cdcl", "isat")
+    return CDCL(engine, **settings) if name == "cdcl" else ISAT(engine)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from tms import Explanation, Literal
-from tms.solvers.diagnosis.system import System
+from tms.solvers.diagnosis.system import System, hold
 from tms.solvers.solver import Solver
 
 _MOST_NODES = 2000  # that are looked at in vain for one more conflict
@@ -30,14 +30,9 @@ class _Finder:
         self.observations = [system.theory.assignment(each) for each in readings]
         self.owners = {literal: name for name, literal in system.healthy.items()}
 
-    def hold(self, literals: set[Literal]) -> None:
-        engine = self.solver.engine
-        assumed = engine.assumptions
-        engine.switch(retract=assumed - literals, assume=sorted(literals - assumed, key=str))
-
     def core(self, options: set[Literal]) -> tuple[set[Literal], list[str]] | None:
         for observation in self.observations:
-            self.hold({*options, *observation})
+            hold(self.solver.engine, {*options, *observation})
             if core := self.solver.solve().core:
                 return options & core.assumptions, observation
         return None
@@ -48,7 +43,7 @@ class _Finder:
         for literal in sorted(found[0], key=str):
             if literal in found[0]:
                 found = self.core(found[0] - {literal}) or found
-        self.hold({*found[0], *found[1]})
+        hold(self.solver.engine, {*found[0], *found[1]})
         explanation = self.solver.conflict()
         assert explanation is not None
         meanings = [self.system.theory.meanings[each] for each in found[0] - self.owners.keys()]

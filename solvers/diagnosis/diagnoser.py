@@ -195,10 +195,18 @@ class Diagnoser:
         return Diagnoses(more, timeout, normalised)
 
 
+def ask(
+    diagnoser: Diagnoser, query: str, k: int, timeout: float | None, observation: Observations
+) -> Diagnoses:
+    """A query by its name. Only "best" has a `k`."""
+    extra = {"k": k} if query == "best" else {}
+    found: Diagnoses = getattr(diagnoser, query)(observation, timeout=timeout, **extra)
+    return found
+
+
 def _finished(
     diagnoser: Diagnoser, query: str, k: int, timeout: float | None, row: list[Observation]
 ) -> Diagnoses:
-    extra = {"k": k} if query == "best" else {}
-    found: Diagnoses = getattr(diagnoser, query)(row, timeout=timeout, **extra)
+    found = ask(diagnoser, query, k, timeout, row)
     len(found)
     return found

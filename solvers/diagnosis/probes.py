@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 import attrs
 
 from tms.solvers.diagnosis.results import Diagnosis
-from tms.solvers.diagnosis.system import System
+from tms.solvers.diagnosis.system import System, hold
 from tms.solvers.solver import Solver
 
 
@@ -43,14 +43,12 @@ def best_probe(
     among: Collection[str],
 ) -> Probe | None:
     """Under one diagnosis, the values that it leaves possible count as equally likely."""
-    engine, theory = solver.engine, system.theory
+    theory = system.theory
     outcomes: dict[str, dict[str, float]] = {name: defaultdict(float) for name in among}
     noise = dict.fromkeys(among, 0.0)  # the entropy that is left once the diagnosis is known
     for diagnosis in diagnoses:
         faults = {name: theory.modes[name][mode] for name, mode in diagnosis.faults.items()}
-        wanted = {*(system.healthy | faults).values(), *theory.assignment(readings)}
-        assumed = engine.assumptions
-        engine.switch(retract=assumed - wanted, assume=sorted(wanted - assumed, key=str))
+        hold(solver.engine, {*(system.healthy | faults).values(), *theory.assignment(readings)})
         for name, values in _possible_values(system, solver, among).items():
             noise[name] += diagnosis.probability * math.log2(len(values))
             for value in values:

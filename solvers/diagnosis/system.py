@@ -6,22 +6,25 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tms import TMS, Literal, UsageError, any_of
+from tms import TMS, Engine, Literal, any_of
 from tms.models import Model
-from tms.models.model import BOOLEAN, Equals, Term, checked_values, proposition
+from tms.models.model import BOOLEAN, Equals, Term, checked_values, proposition, require_usable
 from tms.models.theory import Theory
-from tms.solvers.estimation.dynamics import require_probabilities
 
 Observation = Mapping[str, object]
 Observations = Observation | Sequence[Observation]
 _NEXT_TO_NEVER = 1e-300
 
 
+def hold(engine: Engine, literals: set[Literal]) -> None:
+    """Switch to exactly these assumptions, in an order that does not depend on hashing."""
+    assumed = engine.assumptions
+    engine.switch(retract=assumed - literals, assume=sorted(literals - assumed, key=str))
+
+
 class System:
     def __init__(self, model: Model) -> None:
-        if not isinstance(model, Model):
-            raise UsageError(f"expected a model from tms.models, not {type(model).__name__}")
-        require_probabilities(model)
+        require_usable(model)
         self.model = model
         self.theory = Theory(model)
         self._groups = self.theory.groups()

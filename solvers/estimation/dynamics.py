@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tms import Formula, Literal, negate
-from tms.models import Model, ModelError
+from tms.models import ModelError
 from tms.models.model import Transition
 from tms.solvers.bestfirst import Space, bits_of, cost_of
 from tms.solvers.estimation.plant import Memo, Plant
@@ -41,13 +41,6 @@ class Successors(NamedTuple):
         return cls(
             Space(part.weights for part in parts), sum(part.faults for part in parts), shortfalls
         )
-
-
-def require_probabilities(model: Model) -> None:
-    for name, component in model.components.items():
-        if component.reliability < 0:
-            cause = f"the fault probabilities of {name} add up to more than 1"
-            raise ModelError(cause, model.file, component.line)
 
 
 class Dynamics:

@@ -9,11 +9,10 @@ from typing import Any, Self
 
 from tms import Explanation, UsageError, files, negate, saving
 from tms.models import Model, Step
-from tms.models.model import checked_values
+from tms.models.model import checked_values, require_usable
 from tms.models.serialising import dump_model, restore_model
 from tms.solvers.bestfirst import UNIT, cost_of
 from tms.solvers.estimation.belief import Belief, NoStateError, Route, State
-from tms.solvers.estimation.dynamics import require_probabilities
 from tms.solvers.estimation.history import Moment, discounted, search_again
 from tms.solvers.estimation.plant import Memo, Plant
 from tms.solvers.estimation.storing import dump_history, restore_history
@@ -51,13 +50,11 @@ class Estimator:
         solver: str = "cdcl",
         resupport: str = "aggressive",
     ) -> None:
-        if not isinstance(model, Model):
-            raise UsageError(f"expected a model from tms.models, not {type(model).__name__}")
+        require_usable(model)
         if surprise is None:
             surprise = 5 if model.ranked else 20
         if not isinstance(surprise, int | float) or not 1 < surprise < math.inf:
             raise UsageError(f"surprise is a ratio above 1, not {surprise!r}")
-        require_probabilities(model)
         self.model = model
         self._settings = {
             "k": require_count("k", k, 1),

@@ -9,8 +9,9 @@ import attrs
 
 from tms import UsageError
 from tms.models import Model, Step
+from tms.models.model import require_usable
 from tms.solvers.estimation.belief import Fault, NoStateError
-from tms.solvers.estimation.dynamics import Dynamics, require_probabilities
+from tms.solvers.estimation.dynamics import Dynamics
 from tms.solvers.estimation.plant import Plant
 
 _TRIES = 100  # at a step that leads to a consistent state
@@ -40,7 +41,7 @@ def simulate(
     """
     if not (fault_scale >= 0 and 0 <= command_rate <= 1 and 0 <= missing_rate <= 1):
         raise UsageError("fault_scale cannot be negative, and a rate is from 0 to 1")
-    require_probabilities(model)
+    require_usable(model)
     rng = Random(seed)
     plant = Plant(model)
     dynamics = Dynamics(plant)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import html
 import json
 from collections.abc import Iterable, Sequence
-from importlib.resources import files
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tms.rendering import printable
@@ -56,7 +56,7 @@ def timeline(title: str, rows: dict[str, list[tuple[int, str, bool]]], end: int)
 
 
 def render(title: str, sections: Iterable[Section]) -> str:
-    assets = files(__name__)
+    assets = Path(__file__).parent
     return (
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width">\n'
