@@ -176,8 +176,10 @@ def _is_missing(value: object) -> bool:
     )
 
 
-def checked_values(given: Any, domains: Mapping[str, Domain], kind: str) -> dict[str, str]:
-    """Commands or readings under the model's own spellings. Missing ones are left out."""
+def checked_values(
+    given: Any, domains: Mapping[str, Domain], kind: str, may_miss: bool = True
+) -> dict[str, str]:
+    """Commands or readings under the model's own spellings, without those that `may_miss`."""
     if not isinstance(given, dict | Mapping):
         raise ReadingError(f"expected a mapping from {kind}s to values, not {brief(given)}")
     values = {}
@@ -187,7 +189,7 @@ def checked_values(given: Any, domains: Mapping[str, Domain], kind: str) -> dict
             raise ReadingError(f"there is no {kind} {brief(name)}{did_you_mean(name, domains)}")
         if type(value) is str and value in domain:
             values[name] = value
-        elif not _is_missing(value):
+        elif not (may_miss and _is_missing(value)):
             if (member := match_value(value, domain)) is None:
                 raise ReadingError(
                     f"{name} has no value {brief(value)}{did_you_mean(value, domain)}"

@@ -7,7 +7,7 @@ import pytest
 
 from plants import RandomPlant
 from tms import TMSError
-from tms.models import ModelError, example, example_files, from_dict, load_scenario
+from tms.models import ModelError, ReadingError, example, example_files, from_dict, load_scenario
 from tms.solvers import Estimator, NoStateError, best_first, simulate
 
 PLANTS = ["imager", "lander", "flyer", "downlink"]
@@ -230,3 +230,9 @@ def test_best_first_lists_what_passes_in_order(seed):
     assert sorted(str(values) for values, _ in found) == [str(v) for v in everything if not test(v)]
     weights = [weight for _, weight in found]
     assert weights == pytest.approx(sorted(weights, reverse=True))
+
+
+@pytest.mark.parametrize("value", [None, "", float("nan")])
+def test_a_missing_value_cannot_be_explained(value):
+    with pytest.raises(ReadingError, match="meter has no value"):
+        Estimator(example("fuel-line")).why("meter", value)

@@ -138,7 +138,7 @@ class Estimator:
         """Why a state predicts a value, given the other readings; None if it does not."""
         plant = self._plant
         [literal] = plant.theory.assignment(
-            checked_values({variable: value or str(value)}, self.model.domains, "variable")
+            checked_values({variable: value}, self.model.domains, "variable", may_miss=False)
         )
         context = self._state(state) | plant.idle
         others = self._history[-1].event.readings & ~plant.family.get(plant.bits.get(literal, 0), 0)
