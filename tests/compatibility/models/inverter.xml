@@ -1,0 +1,9 @@
+<catalog><system>
+<component><name>a</name><componentType>port</componentType></component>
+<component><name>y</name><componentType>port</componentType></component>
+<component><name>g</name><componentType>inverter</componentType></component>
+<component><name>g.i1</name><componentType>wire</componentType></component>
+<component><name>g.o</name><componentType>wire</componentType></component>
+<connection><c1>g.i1</c1><c2>a</c2></connection>
+<connection><c1>y</c1><c2>g.o</c2></connection>
+</system></catalog>
