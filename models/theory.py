@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from tms import TMS, Explanation, Formula, Literal, exactly_one, iff, negate
-from tms.encoding import ClauseList, Encoder
+from tms.formulas.encoding import ClauseList, Encoder
 from tms.models.model import Equals, Model, Same, Term
 
 DOMAINS = "one value each"

@@ -21,8 +21,17 @@ from tms.errors import (
     UsageError,
 )
 from tms.explanation import Explanation, Support
-from tms.formulas import Formula, all_of, any_of, at_most_one, atom, exactly_one, iff, implies
-from tms.grammar import parse
+from tms.formulas.formula import (
+    Formula,
+    all_of,
+    any_of,
+    at_most_one,
+    atom,
+    exactly_one,
+    iff,
+    implies,
+)
+from tms.formulas.grammar import parse
 from tms.kernel.change import Change
 from tms.literals import Literal, negate
 from tms.protocol import Engine

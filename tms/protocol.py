@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, Protocol
 
 from tms.explanation import Explanation, Record, Support, explain
-from tms.formulas import Clauses
+from tms.formulas.formula import Clauses
 from tms.kernel.change import Change
 from tms.kernel.core import collection
 from tms.literals import Literal, LiteralLike

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from tms import Formula, TMSError, all_of
 from tms.errors import brief, did_you_mean
-from tms.grammar import parse_with
+from tms.formulas.grammar import parse_with
 from tms.models.model import (
     BOOLEAN,
     Component,

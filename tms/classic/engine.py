@@ -7,7 +7,6 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from tms.classic.network import Clause, Network
-from tms.encoding import as_clauses
 from tms.errors import (
     ClauseError,
     DuplicateGroupError,
@@ -15,7 +14,8 @@ from tms.errors import (
     UnknownGroupError,
     UsageError,
 )
-from tms.formulas import Clauses, Formula
+from tms.formulas.encoding import as_clauses
+from tms.formulas.formula import Clauses, Formula
 from tms.kernel.change import Change
 from tms.kernel.core import collection
 from tms.literals import LiteralLike

@@ -11,7 +11,6 @@ from typing import Any
 
 import cython
 
-from tms.encoding import as_clauses
 from tms.errors import (
     BusyError,
     ClauseError,
@@ -22,7 +21,8 @@ from tms.errors import (
     UnknownGroupError,
     UsageError,
 )
-from tms.formulas import Clauses, Formula
+from tms.formulas.encoding import as_clauses
+from tms.formulas.formula import Clauses, Formula
 from tms.literals import LiteralLike
 
 if not cython.compiled:

@@ -7,7 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from tms.errors import ClauseError, LimitError, brief
-from tms.formulas import Formula, all_of, any_of, at_most_one, atom, exactly_one, iff
+from tms.formulas.formula import Formula, all_of, any_of, at_most_one, atom, exactly_one, iff
 
 if TYPE_CHECKING:
     from lark import Lark

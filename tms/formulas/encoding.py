@@ -13,8 +13,8 @@ from itertools import combinations
 from typing import Any
 
 from tms.errors import ClauseError, brief
-from tms.formulas import Formula
-from tms.grammar import parse
+from tms.formulas.formula import Formula
+from tms.formulas.grammar import parse
 from tms.literals import Auxiliary, negate
 
 _SMALL = 16  # clauses in a product, or operands of a pairwise at-most-one
