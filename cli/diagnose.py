@@ -11,15 +11,16 @@ from typing import Annotated, Any
 
 import typer
 
-from tms import InputError, UsageError, files, page
+from tms import InputError, UsageError, files
 from tms.cli.options import HtmlFile, JsonFlag, ModelFile, SolverName, Timeout
 from tms.cli.terminal import BAD_INPUT, NO_ANSWER, Reporter, complain, say
+from tms.explanations import page
 from tms.models import load, load_observations
 from tms.models.observations import observation_rows
-from tms.rendering import some
 from tms.solvers import Conflict, Diagnoser, Diagnoses, Diagnosis
 from tms.solvers.diagnosis.diagnoser import ask
 from tms.solvers.solver import require_choice
+from tms.text import some
 
 
 def diagnose(

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tms import UsageError
 from tms.models import Model
-from tms.rendering import printable
 from tms.solvers import Belief
+from tms.text import printable
 
 _NOTABLE = 0.05
 _MOST_ROWS = 60

@@ -8,7 +8,7 @@ from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING, TypeVar
 
-from tms.rendering import printable
+from tms.text import printable
 
 if TYPE_CHECKING:
     from rich.live import Live

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import deque
 from pathlib import Path
 
-from tms import files, page
+from tms import files
 from tms.cli.terminal import say
+from tms.explanations import page
 from tms.models import Step
 from tms.solvers import Belief, Estimator, State
 

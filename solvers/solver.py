@@ -10,7 +10,7 @@ from typing import Any, cast
 import attrs
 
 from tms import TMS, BusyError, Change, Engine, Explanation, Literal, TMSError, UsageError, negate
-from tms.explanation import explain_by_cases
+from tms.explanations.explanation import explain_by_cases
 from tms.kernel.core import collection
 from tms.literals import LiteralLike, normalise
 from tms.solvers.backtracking import Backtracking

@@ -20,7 +20,8 @@ from tms.errors import (
     UnknownGroupError,
     UsageError,
 )
-from tms.explanation import Explanation, Support
+from tms.explanations.derivation import Support
+from tms.explanations.explanation import Cases, Explanation
 from tms.formulas.formula import (
     Formula,
     all_of,
@@ -34,8 +35,11 @@ from tms.formulas.formula import (
 from tms.formulas.grammar import parse
 from tms.kernel.change import Change
 from tms.literals import Literal, negate
+from tms.moved import formerly_in
 from tms.protocol import Engine
 from tms.stats import Stats
+
+formerly_in("tms.explanation", Cases, Explanation, Support)
 
 __all__ = [
     "TMS",

@@ -9,7 +9,8 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, Protocol
 
-from tms.explanation import Explanation, Record, Support, explain
+from tms.explanations.derivation import Support
+from tms.explanations.explanation import Explanation, Record, explain
 from tms.formulas.formula import Clauses
 from tms.kernel.change import Change
 from tms.kernel.core import collection

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from tms.errors import InvariantError, NoLabelError, UnknownGroupError
-from tms.explanation import Record
+from tms.explanations.explanation import Record
 from tms.literals import Auxiliary, Literal, is_negative, negate, normalise
 from tms.stats import Stats
 

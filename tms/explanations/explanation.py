@@ -1,4 +1,4 @@
-"""Supports and explanations: snapshots of why labels hold."""
+"""Explanations: snapshots of why labels hold."""
 
 from __future__ import annotations
 
@@ -7,31 +7,17 @@ from typing import Any
 
 import attrs
 
-from tms import page, rendering
 from tms.errors import UsageError
+from tms.explanations import page, rendering
+from tms.explanations.derivation import Derivation, Support
 from tms.literals import Auxiliary, Literal, negate
+from tms.text import some
 
 Record = tuple[Any, tuple[Any, ...] | None, Hashable, int]  # as in kernel/queries.py
 
 
-@attrs.frozen
-class Support:
-    """Why one label holds. `clause` and `group` are None for an assumption."""
-
-    literal: Literal
-    clause: tuple[Literal, ...] | None
-    group: Hashable
-    number: int
-
-    @property
-    def antecedents(self) -> tuple[Literal, ...]:
-        """The labels that make the rest of the clause false."""
-        others = (negate(other) for other in self.clause or () if other != self.literal)
-        return tuple(dict.fromkeys(others))
-
-
 @attrs.frozen(repr=False)
-class Explanation:
+class Explanation(Derivation):
     """A proof by unit propagation of one label, or of a contradiction.
 
     `groups` and `assumptions` alone propagate to the result. `steps` has one `Support` per label,
@@ -41,32 +27,6 @@ class Explanation:
     A solver's explanation may end in a step that took a search, whose group is a `Cases`. Then
     `groups` and `assumptions` entail the result, but do not propagate to it.
     """
-
-    steps: tuple[Support, ...]
-    groups: frozenset[Hashable]
-    assumptions: frozenset[Literal]
-    literal: Literal | None = None
-    violated: tuple[Literal, ...] | None = None
-    violated_group: Hashable = None
-    denied: Literal | None = None
-    _wording: dict[Literal, str] = attrs.field(factory=dict, eq=False)
-
-    @property
-    def culprits(self) -> tuple[Literal, ...]:
-        """The labels that clash, in a contradiction."""
-        clause = (self.denied,) if self.denied is not None else self.violated or ()
-        return tuple(dict.fromkeys(map(negate, clause)))
-
-    @property
-    def violator(self) -> str:
-        """What the culprits violate, in words."""
-        if self.denied is None:
-            return str(self.violated_group)
-        return f"{self.describe(self.denied)} is assumed"
-
-    def describe(self, literal: Literal) -> str:
-        """A literal in the words that the renderings use."""
-        return self._wording.get(literal) or str(literal)
 
     def worded(self, describe: Callable[[Literal], str]) -> Explanation:
         """The same explanation, rendered with other words for its literals."""
@@ -165,7 +125,7 @@ class Cases(frozenset[Hashable]):
     """The group of a step that took a search: all the groups that it used."""
 
     def __str__(self) -> str:
-        return f"by cases over {rendering.some(sorted(map(str, self)))}"
+        return f"by cases over {some(sorted(map(str, self)))}"
 
 
 def explain_by_cases(

@@ -9,19 +9,17 @@ import html
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from tms.rendering import printable
-
-if TYPE_CHECKING:
-    from tms.explanation import Explanation
+from tms.explanations.derivation import Derivation
+from tms.text import printable
 
 Section = dict[str, Any]
 _INERT = str.maketrans({mark: f"\\u{ord(mark):04x}" for mark in "<>&"})
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
-def graph(explanation: Explanation, title: str | None = None) -> Section:
+def graph(explanation: Derivation, title: str | None = None) -> Section:
     """The nodes come antecedents first, so the last is the conclusion."""
     places = {step.literal: i for i, step in enumerate(explanation.steps)}
     nodes = [

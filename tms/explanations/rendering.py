@@ -5,31 +5,16 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from tms.explanation import Explanation
-    from tms.literals import Literal
+from tms.explanations.derivation import Derivation
+from tms.literals import Literal
+from tms.text import printable, some
 
 _LONGEST_PROOF = 60  # steps; a longer one is summarised
-_SHOWN = 12  # items of a list, and closing steps, in a summary
+_SHOWN = 12  # groups, and closing steps, in a summary
 
 
-def printable(text: object) -> str:
-    """The text with control characters spelled out, so that a terminal does not act on them."""
-    text = str(text)
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def some(items: Iterable[str]) -> str:
-    listed = list(items)
-    more = f", and {len(listed) - _SHOWN:,} more" if len(listed) > _SHOWN else ""
-    return ", ".join(listed[:_SHOWN]) + more
-
-
-def as_text(explanation: Explanation) -> str:
+def as_text(explanation: Derivation) -> str:
     steps, describe = explanation.steps, explanation.describe
     position = {step.literal: i for i, step in enumerate(steps, 1)}
 
@@ -69,7 +54,7 @@ def _dot_label(*lines: object) -> str:
     return '"' + "\\n".join(printable(line).translate(escapes) for line in lines) + '"'
 
 
-def as_dot(explanation: Explanation) -> str:
+def as_dot(explanation: Derivation) -> str:
     node = {step.literal: f"n{i}" for i, step in enumerate(explanation.steps, 1)}
     lines = ["digraph explanation {", "rankdir=LR;", "node [shape=box];"]
     for step in explanation.steps:
@@ -90,7 +75,7 @@ def _plain(name: Hashable) -> object:
     return name if name is None or isinstance(name, str | int) else str(name)
 
 
-def as_json(explanation: Explanation) -> str:
+def as_json(explanation: Derivation) -> str:
     steps = [
         {
             "literal": step.literal,
