@@ -19,7 +19,7 @@ from tms.literals import Auxiliary, is_negative
 from tms.models import Model, Step, example
 from tms.models.theory import Theory
 from tms.solvers import Estimator, simulate
-from tms.solvers.bestfirst import UNIT
+from tms.solvers.bestfirst.astar import UNIT
 
 K = 5
 _SCALE = 1000  # MaxSAT weights per factor of e

@@ -1,6 +1,6 @@
 """Search on top of the engine: satisfiability, diagnosis and mode estimation."""
 
-from tms.solvers.choices import best_first
+from tms.solvers.bestfirst.choices import best_first
 from tms.solvers.cores import minimal_core
 from tms.solvers.diagnosis.conflicts import Conflict
 from tms.solvers.diagnosis.diagnoser import Diagnoser

@@ -11,7 +11,7 @@ from tms import Explanation, UsageError, files, negate, saving
 from tms.models import Model, Step
 from tms.models.model import checked_values, require_usable
 from tms.models.serialising import dump_model, restore_model
-from tms.solvers.bestfirst import UNIT, cost_of
+from tms.solvers.bestfirst.astar import UNIT, cost_of
 from tms.solvers.estimation.belief import Belief, NoStateError, Route, State
 from tms.solvers.estimation.history import Moment, discounted, search_again
 from tms.solvers.estimation.plant import Memo, Plant

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict, deque
 from typing import NamedTuple
 
-from tms.solvers.bestfirst import Penalty, bits_of, cost_of
+from tms.solvers.bestfirst.astar import Penalty, bits_of, cost_of
 from tms.solvers.estimation.dynamics import Dynamics
 from tms.solvers.estimation.plant import Memo, Plant
 

@@ -12,7 +12,7 @@ from typing import TypeVar
 from tms import Explanation, Literal
 from tms.models import Model
 from tms.models.theory import Theory
-from tms.solvers.bestfirst import bits_of
+from tms.solvers.bestfirst.astar import bits_of
 from tms.solvers.solver import Result, make_solver
 
 _MOST_NOGOODS = 512

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from tms.solvers.bestfirst import bits_of
+from tms.solvers.bestfirst.astar import bits_of
 from tms.solvers.estimation.belief import Route
 from tms.solvers.estimation.history import Moment
 from tms.solvers.estimation.plant import Plant

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sortedcontainers import SortedList
 
-from tms.solvers.bestfirst import UNIT, BestFirst, Judge, Penalty, bits_of
+from tms.solvers.bestfirst.astar import UNIT, BestFirst, Judge, Penalty, bits_of
 from tms.solvers.estimation.belief import Route
 from tms.solvers.estimation.dynamics import Dynamics, Successors
 from tms.solvers.estimation.likelihood import Likelihood

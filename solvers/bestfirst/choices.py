@@ -1,4 +1,4 @@
-"""Best-first search over named choices: the public form of bestfirst.py."""
+"""Best-first search over named choices: the public form of astar.py."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from typing import TypeVar
 
 from tms import UsageError
-from tms.solvers.bestfirst import BestFirst, Judge, Penalty, Space, bits_of, cost_of
+from tms.solvers.bestfirst.astar import BestFirst, Judge, Penalty, Space, bits_of, cost_of
 
 _K = TypeVar("_K", bound=Hashable)
 _V = TypeVar("_V", bound=Hashable)
