@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
-TYPES := $(wildcard tms/kernel/*.pxd solvers/*.pxd solvers/*/*.pxd)
+TYPES := $(wildcard tms/kernel/*.pxd solvers/*/*.pxd solvers/*/*/*.pxd)
 SOURCES := setup.py $(TYPES) $(wildcard $(TYPES:.pxd=.py) tms/kernel/*.h)
 CHECKED := build/checked/lib
 ON_CHECKED = LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \

@@ -26,8 +26,9 @@ def stage_sources() -> list[Path]:
     for folder in FOLDERS:
         target = WORK / "source" / (folder if folder.parts[0] == "tms" else "tms" / folder)
         target.mkdir(parents=True, exist_ok=True)
-        (target / "__init__.py").touch()
-        (target.parent / "__init__.py").touch()
+        for package in (target, *target.parents):
+            if package.is_relative_to(WORK / "source" / "tms"):
+                (package / "__init__.py").touch()
         for types in sorted(folder.glob("*.pxd")):
             shutil.copy2(types, target)
             if (module := types.with_suffix(".py")).exists():

@@ -18,8 +18,8 @@ from tms.explanations import page
 from tms.models import load, load_observations
 from tms.models.observations import observation_rows
 from tms.solvers import Conflict, Diagnoser, Diagnoses, Diagnosis
+from tms.solvers.arguments import require_choice
 from tms.solvers.diagnosis.diagnoser import ask
-from tms.solvers.solver import require_choice
 from tms.text import some
 
 

@@ -1,7 +1,7 @@
 """Search on top of the engine: satisfiability, diagnosis and mode estimation."""
 
+from tms.moved import formerly_in
 from tms.solvers.bestfirst.choices import best_first
-from tms.solvers.cores import minimal_core
 from tms.solvers.diagnosis.conflicts import Conflict
 from tms.solvers.diagnosis.diagnoser import Diagnoser
 from tms.solvers.diagnosis.probes import Probe
@@ -11,8 +11,14 @@ from tms.solvers.estimation.checking import Problem, check_model
 from tms.solvers.estimation.estimator import Estimator
 from tms.solvers.estimation.simulation import SimulatedStep, simulate
 from tms.solvers.proof import Proof
-from tms.solvers.solver import CDCL, ISAT, Core, InterruptedSearchError, Result
+from tms.solvers.sat.cores import minimal_core
+from tms.solvers.sat.plain_isat import PlainBacktracking
+from tms.solvers.sat.results import Core, InterruptedSearchError, Result
+from tms.solvers.sat.solver import CDCL, ISAT
 from tms.solvers.verification import Verdict, verify_proof
+
+formerly_in("tms.solvers.plain", PlainBacktracking)
+formerly_in("tms.solvers.solver", ISAT, Core, InterruptedSearchError, Result)
 
 __all__ = [
     "CDCL",

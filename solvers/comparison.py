@@ -10,7 +10,7 @@ from tms.classic import ENGINES
 from tms.models import Model, Step
 from tms.solvers.estimation.estimator import Estimator
 from tms.solvers.estimation.simulation import simulate
-from tms.solvers.solver import ISAT
+from tms.solvers.sat.solver import ISAT
 
 _MOST_CONFLICTS = 20  # in one search, since ISAT can thrash
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from tms import InvariantError, Literal, UsageError, files
 from tms.literals import Auxiliary
-from tms.solvers.cdcl.refutation import Refutation
 from tms.solvers.resolution import chain
+from tms.solvers.sat.cdcl.refutation import Refutation
 
 FORMATS = ("drup", "lrat", "tracecheck")
 _SUFFIXES = {".lrat": "lrat", ".trace": "tracecheck", ".tracecheck": "tracecheck"}

@@ -9,7 +9,7 @@ import attrs
 
 from tms import Explanation, Literal
 from tms.solvers.diagnosis.system import System, hold
-from tms.solvers.solver import Solver
+from tms.solvers.sat.solver import Solver
 
 _MOST_NODES = 2000  # that are looked at in vain for one more conflict
 

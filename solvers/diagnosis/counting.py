@@ -12,7 +12,8 @@ from typing import Any
 
 from tms import TMS, negate
 from tms.solvers.diagnosis.system import System
-from tms.solvers.solver import CDCL, Result
+from tms.solvers.sat.results import Result
+from tms.solvers.sat.solver import CDCL
 
 
 def _count(literals: list[int], most: int, fresh: Iterator[int]) -> tuple[list[list[int]], int]:

@@ -12,6 +12,7 @@ from tms import TMSError
 from tms.kernel.core import collection
 from tms.models import Model
 from tms.models.model import checked_values
+from tms.solvers.arguments import deadline_after, require_choice, require_count
 from tms.solvers.diagnosis.batches import run_batch
 from tms.solvers.diagnosis.conflicts import Conflict, conflicts
 from tms.solvers.diagnosis.hitting import HittingSets
@@ -21,8 +22,8 @@ from tms.solvers.diagnosis.results import Batch, Diagnoses, Diagnosis
 from tms.solvers.diagnosis.structure import sections
 from tms.solvers.diagnosis.system import Observation, Observations, System
 from tms.solvers.diagnosis.tester import Tester
-from tms.solvers.search import Search
-from tms.solvers.solver import Solver, deadline_after, make_solver, require_choice, require_count
+from tms.solvers.sat.search import Search
+from tms.solvers.sat.solver import Solver, make_solver
 
 _UNIT = 1 << 36  # the cost of a factor of 1/e
 

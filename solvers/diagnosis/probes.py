@@ -10,7 +10,7 @@ import attrs
 
 from tms.solvers.diagnosis.results import Diagnosis
 from tms.solvers.diagnosis.system import System, hold
-from tms.solvers.solver import Solver
+from tms.solvers.sat.solver import Solver
 
 
 @attrs.frozen

@@ -10,7 +10,8 @@ from time import monotonic
 from tms.solvers.diagnosis.counting import counted
 from tms.solvers.diagnosis.hitting import HittingSets
 from tms.solvers.diagnosis.system import System
-from tms.solvers.solver import CDCL, Result
+from tms.solvers.sat.results import Result
+from tms.solvers.sat.solver import CDCL
 
 Candidate = tuple[int, ...]  # its fault options
 Batches = Generator[list[Candidate], None, None]

@@ -16,7 +16,7 @@ if not cython.compiled:
     from tms.kernel.native import REFUTED, SATISFIED, Marks, Pointer, Vector, guarded
     from tms.kernel.network import Network
     from tms.kernel.switching import commit
-    from tms.solvers.search import Search
+    from tms.solvers.sat.search import Search
 
 
 class Context:

@@ -12,7 +12,7 @@ from tms.models.model import Transition
 from tms.solvers.bestfirst.astar import Space, bits_of, cost_of
 from tms.solvers.estimation.plant import Memo, Plant
 from tms.solvers.estimation.witnesses import Witnesses
-from tms.solvers.solver import Result
+from tms.solvers.sat.results import Result
 
 
 class Move(NamedTuple):

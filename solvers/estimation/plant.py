@@ -13,7 +13,8 @@ from tms import Explanation, Literal
 from tms.models import Model
 from tms.models.theory import Theory
 from tms.solvers.bestfirst.astar import bits_of
-from tms.solvers.solver import Result, make_solver
+from tms.solvers.sat.results import Result
+from tms.solvers.sat.solver import make_solver
 
 _MOST_NOGOODS = 512
 _K = TypeVar("_K")

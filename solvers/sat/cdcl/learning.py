@@ -36,13 +36,13 @@ if not cython.compiled:
         guarded,
         prefetch,
     )
-    from tms.solvers.cdcl.analysis import learn, refute
-    from tms.solvers.cdcl.bases import Bases
-    from tms.solvers.cdcl.lemmas import reduce, sweep
-    from tms.solvers.cdcl.mending import Mender
-    from tms.solvers.cdcl.refutation import Refutation
-    from tms.solvers.cdcl.state import State
-    from tms.solvers.cdcl.trace import Trace
+    from tms.solvers.sat.cdcl.analysis import learn, refute
+    from tms.solvers.sat.cdcl.bases import Bases
+    from tms.solvers.sat.cdcl.lemmas import reduce, sweep
+    from tms.solvers.sat.cdcl.mending import Mender
+    from tms.solvers.sat.cdcl.refutation import Refutation
+    from tms.solvers.sat.cdcl.state import State
+    from tms.solvers.sat.cdcl.trace import Trace
 
 
 class Learning(State):

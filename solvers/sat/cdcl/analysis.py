@@ -23,8 +23,8 @@ if not cython.compiled:
         Clause,
         Pointer,
     )
-    from tms.solvers.cdcl.lemmas import store_lemma
-    from tms.solvers.cdcl.state import State
+    from tms.solvers.sat.cdcl.lemmas import store_lemma
+    from tms.solvers.sat.cdcl.state import State
 
 
 def learn(state: State, conflict: int) -> int:

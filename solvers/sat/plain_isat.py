@@ -1,4 +1,4 @@
-"""ISAT for any engine, through the public switch. It walks the same tree as backtracking.py."""
+"""ISAT for any engine, through the public switch. It walks the same tree as isat.py."""
 
 from __future__ import annotations
 

@@ -7,7 +7,8 @@ from collections.abc import Collection, Hashable, Iterable
 from tms import TMS
 from tms.kernel.core import collection
 from tms.literals import LiteralLike
-from tms.solvers.solver import CDCL, Core
+from tms.solvers.sat.results import Core
+from tms.solvers.sat.solver import CDCL
 
 
 def minimal_core(

@@ -11,9 +11,9 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.native import Arena, Assignment, Marks, Root, ScoreHeap, Vector, WatchTable
-    from tms.solvers.cdcl.bases import Bases
-    from tms.solvers.cdcl.trace import Trace
-    from tms.solvers.search import Search
+    from tms.solvers.sat.cdcl.bases import Bases
+    from tms.solvers.sat.cdcl.trace import Trace
+    from tms.solvers.sat.search import Search
 
 
 class State(Search):

@@ -1,9 +1,9 @@
 from libc.stdint cimport int64_t
 
 from tms.kernel.native cimport *
-from tms.solvers.cdcl.bases cimport Bases
-from tms.solvers.cdcl.trace cimport Trace
-from tms.solvers.search cimport Search
+from tms.solvers.sat.cdcl.bases cimport Bases
+from tms.solvers.sat.cdcl.trace cimport Trace
+from tms.solvers.sat.search cimport Search
 
 
 cdef class State(Search):

@@ -23,7 +23,7 @@ if not cython.compiled:
         Vector,
     )
     from tms.kernel.switching import commit
-    from tms.solvers.search import Search
+    from tms.solvers.sat.search import Search
 
 
 class Backtracking(Search):

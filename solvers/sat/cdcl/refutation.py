@@ -11,8 +11,8 @@ if not cython.compiled:
     from tms.kernel.atoms import Legend
     from tms.kernel.native import ENABLED
     from tms.kernel.packed import PackedClauses
-    from tms.solvers.cdcl.state import State
-    from tms.solvers.cdcl.trace import Trace
+    from tms.solvers.sat.cdcl.state import State
+    from tms.solvers.sat.cdcl.trace import Trace
 
 
 class Refutation:

@@ -1,80 +1,25 @@
-"""The public form of a SAT solver and of its answers."""
+"""The public form of a SAT solver."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from time import monotonic
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, cast
 
-import attrs
-
-from tms import TMS, BusyError, Change, Engine, Explanation, Literal, TMSError, UsageError, negate
+from tms import TMS, BusyError, Engine, Explanation, Literal, UsageError, negate
 from tms.explanations.explanation import explain_by_cases
 from tms.kernel.core import collection
 from tms.literals import LiteralLike, normalise
-from tms.solvers.backtracking import Backtracking
-from tms.solvers.cdcl.learning import Learning
-from tms.solvers.plain import PlainBacktracking
+from tms.solvers.arguments import deadline_after, require_choice, require_count
 from tms.solvers.proof import Proof
-from tms.solvers.search import Search
-
-
-class InterruptedSearchError(TMSError):
-    """`interrupt()` stopped a call that has no way to answer "unknown"."""
-
-
-@attrs.frozen
-class Core:
-    """Groups and assumptions that are unsatisfiable on their own."""
-
-    groups: frozenset[Hashable]
-    assumptions: frozenset[Literal]
-
-
-@attrs.frozen(eq=False, repr=False)
-class Result:
-    """`satisfiable` is True with a `model`, False with a `core`, or None if a budget ran out."""
-
-    satisfiable: bool | None
-    core: Core | None = None
-    proof: Proof | None = None
-    _model: Change | None = None
-
-    @property
-    def model(self) -> frozenset[Literal] | None:
-        """The true literals, over the atoms of the clauses and assumptions in force."""
-        return None if self._model is None else self._model.assigned
-
-    def __bool__(self) -> bool:
-        return self.satisfiable is True
-
-    def __repr__(self) -> str:
-        return f"Result(satisfiable={self.satisfiable})"
+from tms.solvers.sat.cdcl.learning import Learning
+from tms.solvers.sat.isat import Backtracking
+from tms.solvers.sat.plain_isat import PlainBacktracking
+from tms.solvers.sat.results import Core, InterruptedSearchError, Result
+from tms.solvers.sat.search import Search
 
 
 def _plain(literal: LiteralLike) -> Literal:
     return cast(Literal, normalise(literal))
-
-
-def deadline_after(timeout: float | None) -> float | None:
-    if timeout is None:
-        return None
-    if not isinstance(timeout, int | float) or math.isnan(timeout) or timeout < 0:
-        raise UsageError(f"timeout is a number of seconds or None, not {timeout!r}")
-    return monotonic() + timeout
-
-
-def require_count(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
-        raise UsageError(f"{name} is a whole number of at least {least}, not {value!r}")
-    return int(value)
-
-
-def require_choice(name: str, value: str, *choices: str) -> str:
-    if value not in choices:
-        raise UsageError(f"{name} is {' or '.join(map(repr, choices))}, not {value!r}")
-    return value
 
 
 class Solver:

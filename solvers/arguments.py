@@ -1,0 +1,29 @@
+"""Checks of the budgets and settings that every search takes."""
+
+from __future__ import annotations
+
+import math
+from time import monotonic
+from typing import Any
+
+from tms import UsageError
+
+
+def deadline_after(timeout: float | None) -> float | None:
+    if timeout is None:
+        return None
+    if not isinstance(timeout, int | float) or math.isnan(timeout) or timeout < 0:
+        raise UsageError(f"timeout is a number of seconds or None, not {timeout!r}")
+    return monotonic() + timeout
+
+
+def require_count(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise UsageError(f"{name} is a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def require_choice(name: str, value: str, *choices: str) -> str:
+    if value not in choices:
+        raise UsageError(f"{name} is {' or '.join(map(repr, choices))}, not {value!r}")
+    return value
