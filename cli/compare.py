@@ -12,7 +12,7 @@ from rich.table import Column, Table
 
 from tms.cli.options import JsonFlag, ModelFile
 from tms.models import load
-from tms.solvers.comparison import compare_engines, record_simulation
+from tms.solvers.estimation.replay import compare_engines, record_simulation
 
 _COLUMNS = ("PA", "PUA", "PR", "CA", "CUA", "CR", "Visits")
 

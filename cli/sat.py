@@ -13,7 +13,7 @@ from tms import TMS, Cnf, UsageError, read_cnf
 from tms.cli.options import CnfFile, SolverName, Timeout
 from tms.cli.terminal import NO_ANSWER, Reporter, say
 from tms.solvers import Result, minimal_core, verify_proof
-from tms.solvers.proof import format_of
+from tms.solvers.proofs.proof import format_of
 from tms.solvers.sat.solver import Solver, make_solver
 
 Format = Annotated[str | None, typer.Option(help="drup, lrat or tracecheck.")]

@@ -10,15 +10,16 @@ from tms.solvers.estimation.belief import Belief, NoStateError, State
 from tms.solvers.estimation.checking import Problem, check_model
 from tms.solvers.estimation.estimator import Estimator
 from tms.solvers.estimation.simulation import SimulatedStep, simulate
-from tms.solvers.proof import Proof
+from tms.solvers.proofs.proof import Proof
+from tms.solvers.proofs.verification import Verdict, verify_proof
 from tms.solvers.sat.cores import minimal_core
 from tms.solvers.sat.plain_isat import PlainBacktracking
 from tms.solvers.sat.results import Core, InterruptedSearchError, Result
 from tms.solvers.sat.solver import CDCL, ISAT
-from tms.solvers.verification import Verdict, verify_proof
 
 formerly_in("tms.solvers.plain", PlainBacktracking)
 formerly_in("tms.solvers.solver", ISAT, Core, InterruptedSearchError, Result)
+formerly_in("tms.solvers.verification", Verdict)
 
 __all__ = [
     "CDCL",

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 import attrs
 
 from tms import Change, Literal, TMSError
-from tms.solvers.proof import Proof
+from tms.solvers.proofs.proof import Proof
 
 
 class InterruptedSearchError(TMSError):

@@ -10,7 +10,7 @@ from tms.explanations.explanation import explain_by_cases
 from tms.kernel.core import collection
 from tms.literals import LiteralLike, normalise
 from tms.solvers.arguments import deadline_after, require_choice, require_count
-from tms.solvers.proof import Proof
+from tms.solvers.proofs.proof import Proof
 from tms.solvers.sat.cdcl.learning import Learning
 from tms.solvers.sat.isat import Backtracking
 from tms.solvers.sat.plain_isat import PlainBacktracking

@@ -6,12 +6,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, Protocol
 
 from tms import InvariantError, Literal, UsageError, files
 from tms.literals import Auxiliary
-from tms.solvers.resolution import chain
-from tms.solvers.sat.cdcl.refutation import Refutation
+from tms.solvers.proofs.chaining import chain
 
 FORMATS = ("drup", "lrat", "tracecheck")
 _SUFFIXES = {".lrat": "lrat", ".trace": "tracecheck", ".tracecheck": "tracecheck"}
@@ -26,6 +25,16 @@ def format_of(path: files.Source, given: str | None) -> str:
 
 def _line(*parts: Iterable[object]) -> str:
     return " ".join([str(word) for part in parts for word in part]) + "\n"
+
+
+class Refutation(Protocol):
+    """What a proof is made from; sat/cdcl/refutation.py says what each part is."""
+
+    trace: Any
+    groups: list[tuple[Hashable, int, Any]]
+    assumptions: list[int]
+
+    def literal(self, code: int) -> Any: ...
 
 
 class Proof:

@@ -14,8 +14,8 @@ import attrs
 
 from tms import TMS, InputError, files
 from tms.errors import brief, located
-from tms.solvers.proof import format_of
-from tms.solvers.resolution import chain
+from tms.solvers.proofs.chaining import chain
+from tms.solvers.proofs.proof import format_of
 
 _Line = tuple[int, list[str]]
 _Formula = list[frozenset[int]]
