@@ -1,5 +1,5 @@
 """The `tms` command. Only this package imports typer and rich."""
 
-from tms.cli.app import main
+from .app import main
 
 __all__ = ["main"]

@@ -1,3 +1,3 @@
-from tms.cli import main
+from . import main
 
 main()

@@ -10,8 +10,9 @@ import warnings
 import typer
 
 from tms import TMSError
-from tms.cli import compare, diagnose, estimate, modelling, sat, why
-from tms.cli.terminal import BAD_INPUT, complain
+
+from . import compare, diagnose, estimate, modelling, sat, why
+from .terminal import BAD_INPUT, complain
 
 app = typer.Typer(
     help="Incremental truth maintenance: solve, explain, diagnose and estimate.",

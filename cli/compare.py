@@ -10,9 +10,10 @@ import typer
 from rich.console import Console
 from rich.table import Column, Table
 
-from tms.cli.options import JsonFlag, ModelFile
 from tms.models import load
 from tms.solvers.estimation.replay import compare_engines, record_simulation
+
+from .options import JsonFlag, ModelFile
 
 _COLUMNS = ("PA", "PUA", "PR", "CA", "CUA", "CR", "Visits")
 

@@ -12,8 +12,6 @@ from typing import Annotated, Any
 import typer
 
 from tms import InputError, UsageError, files
-from tms.cli.options import HtmlFile, JsonFlag, ModelFile, SolverName, Timeout
-from tms.cli.terminal import BAD_INPUT, NO_ANSWER, Reporter, complain, say
 from tms.explanations import page
 from tms.models import load, load_observations
 from tms.models.observations import observation_rows
@@ -21,6 +19,9 @@ from tms.solvers import Conflict, Diagnoser, Diagnoses, Diagnosis
 from tms.solvers.arguments import require_choice
 from tms.solvers.diagnosis.diagnoser import ask
 from tms.text import some
+
+from .options import HtmlFile, JsonFlag, ModelFile, SolverName, Timeout
+from .terminal import BAD_INPUT, NO_ANSWER, Reporter, complain, say
 
 
 def diagnose(

@@ -12,14 +12,15 @@ import attrs
 import typer
 
 from tms import files
-from tms.cli.options import HtmlFile, JsonFlag, ModelFile, SolverName
-from tms.cli.plot import BeliefPlot
-from tms.cli.terminal import NO_ANSWER, complain, progress
-from tms.cli.timeline import Timeline, TimelinePage
 from tms.errors import located
 from tms.models import Step, load, load_scenario
 from tms.models.scenarios import stream_scenario
 from tms.solvers import Belief, Estimator, NoStateError
+
+from .options import HtmlFile, JsonFlag, ModelFile, SolverName
+from .plot import BeliefPlot
+from .terminal import NO_ANSWER, complain, progress
+from .timeline import Timeline, TimelinePage
 
 
 def estimate(

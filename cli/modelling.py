@@ -10,9 +10,10 @@ import attrs
 import typer
 
 from tms import solvers
-from tms.cli.options import ModelFile
-from tms.cli.terminal import BAD_INPUT, complain, say
 from tms.models import example_files, load
+
+from .options import ModelFile
+from .terminal import BAD_INPUT, complain, say
 
 
 def check(model: ModelFile) -> None:

@@ -10,11 +10,12 @@ from typing import Annotated
 import typer
 
 from tms import TMS, Cnf, UsageError, read_cnf
-from tms.cli.options import CnfFile, SolverName, Timeout
-from tms.cli.terminal import NO_ANSWER, Reporter, say
 from tms.solvers import Result, minimal_core, verify_proof
 from tms.solvers.proofs.proof import format_of
 from tms.solvers.sat.solver import Solver, make_solver
+
+from .options import CnfFile, SolverName, Timeout
+from .terminal import NO_ANSWER, Reporter, say
 
 Format = Annotated[str | None, typer.Option(help="drup, lrat or tracecheck.")]
 _VERDICTS = {True: ("SATISFIABLE", 10), False: ("UNSATISFIABLE", 20), None: ("UNKNOWN", 0)}

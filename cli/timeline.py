@@ -6,10 +6,11 @@ from collections import deque
 from pathlib import Path
 
 from tms import files
-from tms.cli.terminal import say
 from tms.explanations import page
 from tms.models import Step
 from tms.solvers import Belief, Estimator, State
+
+from .terminal import say
 
 _MOST_GRAPHS = 50  # the latest surprises
 

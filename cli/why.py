@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from tms import Cnf, Literal, UsageError, files, negate, read_cnf
-from tms.cli.options import CnfFile, HtmlFile, JsonFlag
-from tms.cli.terminal import NO_ANSWER, complain
 from tms.errors import did_you_mean
+
+from .options import CnfFile, HtmlFile, JsonFlag
+from .terminal import NO_ANSWER, complain
 
 
 def _literal(text: str, cnf: Cnf, file: str) -> Literal:

@@ -1,11 +1,11 @@
 """Component models: what they are, and how to read them."""
 
-from tms.models.loading import example, example_files, load
-from tms.models.model import Model, ModelError, ReadingError
-from tms.models.observations import load_observations
-from tms.models.readers.native import from_dict
-from tms.models.scenarios import load_scenario
-from tms.models.step import Step
+from .loading import example, example_files, load
+from .model import Model, ModelError, ReadingError
+from .observations import load_observations
+from .readers.native import from_dict
+from .scenarios import load_scenario
+from .step import Step
 
 __all__ = [
     "Model",

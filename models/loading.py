@@ -7,15 +7,16 @@ from pathlib import Path
 
 from tms import UsageError, files
 from tms.errors import did_you_mean
-from tms.models.model import Model, ModelError
-from tms.models.netlist import as_model
-from tms.models.readers.bench import read_bench
-from tms.models.readers.documents import line_of, parse_documents, sound
-from tms.models.readers.dxc import read_circuit
-from tms.models.readers.l2 import read_l2
-from tms.models.readers.markup import decode_markup, parse_markup
-from tms.models.readers.native import read_native
-from tms.models.readers.xmpl import read_xmpl
+
+from .model import Model, ModelError
+from .netlist import as_model
+from .readers.bench import read_bench
+from .readers.documents import line_of, parse_documents, sound
+from .readers.dxc import read_circuit
+from .readers.l2 import read_l2
+from .readers.markup import decode_markup, parse_markup
+from .readers.native import read_native
+from .readers.xmpl import read_xmpl
 
 _LARGEST_FILE = 64 * files.MEGABYTE
 _LOOKS_LIKE_BENCH = re.compile(r"(?im)^[ \t]*(input|output)[ \t]*\(")

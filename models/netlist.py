@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from tms import Formula, all_of, any_of, iff
-from tms.models.model import (
+
+from .model import (
     BOOLEAN,
     Component,
     Equals,

@@ -8,10 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from tms import InputError, files
-from tms.models.model import Domain, Model, ReadingError, checked_values
-from tms.models.readers.documents import Table, line_of, parse_documents, sound
-from tms.models.readers.dxc import read_sensors
-from tms.models.readers.tables import read_rows
+
+from .model import Domain, Model, ReadingError, checked_values
+from .readers.documents import Table, line_of, parse_documents, sound
+from .readers.dxc import read_sensors
+from .readers.tables import read_rows
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json", ".jsonl", ".ndjson")

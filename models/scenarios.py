@@ -8,18 +8,19 @@ from typing import Any
 
 from tms import InputError, files
 from tms.errors import brief
-from tms.models.model import Model, spell
-from tms.models.observations import (
+
+from .model import Model, spell
+from .observations import (
     DOCUMENT_SUFFIXES,
     TABLE_SUFFIXES,
     is_table,
     located_values,
     records,
 )
-from tms.models.readers.documents import line_of, parse_json, sound
-from tms.models.readers.script import LOOKS_LIKE_SCRIPT, read_script
-from tms.models.readers.tables import LABELS, read_rows
-from tms.models.step import Step
+from .readers.documents import line_of, parse_json, sound
+from .readers.script import LOOKS_LIKE_SCRIPT, read_script
+from .readers.tables import LABELS, read_rows
+from .step import Step
 
 _ANNOTATIONS = (*LABELS, "modes", "faults")  # for people; not read
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from tms import Formula
-from tms.models.model import Component, Domain, Equals, Model, Same, Term, Transition
+
+from .model import Component, Domain, Equals, Model, Same, Term, Transition
 
 _SECTIONS = ("commands", "observables", "variables")
 _ARITIES = {"not": 1, "iff": 2, "and": None, "or": None, "at_most_one": None}

@@ -11,7 +11,8 @@ from collections.abc import Mapping
 
 from tms import TMS, Explanation, Formula, Literal, exactly_one, iff, negate
 from tms.formulas.encoding import ClauseList, Encoder
-from tms.models.model import Equals, Model, Same, Term
+
+from .model import Equals, Model, Same, Term
 
 DOMAINS = "one value each"
 

@@ -1,21 +1,22 @@
 """Search on top of the engine: satisfiability, diagnosis and mode estimation."""
 
 from tms.moved import formerly_in
-from tms.solvers.bestfirst.choices import best_first
-from tms.solvers.diagnosis.conflicts import Conflict
-from tms.solvers.diagnosis.diagnoser import Diagnoser
-from tms.solvers.diagnosis.probes import Probe
-from tms.solvers.diagnosis.results import Diagnoses, Diagnosis
-from tms.solvers.estimation.belief import Belief, NoStateError, State
-from tms.solvers.estimation.checking import Problem, check_model
-from tms.solvers.estimation.estimator import Estimator
-from tms.solvers.estimation.simulation import SimulatedStep, simulate
-from tms.solvers.proofs.proof import Proof
-from tms.solvers.proofs.verification import Verdict, verify_proof
-from tms.solvers.sat.cores import minimal_core
-from tms.solvers.sat.plain_isat import PlainBacktracking
-from tms.solvers.sat.results import Core, InterruptedSearchError, Result
-from tms.solvers.sat.solver import CDCL, ISAT
+
+from .bestfirst.choices import best_first
+from .diagnosis.conflicts import Conflict
+from .diagnosis.diagnoser import Diagnoser
+from .diagnosis.probes import Probe
+from .diagnosis.results import Diagnoses, Diagnosis
+from .estimation.belief import Belief, NoStateError, State
+from .estimation.checking import Problem, check_model
+from .estimation.estimator import Estimator
+from .estimation.simulation import SimulatedStep, simulate
+from .proofs.proof import Proof
+from .proofs.verification import Verdict, verify_proof
+from .sat.cores import minimal_core
+from .sat.plain_isat import PlainBacktracking
+from .sat.results import Core, InterruptedSearchError, Result
+from .sat.solver import CDCL, ISAT
 
 formerly_in("tms.solvers.plain", PlainBacktracking)
 formerly_in("tms.solvers.solver", ISAT, Core, InterruptedSearchError, Result)

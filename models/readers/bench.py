@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from tms.errors import brief, did_you_mean
-from tms.models.model import Gate, ModelError, Netlist
-from tms.models.netlist import ARITIES, ordered
+
+from ..model import Gate, ModelError, Netlist
+from ..netlist import ARITIES, ordered
 
 _SIGNAL = r"[^\s(),=]+"
 _PORT = re.compile(rf"(input|output)\s*\(\s*({_SIGNAL})\s*\)", re.IGNORECASE)

@@ -6,10 +6,11 @@ import re
 
 from tms import InputError
 from tms.errors import brief
-from tms.models.model import Gate, ModelError, Netlist
-from tms.models.netlist import ordered
-from tms.models.readers.documents import Table, Text
-from tms.models.readers.markup import Element
+
+from ..model import Gate, ModelError, Netlist
+from ..netlist import ordered
+from .documents import Table, Text
+from .markup import Element
 
 _GATE_TYPE = re.compile(r"(and|nand|or|nor|xor|xnor)(\d{1,5})|(inverter)|buffer")
 _SENSORS = re.compile(r"sensors\s*@\s*[\d.]+\s*\{([^{}]*)\}", re.IGNORECASE)

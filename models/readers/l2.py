@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from tms.errors import brief
-from tms.models.model import Domain, ModelError
-from tms.models.readers.livingstone import Clause, Description, Move, Proposition
+
+from ..model import Domain, ModelError
+from .livingstone import Clause, Description, Move, Proposition
 
 _T = TypeVar("_T")
 _SHORT_NAMES = {"commands": "cm"}  # in `.l2s`; the other sections go by their first letter

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import attrs
 
 from tms import Formula, all_of, any_of, files
-from tms.models.model import (
+
+from ..model import (
     Component,
     Domain,
     Equals,

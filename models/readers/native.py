@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from tms import Formula, TMSError, all_of
 from tms.errors import brief, did_you_mean
 from tms.formulas.grammar import parse_with
-from tms.models.model import (
+
+from ..model import (
     BOOLEAN,
     Component,
     Domain,
@@ -23,7 +24,7 @@ from tms.models.model import (
     proposition,
     spell,
 )
-from tms.models.readers.documents import line_of
+from .documents import line_of
 
 VERSION = 1
 MOST_VALUES = 10_000  # of one variable

@@ -11,8 +11,9 @@ from collections.abc import Iterable, Iterator
 
 from tms import InputError
 from tms.errors import brief, did_you_mean
-from tms.models.model import Model, ReadingError, checked_values
-from tms.models.step import Step
+
+from ..model import Model, ReadingError, checked_values
+from ..step import Step
 
 _VERBS = ("progress", "assign", "unassign", "fc")
 _WITHOUT_EFFECT = (

@@ -10,7 +10,8 @@ from itertools import chain, islice
 from tms import InputError
 from tms.errors import brief, did_you_mean
 from tms.files import warn
-from tms.models.readers.documents import Table, Text
+
+from .documents import Table, Text
 
 _DELIMITERS = ",;\t|"
 # Columns for people, which are not read. So is one whose title starts with `#`.

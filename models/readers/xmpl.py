@@ -9,8 +9,9 @@ from typing import TypeVar
 
 from tms import files
 from tms.errors import brief, did_you_mean
-from tms.models.readers.livingstone import Clause, Description, Move, Proposition
-from tms.models.readers.markup import Element, decode_markup, parse_markup
+
+from .livingstone import Clause, Description, Move, Proposition
+from .markup import Element, decode_markup, parse_markup
 
 _RANKS = {"likely": 1, "lesslikely": 2, "unlikely": 3, "rare": 4, "unknownfaultrank": 10}
 _T = TypeVar("_T")

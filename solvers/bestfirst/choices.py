@@ -7,7 +7,8 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from typing import TypeVar
 
 from tms import UsageError
-from tms.solvers.bestfirst.astar import BestFirst, Judge, Penalty, Space, bits_of, cost_of
+
+from .astar import BestFirst, Judge, Penalty, Space, bits_of, cost_of
 
 _K = TypeVar("_K", bound=Hashable)
 _V = TypeVar("_V", bound=Hashable)

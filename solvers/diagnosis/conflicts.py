@@ -8,8 +8,9 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from tms import Explanation, Literal
-from tms.solvers.diagnosis.system import System, hold
-from tms.solvers.sat.solver import Solver
+
+from ..sat.solver import Solver
+from .system import System, hold
 
 _MOST_NODES = 2000  # that are looked at in vain for one more conflict
 

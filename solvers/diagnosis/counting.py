@@ -11,9 +11,10 @@ from itertools import count
 from typing import Any
 
 from tms import TMS, negate
-from tms.solvers.diagnosis.system import System
-from tms.solvers.sat.results import Result
-from tms.solvers.sat.solver import CDCL
+
+from ..sat.results import Result
+from ..sat.solver import CDCL
+from .system import System
 
 
 def _count(literals: list[int], most: int, fresh: Iterator[int]) -> tuple[list[list[int]], int]:

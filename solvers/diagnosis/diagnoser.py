@@ -12,18 +12,19 @@ from tms import TMSError
 from tms.kernel.core import collection
 from tms.models import Model
 from tms.models.model import checked_values
-from tms.solvers.arguments import deadline_after, require_choice, require_count
-from tms.solvers.diagnosis.batches import run_batch
-from tms.solvers.diagnosis.conflicts import Conflict, conflicts
-from tms.solvers.diagnosis.hitting import HittingSets
-from tms.solvers.diagnosis.probes import Probe, best_probe
-from tms.solvers.diagnosis.queries import Batches, OutOfTimeError, Passes
-from tms.solvers.diagnosis.results import Batch, Diagnoses, Diagnosis
-from tms.solvers.diagnosis.structure import sections
-from tms.solvers.diagnosis.system import Observation, Observations, System
-from tms.solvers.diagnosis.tester import Tester
-from tms.solvers.sat.search import Search
-from tms.solvers.sat.solver import Solver, make_solver
+
+from ..arguments import deadline_after, require_choice, require_count
+from ..sat.search import Search
+from ..sat.solver import Solver, make_solver
+from .batches import run_batch
+from .conflicts import Conflict, conflicts
+from .hitting import HittingSets
+from .probes import Probe, best_probe
+from .queries import Batches, OutOfTimeError, Passes
+from .results import Batch, Diagnoses, Diagnosis
+from .structure import sections
+from .system import Observation, Observations, System
+from .tester import Tester
 
 _UNIT = 1 << 36  # the cost of a factor of 1/e
 

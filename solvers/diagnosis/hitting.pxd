@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
 
 from tms.kernel.native cimport *
-from tms.solvers.diagnosis.tester cimport Context, Tester
+from .tester cimport Context, Tester
 
 
 @cython.final

@@ -35,7 +35,8 @@ if not cython.compiled:
         check_signals,
         guarded,
     )
-    from tms.solvers.diagnosis.tester import Context, Tester
+
+    from .tester import Context, Tester
 
 
 class HittingSets:

@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterable
 
 import attrs
 
-from tms.solvers.diagnosis.results import Diagnosis
-from tms.solvers.diagnosis.system import System, hold
-from tms.solvers.sat.solver import Solver
+from ..sat.solver import Solver
+from .results import Diagnosis
+from .system import System, hold
 
 
 @attrs.frozen

@@ -7,11 +7,11 @@ from heapq import heappush, heappushpop
 from itertools import islice, product
 from time import monotonic
 
-from tms.solvers.diagnosis.counting import counted
-from tms.solvers.diagnosis.hitting import HittingSets
-from tms.solvers.diagnosis.system import System
-from tms.solvers.sat.results import Result
-from tms.solvers.sat.solver import CDCL
+from ..sat.results import Result
+from ..sat.solver import CDCL
+from .counting import counted
+from .hitting import HittingSets
+from .system import System
 
 Candidate = tuple[int, ...]  # its fault options
 Batches = Generator[list[Candidate], None, None]

@@ -4,7 +4,7 @@ from tms.kernel.core cimport Core
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.switching cimport commit
-from tms.solvers.sat.search cimport Search
+from ..sat.search cimport Search
 
 
 @cython.final

@@ -16,7 +16,8 @@ if not cython.compiled:
     from tms.kernel.native import REFUTED, SATISFIED, Marks, Pointer, Vector, guarded
     from tms.kernel.network import Network
     from tms.kernel.switching import commit
-    from tms.solvers.sat.search import Search
+
+    from ..sat.search import Search
 
 
 class Context:

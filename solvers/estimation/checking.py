@@ -11,8 +11,9 @@ import attrs
 from tms import Explanation
 from tms.errors import located
 from tms.models import Model
-from tms.solvers.estimation.dynamics import Dynamics, Move
-from tms.solvers.estimation.plant import Plant
+
+from .dynamics import Dynamics, Move
+from .plant import Plant
 
 
 @attrs.frozen

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from tms import Formula, Literal, negate
 from tms.models import ModelError
 from tms.models.model import Transition
-from tms.solvers.bestfirst.astar import Space, bits_of, cost_of
-from tms.solvers.estimation.plant import Memo, Plant
-from tms.solvers.estimation.witnesses import Witnesses
-from tms.solvers.sat.results import Result
+
+from ..bestfirst.astar import Space, bits_of, cost_of
+from ..sat.results import Result
+from .plant import Memo, Plant
+from .witnesses import Witnesses
 
 
 class Move(NamedTuple):

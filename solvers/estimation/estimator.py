@@ -11,13 +11,14 @@ from tms import Explanation, UsageError, files, negate, saving
 from tms.models import Model, Step
 from tms.models.model import checked_values, require_usable
 from tms.models.serialising import dump_model, restore_model
-from tms.solvers.arguments import require_choice, require_count
-from tms.solvers.bestfirst.astar import UNIT, cost_of
-from tms.solvers.estimation.belief import Belief, NoStateError, Route, State
-from tms.solvers.estimation.history import Moment, discounted, search_again
-from tms.solvers.estimation.plant import Memo, Plant
-from tms.solvers.estimation.storing import dump_history, restore_history
-from tms.solvers.estimation.update import Event, Hypothesis, Updater
+
+from ..arguments import require_choice, require_count
+from ..bestfirst.astar import UNIT, cost_of
+from .belief import Belief, NoStateError, Route, State
+from .history import Moment, discounted, search_again
+from .plant import Memo, Plant
+from .storing import dump_history, restore_history
+from .update import Event, Hypothesis, Updater
 
 _SAVED = "itms estimator"
 Values = Mapping[str, object]

@@ -14,7 +14,8 @@ from functools import partial
 from typing import NamedTuple
 
 from tms.models import ModelError
-from tms.solvers.estimation.update import Event, Hypothesis, Outcome, Updater
+
+from .update import Event, Hypothesis, Outcome, Updater
 
 _WIDTHS = (64, 1024)  # the second is tried only if the readings refute everything else
 

@@ -11,9 +11,9 @@ from __future__ import annotations
 from collections import Counter, defaultdict, deque
 from typing import NamedTuple
 
-from tms.solvers.bestfirst.astar import Penalty, bits_of, cost_of
-from tms.solvers.estimation.dynamics import Dynamics
-from tms.solvers.estimation.plant import Memo, Plant
+from ..bestfirst.astar import Penalty, bits_of, cost_of
+from .dynamics import Dynamics
+from .plant import Memo, Plant
 
 _KEPT_ANSWERS = 24  # of each kind, for one value
 

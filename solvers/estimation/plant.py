@@ -12,9 +12,10 @@ from typing import TypeVar
 from tms import Explanation, Literal
 from tms.models import Model
 from tms.models.theory import Theory
-from tms.solvers.bestfirst.astar import bits_of
-from tms.solvers.sat.results import Result
-from tms.solvers.sat.solver import make_solver
+
+from ..bestfirst.astar import bits_of
+from ..sat.results import Result
+from ..sat.solver import make_solver
 
 _MOST_NOGOODS = 512
 _K = TypeVar("_K")

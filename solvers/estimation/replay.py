@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from tms import InvariantError, Stats, negate
 from tms.classic import ENGINES
 from tms.models import Model, Step
-from tms.solvers.estimation.estimator import Estimator
-from tms.solvers.estimation.simulation import simulate
-from tms.solvers.sat.solver import ISAT
+
+from ..sat.solver import ISAT
+from .estimator import Estimator
+from .simulation import simulate
 
 _MOST_CONFLICTS = 20  # in one search, since ISAT can thrash
 

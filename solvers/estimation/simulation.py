@@ -10,9 +10,10 @@ import attrs
 from tms import UsageError
 from tms.models import Model, Step
 from tms.models.model import require_usable
-from tms.solvers.estimation.belief import Fault, NoStateError
-from tms.solvers.estimation.dynamics import Dynamics
-from tms.solvers.estimation.plant import Plant
+
+from .belief import Fault, NoStateError
+from .dynamics import Dynamics
+from .plant import Plant
 
 _TRIES = 100  # at a step that leads to a consistent state
 

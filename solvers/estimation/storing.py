@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from tms.solvers.bestfirst.astar import bits_of
-from tms.solvers.estimation.belief import Route
-from tms.solvers.estimation.history import Moment
-from tms.solvers.estimation.plant import Plant
-from tms.solvers.estimation.update import Event, Hypothesis
+from ..bestfirst.astar import bits_of
+from .belief import Route
+from .history import Moment
+from .plant import Plant
+from .update import Event, Hypothesis
 
 
 def dump_history(history: Iterable[Moment]) -> dict[str, Any]:

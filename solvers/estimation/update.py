@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from sortedcontainers import SortedList
 
-from tms.solvers.bestfirst.astar import UNIT, BestFirst, Judge, Penalty, bits_of
-from tms.solvers.estimation.belief import Route
-from tms.solvers.estimation.dynamics import Dynamics, Successors
-from tms.solvers.estimation.likelihood import Likelihood
-from tms.solvers.estimation.plant import Memo, Plant
+from ..bestfirst.astar import UNIT, BestFirst, Judge, Penalty, bits_of
+from .belief import Route
+from .dynamics import Dynamics, Successors
+from .likelihood import Likelihood
+from .plant import Memo, Plant
 
 _FREE = Penalty(0)
 _Entry = tuple[int, int, int, list[tuple[int, int]]]  # weight, state, penalty, (source, prior)...

@@ -10,7 +10,8 @@ from typing import Any, Protocol
 
 from tms import InvariantError, Literal, UsageError, files
 from tms.literals import Auxiliary
-from tms.solvers.proofs.chaining import chain
+
+from .chaining import chain
 
 FORMATS = ("drup", "lrat", "tracecheck")
 _SUFFIXES = {".lrat": "lrat", ".trace": "tracecheck", ".tracecheck": "tracecheck"}

@@ -14,8 +14,9 @@ import attrs
 
 from tms import TMS, InputError, files
 from tms.errors import brief, located
-from tms.solvers.proofs.chaining import chain
-from tms.solvers.proofs.proof import format_of
+
+from .chaining import chain
+from .proof import format_of
 
 _Line = tuple[int, list[str]]
 _Formula = list[frozenset[int]]

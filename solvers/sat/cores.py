@@ -7,8 +7,9 @@ from collections.abc import Collection, Hashable, Iterable
 from tms import TMS
 from tms.kernel.core import collection
 from tms.literals import LiteralLike
-from tms.solvers.sat.results import Core
-from tms.solvers.sat.solver import CDCL
+
+from .results import Core
+from .solver import CDCL
 
 
 def minimal_core(

@@ -1,6 +1,6 @@
 from tms.kernel.native cimport *
 from tms.kernel.switching cimport commit
-from tms.solvers.sat.search cimport Search
+from .search cimport Search
 
 
 cdef class Backtracking(Search):

@@ -23,7 +23,8 @@ if not cython.compiled:
         Vector,
     )
     from tms.kernel.switching import commit
-    from tms.solvers.sat.search import Search
+
+    from .search import Search
 
 
 class Backtracking(Search):

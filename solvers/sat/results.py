@@ -7,7 +7,8 @@ from collections.abc import Hashable
 import attrs
 
 from tms import Change, Literal, TMSError
-from tms.solvers.proofs.proof import Proof
+
+from ..proofs.proof import Proof
 
 
 class InterruptedSearchError(TMSError):

@@ -9,13 +9,14 @@ from tms import TMS, BusyError, Engine, Explanation, Literal, UsageError, negate
 from tms.explanations.explanation import explain_by_cases
 from tms.kernel.core import collection
 from tms.literals import LiteralLike, normalise
-from tms.solvers.arguments import deadline_after, require_choice, require_count
-from tms.solvers.proofs.proof import Proof
-from tms.solvers.sat.cdcl.learning import Learning
-from tms.solvers.sat.isat import Backtracking
-from tms.solvers.sat.plain_isat import PlainBacktracking
-from tms.solvers.sat.results import Core, InterruptedSearchError, Result
-from tms.solvers.sat.search import Search
+
+from ..arguments import deadline_after, require_choice, require_count
+from ..proofs.proof import Proof
+from .cdcl.learning import Learning
+from .isat import Backtracking
+from .plain_isat import PlainBacktracking
+from .results import Core, InterruptedSearchError, Result
+from .search import Search
 
 
 def _plain(literal: LiteralLike) -> Literal:

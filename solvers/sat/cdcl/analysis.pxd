@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from tms.kernel.native cimport *
-from tms.solvers.sat.cdcl.lemmas cimport store_lemma
-from tms.solvers.sat.cdcl.state cimport State
+from .lemmas cimport store_lemma
+from .state cimport State
 
 
 cdef int learn(State state, int conflict) noexcept nogil

@@ -23,8 +23,9 @@ if not cython.compiled:
         Clause,
         Pointer,
     )
-    from tms.solvers.sat.cdcl.lemmas import store_lemma
-    from tms.solvers.sat.cdcl.state import State
+
+    from .lemmas import store_lemma
+    from .state import State
 
 
 def learn(state: State, conflict: int) -> int:

@@ -3,13 +3,13 @@ from libc.math cimport ldexp, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
 from tms.kernel.native cimport *
-from tms.solvers.sat.cdcl.analysis cimport learn, refute
-from tms.solvers.sat.cdcl.bases cimport Bases
-from tms.solvers.sat.cdcl.lemmas cimport reduce, sweep
-from tms.solvers.sat.cdcl.mending cimport Mender
-from tms.solvers.sat.cdcl.refutation cimport Refutation
-from tms.solvers.sat.cdcl.state cimport State
-from tms.solvers.sat.cdcl.trace cimport Trace
+from .analysis cimport learn, refute
+from .bases cimport Bases
+from .lemmas cimport reduce, sweep
+from .mending cimport Mender
+from .refutation cimport Refutation
+from .state cimport State
+from .trace cimport Trace
 
 
 cdef class Learning(State):

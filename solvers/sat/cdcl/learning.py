@@ -36,13 +36,14 @@ if not cython.compiled:
         guarded,
         prefetch,
     )
-    from tms.solvers.sat.cdcl.analysis import learn, refute
-    from tms.solvers.sat.cdcl.bases import Bases
-    from tms.solvers.sat.cdcl.lemmas import reduce, sweep
-    from tms.solvers.sat.cdcl.mending import Mender
-    from tms.solvers.sat.cdcl.refutation import Refutation
-    from tms.solvers.sat.cdcl.state import State
-    from tms.solvers.sat.cdcl.trace import Trace
+
+    from .analysis import learn, refute
+    from .bases import Bases
+    from .lemmas import reduce, sweep
+    from .mending import Mender
+    from .refutation import Refutation
+    from .state import State
+    from .trace import Trace
 
 
 class Learning(State):

@@ -1,7 +1,7 @@
 cimport cython
 
 from tms.kernel.native cimport *
-from tms.solvers.sat.cdcl.state cimport State
+from .state cimport State
 
 
 cdef int store_lemma(State state, int basis, int node) noexcept nogil

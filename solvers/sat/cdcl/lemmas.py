@@ -6,7 +6,8 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.native import ENABLED, FORGOTTEN, HEADER, OFF, TRUE
-    from tms.solvers.sat.cdcl.state import State
+
+    from .state import State
 
 
 def store_lemma(state: State, basis: int, node: int) -> int:

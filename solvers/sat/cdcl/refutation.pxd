@@ -4,8 +4,8 @@ from tms.kernel.atoms cimport Legend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.packed cimport PackedClauses
-from tms.solvers.sat.cdcl.state cimport State
-from tms.solvers.sat.cdcl.trace cimport Trace
+from .state cimport State
+from .trace cimport Trace
 
 
 @cython.final

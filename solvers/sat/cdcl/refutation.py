@@ -11,8 +11,9 @@ if not cython.compiled:
     from tms.kernel.atoms import Legend
     from tms.kernel.native import ENABLED
     from tms.kernel.packed import PackedClauses
-    from tms.solvers.sat.cdcl.state import State
-    from tms.solvers.sat.cdcl.trace import Trace
+
+    from .state import State
+    from .trace import Trace
 
 
 class Refutation:

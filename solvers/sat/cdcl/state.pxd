@@ -1,9 +1,9 @@
 from libc.stdint cimport int64_t
 
 from tms.kernel.native cimport *
-from tms.solvers.sat.cdcl.bases cimport Bases
-from tms.solvers.sat.cdcl.trace cimport Trace
-from tms.solvers.sat.search cimport Search
+from .bases cimport Bases
+from .trace cimport Trace
+from ..search cimport Search
 
 
 cdef class State(Search):

@@ -11,9 +11,10 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.native import Arena, Assignment, Marks, Root, ScoreHeap, Vector, WatchTable
-    from tms.solvers.sat.cdcl.bases import Bases
-    from tms.solvers.sat.cdcl.trace import Trace
-    from tms.solvers.sat.search import Search
+
+    from ..search import Search
+    from .bases import Bases
+    from .trace import Trace
 
 
 class State(Search):
