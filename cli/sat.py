@@ -12,7 +12,8 @@ import typer
 from tms import TMS, Cnf, UsageError, read_cnf
 from tms.solvers import Result, minimal_core, verify_proof
 from tms.solvers.proofs.proof import format_of
-from tms.solvers.sat.solver import Solver, make_solver
+from tms.solvers.sat.internal import make_solver
+from tms.solvers.sat.solver import Solver
 
 from .options import CnfFile, SolverName, Timeout
 from .terminal import NO_ANSWER, Reporter, say

@@ -38,6 +38,7 @@ class Engine:
     """The base of all engines."""
 
     if TYPE_CHECKING:
+        _switches: int  # how many it has made
 
         @property
         def consistent(self) -> bool: ...
@@ -148,3 +149,8 @@ class Engine:
                 assume=retract,
                 retract=newly_assumed,
             )
+
+
+def switch_count(engine: Engine) -> int:
+    """A number that changes whenever what is in force may have."""
+    return engine._switches

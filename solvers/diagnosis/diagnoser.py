@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import cached_property, partial
 from itertools import islice
-from typing import Any, cast
+from typing import Any
 
 from tms import TMSError
 from tms.kernel.core import collection
@@ -14,8 +14,8 @@ from tms.models import Model
 from tms.models.model import checked_values
 
 from ..arguments import deadline_after, require_choice, require_count
-from ..sat.search import Search
-from ..sat.solver import Solver, make_solver
+from ..sat.internal import compiled_search, make_solver
+from ..sat.solver import Solver
 from .batches import run_batch
 from .conflicts import Conflict, conflicts
 from .hitting import HittingSets
@@ -42,7 +42,7 @@ class Diagnoser:
         self._solver_name = solver
         engine = self._system.engine(explains=False)
         engine.assume(*self._system.healthy.values())
-        search = cast(Search, make_solver(solver, engine)._search)
+        search = compiled_search(make_solver(solver, engine))
         self._tester = Tester(search, self._system.options)
         self._previous: tuple[list[dict[str, str]], HittingSets] | None = None
         self._sections: tuple[Any, ...] = (None,)

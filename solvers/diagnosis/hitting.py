@@ -19,8 +19,6 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.native import (
-        BROKEN,
-        IDLE,
         INT64_MAX,
         REFUTED,
         SATISFIED,
@@ -161,16 +159,15 @@ class HittingSets:
         Fewer come only if the pass has `finished` or the deadline has passed.
         """
         found: list[tuple[int, ...]] = []
-        self.tester.engine._claim(SEARCHING)
+        self.tester.engine.claim(SEARCHING)
         try:
             while len(found) < most and self._search(deadline) == SATISFIED:
                 found.append(tuple([self.faults[i] for i in range(self.faults.size())]))
         except MemoryError:
-            self.tester.engine._activity = BROKEN
+            self.tester.engine.abandon()
             raise
         finally:
-            if self.tester.engine._activity != BROKEN:
-                self.tester.engine._activity = IDLE
+            self.tester.engine.release()
         return found
 
     def _search(self, deadline: Any) -> int:

@@ -1,6 +1,6 @@
 cimport cython
 
-from tms.kernel.core cimport Core
+from tms.kernel.access cimport Access
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.switching cimport commit
@@ -14,7 +14,7 @@ cdef class Context:
 
 @cython.final
 cdef class Tester:
-    cdef Core engine
+    cdef Access engine
     cdef Network network
     cdef Search search
     cdef Vector[int] literals, owner, first, option_of, held, conflict

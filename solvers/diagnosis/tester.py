@@ -12,7 +12,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from tms.kernel.core import Core
+    from tms.kernel.access import Access
     from tms.kernel.native import REFUTED, SATISFIED, Marks, Pointer, Vector, guarded
     from tms.kernel.network import Network
     from tms.kernel.switching import commit
@@ -27,7 +27,7 @@ class Context:
 
 
 class Tester:
-    engine: Core
+    engine: Access
     network: Network
     search: Search
     literals: Vector[int]  # by option
@@ -48,19 +48,18 @@ class Tester:
         for literals in options:
             self.first.try_push(self.literals.size())
             for literal in literals:
-                code = self.engine._atoms.code(literal, True)
+                code = self.engine.code(literal, True)
                 self.option_of.try_pad(code + 1)
                 self.literals.try_push(code)
                 self.owner.try_push(self.first.size() - 1)
                 self.option_of[code] = self.literals.size()
         self.first.try_push(self.literals.size())
-        self.engine._make_room()
         self.option_of.try_pad(self.network.values.size())
 
     def encode(self, literals: Iterable[Any]) -> Context:
         context = Context()
         for literal in literals:
-            code = self.engine._atoms.code(literal, False)
+            code = self.engine.code(literal, False)
             if code >= 0:  # else no clause mentions it
                 context.literals.try_push(code)
         return context

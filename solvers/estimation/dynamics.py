@@ -11,6 +11,7 @@ from tms.models import ModelError
 from tms.models.model import Transition
 
 from ..bestfirst.astar import Space, bits_of, cost_of
+from ..sat.internal import packed_model
 from ..sat.results import Result
 from .plant import Memo, Plant
 from .witnesses import Witnesses
@@ -71,8 +72,7 @@ class Dynamics:
 
     def patch(self, result: Result, literal: Literal, context: int) -> tuple[int, int]:
         """See witnesses.py."""
-        assert result._model is not None
-        return self._witnesses.patch(result._model, literal, context)
+        return self._witnesses.patch(packed_model(result), literal, context)
 
     def _guard(self, guard: Formula) -> Literal:
         """A literal that is equivalent to the guard."""

@@ -14,8 +14,8 @@ from tms.models import Model
 from tms.models.theory import Theory
 
 from ..bestfirst.astar import bits_of
+from ..sat.internal import make_solver
 from ..sat.results import Result
-from ..sat.solver import make_solver
 
 _MOST_NOGOODS = 512
 _K = TypeVar("_K")

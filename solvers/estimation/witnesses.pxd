@@ -1,5 +1,6 @@
 cimport cython
 
+from tms.kernel.access cimport Access
 from tms.kernel.change cimport Change
 from tms.kernel.core cimport Core
 from tms.kernel.native cimport *
@@ -7,7 +8,7 @@ from tms.kernel.native cimport *
 
 @cython.final
 cdef class Witnesses:
-    cdef Core engine
+    cdef Access engine
     cdef int mode_bits, size
     cdef Vector[int] clauses, starts, threatened, bit, first, last, waiting
     cdef Vector[char] context, required, forbidden

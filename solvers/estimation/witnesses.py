@@ -14,6 +14,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from tms.kernel.access import Access
     from tms.kernel.change import Change
     from tms.kernel.core import Core
     from tms.kernel.native import Marks, Pointer, Vector, guarded
@@ -26,7 +27,7 @@ def _has(mask: Pointer[int], bit: int) -> bool:
 class Witnesses:
     """Made once the engine has all its groups. The bits are those of plant.py."""
 
-    engine: Core
+    engine: Access
     mode_bits: int
     size: int  # of a mask, in bytes
     clauses: Vector[int]  # each as size, literals
@@ -45,11 +46,10 @@ class Witnesses:
     def __init__(
         self, engine: Core, literals: Mapping[int, Any], family: Mapping[int, int], mode_bits: int
     ) -> None:
-        self.engine = engine
+        self.engine = Access(engine)
         self.mode_bits = mode_bits
         self.size = len(literals) // 8 + 1
-        codes = {bit: self.engine._atoms.code(literal, True) for bit, literal in literals.items()}
-        self.engine._make_room()
+        codes = {bit: self.engine.code(literal, True) for bit, literal in literals.items()}
         guarded(self._index())
         for sign in (1, 0):  # a two-valued term has a bit for either sign of its atom
             for bit, code in codes.items():
@@ -58,8 +58,8 @@ class Witnesses:
                 self.first[code ^ sign] = family[bit].bit_length() - family[bit].bit_count()
 
     def _index(self) -> int:
-        count = self.engine._network.values.size()
-        self.clauses.extend(self.engine._network.given.data(), self.engine._network.given.size())
+        count = self.engine.network.values.size()
+        self.clauses.extend(self.engine.network.given.data(), self.engine.network.given.size())
         self.starts.pad(count + 2)
         self.threatened.pad(self.clauses.size())
         self.bit.pad(count)
@@ -85,13 +85,14 @@ class Witnesses:
     def patch(self, model: Change, literal: Any, context: Any) -> tuple[int, int]:
         """Required and forbidden bits for `literal`, from a model of it and a state's context."""
         self.model.clear()
-        for i in range(model._events.size()):
-            if model._events[i] < self.bit.size():
-                self.model.add(model._events[i])
+        codes = self.engine.unpack(model)
+        for i in range(codes.size()):
+            if codes.data()[i] < self.bit.size():
+                self.model.add(codes.data()[i])
         given = context.to_bytes(self.size, "little")
         self.context.clear()
         self.context.try_extend(given, self.size)
-        code = self.engine._atoms.code(literal, False)
+        code = self.engine.code(literal, False)
         if not 0 <= code < self.bit.size():
             return 0, 0  # no clause mentions it
         guarded(self._close(code))

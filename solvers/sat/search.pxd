@@ -1,14 +1,14 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from tms.kernel.change cimport Change
+from tms.kernel.access cimport Access
 from tms.kernel.core cimport Core
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 
 
 cdef class Search:
-    cdef Core engine
+    cdef Access engine
     cdef Network network
     cdef Vector[int] assumptions
     cdef Vector[int] model
@@ -30,5 +30,4 @@ cdef class Search:
     cdef void blame_assumption(self, int literal) noexcept nogil
     cdef int decide(self, deadline) except -1
     cdef int drive(self, deadline, progress) except -1
-    @cython.locals(model=Change)
     cdef object outcome(self, int status)

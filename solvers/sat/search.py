@@ -15,12 +15,10 @@ import cython
 from tms.kernel.core import collection
 
 if not cython.compiled:
-    from tms.kernel.change import Change
+    from tms.kernel.access import Access
     from tms.kernel.core import Core
     from tms.kernel.native import (
-        BROKEN,
         EXHAUSTED,
-        IDLE,
         SATISFIED,
         SEARCHING,
         STAGING,
@@ -35,7 +33,7 @@ if not cython.compiled:
 
 
 class Search:
-    engine: Core
+    engine: Access
     network: Network
     assumptions: Vector[int]  # of this call
     model: Vector[int]
@@ -49,8 +47,8 @@ class Search:
     interrupted: bool
 
     def __init__(self, engine: Core) -> None:
-        self.engine = engine
-        self.network = engine._network
+        self.engine = Access(engine)
+        self.network = self.engine.network
 
     def start(self) -> int:
         """Take up the assumptions. This and `advance` return UNSOLVED, SATISFIED or REFUTED."""
@@ -72,28 +70,24 @@ class Search:
         progress: Callable[[], object] | None,
     ) -> Any:
         """A `Change` that assigns a model, or a core's groups and assumptions, or None."""
-        self.engine._claim(STAGING)
+        self.engine.claim(STAGING)
         try:
             self.interrupted = False
             self.conflict_limit = 1 << 62 if conflicts is None else self.conflicts + conflicts
-            self.engine._make_room()
-            self.engine._complete()
-            self.engine._tidy()
+            self.engine.tidy()
             self.assumptions.clear()
             for literal in collection(assume, "assume"):
-                code = self.engine._atoms.code(literal, True)
+                code = self.engine.code(literal, True)
                 self.assumptions.try_push(code)
-            self.engine._make_room()
-            self.engine._activity = IDLE
-            self.engine._claim(SEARCHING)
+            self.engine.release()
+            self.engine.claim(SEARCHING)
             return self.outcome(self.drive(deadline, progress))
         finally:
-            if self.engine._activity != BROKEN:
-                self.engine._activity = IDLE
+            self.engine.release()
 
     def decide(self, deadline: float | None) -> int:
         """`solve` without assumptions or Python values, for a caller that holds the engine."""
-        self.engine._complete()
+        self.engine.complete()
         self.conflict_limit = 1 << 62
         return self.drive(deadline, None)
 
@@ -114,24 +108,21 @@ class Search:
                 if progress is not None:
                     progress()
         except MemoryError:
-            self.engine._activity = BROKEN
+            self.engine.abandon()
             raise
         finally:
-            if self.engine._activity != BROKEN:
+            if not self.engine.is_abandoned():
                 guarded(self.finish())
         return status
 
     def outcome(self, status: int) -> Any:
-        legend = self.engine._atoms.legend
+        legend = self.engine.legend()
         if status in (UNSOLVED, EXHAUSTED):
             return None
         if status == SATISFIED:
-            model = Change.__new__(Change)
-            model._legend = legend
-            model._events.try_extend(self.model.data(), self.model.size())
-            return model
+            return self.engine.pack(self.model.data(), self.model.size())
         return (
-            [self.engine._names[self.core_groups[i]] for i in range(self.core_groups.size())],
+            [self.engine.group_name(self.core_groups[i]) for i in range(self.core_groups.size())],
             [legend.literal(self.core_literals[i]) for i in range(self.core_literals.size())],
         )
 

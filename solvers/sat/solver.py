@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, cast
+from typing import cast
 
 from tms import TMS, BusyError, Engine, Explanation, Literal, UsageError, negate
 from tms.explanations.explanation import explain_by_cases
 from tms.kernel.core import collection
 from tms.literals import LiteralLike, normalise
+from tms.protocol import switch_count
 
 from ..arguments import deadline_after, require_choice, require_count
 from ..proofs.proof import Proof
@@ -62,12 +63,12 @@ class Solver:
         shown = (
             None if project is None else {_plain(each) for each in collection(project, "project")}
         )
-        switches = self._switches()
+        switches = switch_count(self.engine)
         # Each model splits what is left of its region by the first literal in which others differ.
         path = [_plain(literal) for literal in collection(assume, "assume")]
         untried: list[int] = []  # places on the path whose opposite has not been searched
         while True:
-            if self._switches() != switches:
+            if switch_count(self.engine) != switches:
                 raise BusyError("the engine was switched while its models were being listed")
             if (model := self._decide(path).model) is not None:
                 if shown is not None:
@@ -80,10 +81,6 @@ class Solver:
                 return
             place = untried.pop()
             path[place:] = [negate(path[place])]
-
-    def _switches(self) -> int:
-        """Only the compiled engine counts them, and its own search does not add to them."""
-        return self.engine._switches if isinstance(self.engine, TMS) else 0
 
     def entails(self, literal: LiteralLike) -> Explanation | None:
         """Why a literal is true in every model of what is in force; None if it is not."""
@@ -157,9 +154,3 @@ class CDCL(Solver):
     def lemmas(self) -> int:
         """How many lemmas are in force now."""
         return self._search.count_lemmas()
-
-
-def make_solver(name: str, engine: TMS, **settings: Any) -> Solver:
-    """The settings are CDCL's; ISAT has none."""
-    require_choice("solver", name, "cdcl", "isat")
-    return CDCL(engine, **settings) if name == "cdcl" else ISAT(engine)

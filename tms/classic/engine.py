@@ -23,6 +23,8 @@ from tms.protocol import Engine
 
 
 class ClassicEngine(Engine):
+    _switches = 0
+
     def __init__(self) -> None:
         self._net = Network()
         self._toggled: set[int] = set()  # labels that differ from before this switch

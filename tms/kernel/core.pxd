@@ -18,7 +18,7 @@ cdef class Core:
     cdef list _names
     cdef int _activity
     cdef int _readers
-    cdef readonly int64_t _switches
+    cdef public int64_t _switches
     cdef Vector[int] _removals, _disables, _enables, _assumes, _retracts
     cdef Vector[int] _bounds
     cdef Vector[int] _starts_on

@@ -19,7 +19,6 @@ if not cython.compiled:
         ADAPTIVE,
         EXHAUSTED,
         FALSE,
-        IDLE,
         LISTED,
         NESTED,
         NONE,
@@ -89,7 +88,7 @@ class Learning(State):
         return (*found, Refutation(self)) if self.tracing and status == REFUTED else found
 
     def count_lemmas(self) -> int:
-        self.engine._require(IDLE)
+        self.engine.require_idle()
         guarded(self.catch_up())
         return self.lemmas_in_force
 

@@ -28,10 +28,10 @@ class Refutation:
     def __init__(self, state: State) -> None:
         self.state = state
         network = self.state.network
-        self.legend = self.state.engine._atoms.legend
+        self.legend = self.state.engine.legend()
         self.trace = self.state.trace.extract(self.state.refutation)
         self.groups = []
-        for name, index in self.state.engine._indices.items():
+        for name, index in self.state.engine.group_indices().items():
             group = network.groups.at(index)
             if group.state == ENABLED:
                 packed = PackedClauses()
