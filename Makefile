@@ -36,11 +36,11 @@ checked: checked-build
 checked-build: $(VENV)/.tools
 	TMS_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED)
 
-# make fuzz ARGS="model -max_total_time=60". tests/fuzzing.py lists the targets.
+# make fuzz ARGS="model -max_total_time=60". tests/support/fuzzing.py lists the targets.
 # The sanitizer hides coverage from atheris, so only the targets that are compiled code run under it.
 fuzz: build checked-build
 	$(BIN)/python -m pip install --quiet atheris
-	$(if $(filter kernel cnf,$(ARGS)),$(ON_CHECKED)) $(BIN)/python tests/fuzzing.py $(ARGS)
+	$(if $(filter kernel cnf,$(ARGS)),$(ON_CHECKED)) $(BIN)/python tests/support/fuzzing.py $(ARGS)
 
 # Breaks the kernel on purpose, one way at a time, and expects the state machine to notice.
 mutants: $(VENV)/.tools

@@ -30,7 +30,7 @@ def state_machine_passes(tree: Path) -> bool:
     build = [sys.executable, "setup.py", "--quiet", "build", "--force", "--build-lib", "lib"]
     subprocess.run(build, cwd=tree, check=True)
     test = [str(Path(sys.executable).with_name("pytest")), "-x", "-q", "--tb=line", "--no-summary"]
-    test += ["--hypothesis-profile=unshrunk", "tests/test_law.py::test_state_machine"]
+    test += ["--hypothesis-profile=unshrunk", "tests/kernel/test_law.py::test_state_machine"]
     environment = {**os.environ, "PYTHONPATH": str(tree / "lib")}
     return subprocess.run(test, cwd=ROOT, env=environment, check=False).returncode == 0
 

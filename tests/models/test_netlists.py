@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.data import DATA
 from data import needs_data
+from texts import DXC
 from tms import InputError
 from tms.models import load, load_observations
 from tms.models.theory import Theory
@@ -102,18 +103,6 @@ def test_bad_observations(write, name, content, message):
 )
 def test_public_netlists(file, gates):
     assert len(load(DATA / file).components) == gates
-
-
-def dxc_circuit():
-    kinds = {"a": "port", "y": "port", "g": "inverter", "g.i1": "wire", "g.o": "wire"}
-    part = "<component><name>{}</name><componentType>{}</componentType></component>\n"
-    link = "<connection><c1>{}</c1><c2>{}</c2></connection>\n"
-    body = "".join(part.format(*kind) for kind in kinds.items())
-    links = link.format("g.i1", "a") + link.format("y", "g.o")
-    return f"<catalog><system>\n{body}{links}</system></catalog>"
-
-
-DXC = dxc_circuit()
 
 
 def test_a_dxc_circuit(write):

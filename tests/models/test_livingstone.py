@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.data import DATA, HAS_DATA
 from data import needs_data
+from texts import L2, SCRIPT, XMPL
 from tms import InputError
 from tms.models import load, load_scenario
 from tms.solvers import Estimator
@@ -66,36 +67,6 @@ def test_the_regression_scripts():
     found = beliefs(f"{TESTS}/misc/AngleSensor.l2", f"{TESTS}/misc/AngleSensor.scr")
     commanded = "low OK high OK limit low high low limit high limit OK"
     assert " ".join(belief[0].modes["test"] for belief in found) == commanded
-
-
-XMPL = """<xmpl><componentinstance name="t">
-<ci:attributetype name="cmd" members="on noCommand"/>
-<ci:attributetype name="light" members="lit dark"/>
-<ci:attributetype name="modes" members="off on blown"/>
-<ci:component type="lamp" name="t.lamp"><ci:statevector vars="mode"/>
-<ci:attribute type="cmd" name="cmd"/><ci:attribute type="light" name="light"/>
-<ci:attribute type="modes" name="mode"/>
-<ci:transition from="off" to="on"><ci:clause><ci:term>!cmd=on</ci:term></ci:clause></ci:transition>
-<ci:transition from="*" to="blown" probability="0.005"/>
-<ci:clause><ci:term>!mode=on</ci:term><ci:term>light=lit</ci:term></ci:clause>
-<ci:clause><ci:term>mode=on</ci:term><ci:term>light=dark</ci:term></ci:clause>
-</ci:component></componentinstance>
-<mplHarness><cmd name="t.lamp.cmd"/><obs name="t.lamp.light"/></mplHarness>
-<mplInit><assign eq="t.lamp.mode=off"/></mplInit></xmpl>"""
-L2 = """L211|dbg_enums|3|2 cmd noCommand on|2 light lit dark|3 modes off on blown
-|dbg_variables|3|0 t.lamp.cmd|1 t.lamp.light|2 t.lamp.mode|propositions|3 2 0 0|1 0|1 1|2 1|0 1|2 1
-|dbg_clauses|3|t.lamp 3|t.lamp 4 0|t.lamp 2 1|background|2|1|2|dbg_transitions|1|1|up 2 0 1 0
-|blow 2 * 2 2|modes|2|commands|0|observed|1|initial|1|2 0""".replace("|", "\n")
-SCRIPT = """scenario s t
-assign t.lamp.light = dark // persists
-fc
-;;;;
-progress t.lamp.cmd=on
-fc
-assign t.lamp.light=unknown
-times t.lamp.mode
-fc
-"""
 
 
 @pytest.mark.parametrize(("name", "text"), [("m.xmpl", XMPL), ("m.l2", L2)], ids=["xmpl", "l2"])

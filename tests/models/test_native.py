@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from texts import FUEL, KINDS
 from tms import InputError, InputWarning
 from tms.models import (
     Step,
@@ -14,24 +15,6 @@ from tms.models import (
 )
 from tms.models.scenarios import stream_scenario
 from tms.solvers import Estimator, check_model
-
-FUEL = example_files()["fuel-line"][0].read_text()
-KINDS = """
-types: {state: [off, on]}
-commands: {press: [no, yes]}
-observables: {lamp: state}
-kinds:
-  relay:
-    ports: {in: state, out: state}
-    variables: {coil: bool}
-    modes: {open: [out = off, not coil], closed: out = in and coil, burnt: out = off}
-    transitions: [{from: "*", to: closed, when: press = yes and mode != burnt}]
-    faults: {burnt: 1e-3}
-components:
-  first: {kind: relay, initial: {open: 0.25, closed: 0.75}}
-  second: {kind: relay, ports: {in: first.out, out: lamp}, faults: {burnt: 0.01}}
-constraints: {mains: first.in = on}
-"""
 
 
 def test_kinds_ports_and_an_uncertain_start(write):

@@ -133,7 +133,7 @@ def test_the_polybox():
 
 
 def test_the_troubleshooting_loop_ends_at_the_truth(capsys):
-    runpy.run_path(str(Path(__file__).parents[1] / "docs" / "troubleshoot.py"), run_name="__main__")
+    runpy.run_path(str(Path(__file__).parents[2] / "docs" / "troubleshoot.py"), run_name="__main__")
     assert capsys.readouterr().out.splitlines()[-1].startswith("likeliest: M2, M3")
 
 

@@ -107,9 +107,7 @@ def fuel_line():
 
 
 def seeds():
-    from test_livingstone import L2, SCRIPT, XMPL
-    from test_native import FUEL, KINDS
-    from test_netlists import DXC
+    from texts import DXC, FUEL, KINDS, L2, SCRIPT, XMPL
 
     steps = [{"commands": {"cmd": "open"}, "observations": {"meter": "zero"}}, {"meter": "some"}]
     texts = {
@@ -156,7 +154,7 @@ def is_accepted(name, data):
 def main():
     import atheris
 
-    sys.path.append(str(Path(__file__).parents[1]))
+    sys.path.append(str(Path(__file__).parents[2]))
     with atheris.instrument_imports(include=["tms", "law"]):
         import law  # noqa: F401
         import tms.solvers  # noqa: F401
