@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 from tms.explanations.derivation import Support
 from tms.explanations.explanation import Explanation, Record, explain
 from tms.formulas.formula import Clauses
+from tms.kernel.arguments import collection, literals_in
 from tms.kernel.change import Change
-from tms.kernel.core import collection
 from tms.literals import Literal, LiteralLike
 from tms.stats import Stats
 
@@ -123,8 +123,8 @@ class Engine:
     ) -> Iterator[Change]:
         """Make a switch, and on exit put all that it named back as it was."""
         remove, enable = list(collection(remove, "remove")), list(collection(enable, "enable"))
-        disable, assume = list(collection(disable, "disable")), list(collection(assume, "assume"))
-        retract = list(collection(retract, "retract"))
+        disable, assume = list(collection(disable, "disable")), list(literals_in(assume, "assume"))
+        retract = list(literals_in(retract, "retract"))
         with self._reading() as reader:
             named = filter(reader.has_group, [*remove, *enable, *disable])
             was_enabled = {name: reader.is_enabled(name) for name in named}

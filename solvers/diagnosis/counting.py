@@ -66,7 +66,7 @@ def counted(
     }
     found = False
     while True:
-        result = solve(solver, assumed)
+        result = solve(solver, list(assumed))
         if result.model is not None:
             found = True
             chosen = faults.keys() & result.model

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from tms import TMSError
-from tms.kernel.core import collection
+from tms.kernel.arguments import collection
 from tms.models import Model
 from tms.models.model import checked_values
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterable
 
 from tms import TMS
-from tms.kernel.core import collection
+from tms.kernel.arguments import collection
 from tms.literals import LiteralLike
 
 from .results import Core

@@ -7,7 +7,7 @@ from time import monotonic
 from typing import Any
 
 from tms import Change, Engine, negate
-from tms.kernel.core import collection
+from tms.kernel.arguments import literals_in
 from tms.literals import is_negative, normalise
 
 
@@ -33,7 +33,7 @@ class PlainBacktracking:
         progress: Callable[[], object] | None,
     ) -> Any:
         engine = self.engine
-        literals: list[Any] = [normalise(literal) for literal in collection(assume, "assume")]
+        literals: list[Any] = [normalise(literal) for literal in literals_in(assume, "assume")]
         placed = [x for x in dict.fromkeys(literals) if engine.consistent and not engine.value(x)]
         limit = None if conflicts is None else self.conflicts + conflicts
         self.interrupted = False

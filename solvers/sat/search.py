@@ -12,7 +12,7 @@ from typing import Any
 
 import cython
 
-from tms.kernel.core import collection
+from tms.kernel.arguments import literals_in
 
 if not cython.compiled:
     from tms.kernel.access import Access
@@ -76,7 +76,7 @@ class Search:
             self.conflict_limit = 1 << 62 if conflicts is None else self.conflicts + conflicts
             self.engine.tidy()
             self.assumptions.clear()
-            for literal in collection(assume, "assume"):
+            for literal in literals_in(assume, "assume"):
                 code = self.engine.code(literal, True)
                 self.assumptions.try_push(code)
             self.engine.release()

@@ -7,7 +7,7 @@ from typing import cast
 
 from tms import TMS, BusyError, Engine, Explanation, Literal, UsageError, negate
 from tms.explanations.explanation import explain_by_cases
-from tms.kernel.core import collection
+from tms.kernel.arguments import literals_in
 from tms.literals import LiteralLike, normalise
 from tms.protocol import switch_count
 
@@ -61,11 +61,11 @@ class Solver:
         Nothing is added to the engine, which must not be switched until the iteration ends.
         """
         shown = (
-            None if project is None else {_plain(each) for each in collection(project, "project")}
+            None if project is None else {_plain(each) for each in literals_in(project, "project")}
         )
         switches = switch_count(self.engine)
         # Each model splits what is left of its region by the first literal in which others differ.
-        path = [_plain(literal) for literal in collection(assume, "assume")]
+        path = [_plain(literal) for literal in literals_in(assume, "assume")]
         untried: list[int] = []  # places on the path whose opposite has not been searched
         while True:
             if switch_count(self.engine) != switches:

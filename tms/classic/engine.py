@@ -16,8 +16,8 @@ from tms.errors import (
 )
 from tms.formulas.encoding import as_clauses
 from tms.formulas.formula import Clauses, Formula
+from tms.kernel.arguments import collection, literals_in, spread
 from tms.kernel.change import Change
-from tms.kernel.core import collection
 from tms.literals import LiteralLike
 from tms.protocol import Engine
 
@@ -69,7 +69,9 @@ class ClassicEngine(Engine):
             elif isinstance(clause, str | bytes) or not isinstance(clause, Iterable):
                 raise ClauseError(f"group {name!r}: {clause!r} is not a collection of literals")
             else:
-                codes = [self._net.code(literal, True) for literal in clause]
+                codes = [
+                    self._net.code(literal, True) for literal in literals_in(clause, "a clause")
+                ]
                 literals = tuple(map(self._net.literal, codes))
                 clauses.append(Clause(list(dict.fromkeys(codes)), literals, name))
         return clauses
@@ -99,10 +101,12 @@ class ClassicEngine(Engine):
                         raise UnknownGroupError(f"cannot enable {name!r}: it is being removed")
                 else:
                     wanted[name] = argument == "enable"
-        retracted = {net.code(literal): literal for literal in collection(retract, "retract")}
+        retracted = {net.code(literal): literal for literal in literals_in(retract, "retract")}
         for code in retracted.keys() - net.assumed.keys():
             raise NotAssumedError(f"cannot retract {retracted[code]!r}: it is not assumed")
-        assumed = dict.fromkeys(net.code(literal, True) for literal in collection(assume, "assume"))
+        assumed = dict.fromkeys(
+            net.code(literal, True) for literal in literals_in(assume, "assume")
+        )
 
         targets = {clause: False for name in removed for clause in net.groups.pop(name)}
         net.enabled.difference_update(removed)
@@ -142,8 +146,8 @@ class ClassicEngine(Engine):
     def disable(self, *names: Hashable) -> Change:
         return self.switch(disable=names)
 
-    def assume(self, *literals: LiteralLike) -> Change:
-        return self.switch(assume=literals)
+    def assume(self, *literals: LiteralLike | Mapping[Any, bool]) -> Change:
+        return self.switch(assume=spread(literals))
 
-    def retract(self, *literals: LiteralLike) -> Change:
-        return self.switch(retract=literals)
+    def retract(self, *literals: LiteralLike | Mapping[Any, bool]) -> Change:
+        return self.switch(retract=spread(literals))

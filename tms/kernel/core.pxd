@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from tms.kernel.arguments cimport collection, literals_in, spread
 from tms.kernel.atoms cimport Atoms
 from tms.kernel.change cimport Change
 from tms.kernel.collector cimport collect
@@ -50,6 +51,3 @@ cdef class Core:
     cdef int _apply(self) noexcept nogil
     @cython.final
     cdef int _rename(self, list added) except -1
-
-
-cpdef object collection(object items, str argument)

@@ -26,6 +26,7 @@ from tms.formulas.formula import Clauses, Formula
 from tms.literals import LiteralLike
 
 if not cython.compiled:
+    from tms.kernel.arguments import collection, literals_in, spread
     from tms.kernel.atoms import Atoms
     from tms.kernel.change import Change
     from tms.kernel.collector import collect
@@ -46,18 +47,6 @@ if not cython.compiled:
     from tms.kernel.switching import commit
 
 _NOTHING = ()
-
-
-def collection(items: Any, argument: str) -> Any:
-    """Refuse a lone name or number where several are expected."""
-    if type(items) is list or type(items) is tuple:
-        return items
-    if not isinstance(items, (str, bytes)):
-        try:
-            return iter(items)
-        except TypeError:
-            pass
-    raise UsageError(f"{argument} takes a collection: write {argument}=[{items!r}]")
 
 
 class Core:
@@ -146,13 +135,13 @@ class Core:
         """Take groups out of force, keeping their clauses."""
         return self._switch(None, _NOTHING, _NOTHING, names, _NOTHING, _NOTHING)
 
-    def assume(self, *literals: LiteralLike) -> Change:
+    def assume(self, *literals: LiteralLike | Mapping[Any, bool]) -> Change:
         """Assume literals."""
-        return self._switch(None, _NOTHING, _NOTHING, _NOTHING, literals, _NOTHING)
+        return self._switch(None, _NOTHING, _NOTHING, _NOTHING, spread(literals), _NOTHING)
 
-    def retract(self, *literals: LiteralLike) -> Change:
+    def retract(self, *literals: LiteralLike | Mapping[Any, bool]) -> Change:
         """Withdraw assumptions."""
-        return self._switch(None, _NOTHING, _NOTHING, _NOTHING, _NOTHING, literals)
+        return self._switch(None, _NOTHING, _NOTHING, _NOTHING, _NOTHING, spread(literals))
 
     def _require(self, most: int) -> int:
         if self._activity == BROKEN:
@@ -208,13 +197,13 @@ class Core:
             if not (add is None and remove is _NOTHING and enable is disable is _NOTHING):
                 added = self._stage_groups(add, remove, enable, disable)
             if retract is not _NOTHING:
-                for literal in collection(retract, "retract"):
+                for literal in literals_in(retract, "retract"):
                     code = self._atoms.code(literal, False)
                     if not (0 <= code < network.assumed.size() and network.assumed[code]):
                         raise NotAssumedError(f"cannot retract {literal!r}: it is not assumed")
                     self._retracts.try_push(code)
             if assume is not _NOTHING:
-                for literal in collection(assume, "assume"):
+                for literal in literals_in(assume, "assume"):
                     code = self._atoms.code(literal, True)
                     self._assumes.try_push(code)
             self._make_room()
@@ -309,6 +298,7 @@ class Core:
                         f"group {name!r}: a clause is a collection of literals, and {clause!r} "
                         f"is not; a unit clause is written [{clause!r}]"
                     )
+                clause = literals_in(clause, "a clause")
             header = network.given.size()
             network.given.try_push(0)
             for literal in clause:
