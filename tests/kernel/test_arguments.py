@@ -1,10 +1,12 @@
 """Literals are taken in one way, by every call of every engine."""
 
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from tms import TMS, LiteralError, UsageError
+from tms import TMS, BusyError, LiteralError, UsageError
 from tms.classic import ENGINES
 from tms.solvers import CDCL, ISAT, minimal_core
 
@@ -60,3 +62,22 @@ def test_a_group_is_not_enabled_by_false(engine):
     engine.switch(add={"g": [[1]]}, disable=["g"])
     with pytest.raises(UsageError, match="would not read the False"):
         engine.switch(enable={"g": False})
+
+
+def test_a_busy_engine_names_the_true_cause():
+    engine = TMS()
+    engine.add("g", [[1, 2]])
+    with pytest.raises(BusyError, match=r"^a generator .* make it a list first$"):
+        engine.add("h", (list(model) for model in CDCL(engine).models()))
+    errors = []
+
+    def from_another_thread():
+        thread = threading.Thread(
+            target=lambda: errors.append(pytest.raises(BusyError, engine.assume, 1))
+        )
+        thread.start()
+        thread.join()
+        yield 2
+
+    engine.switch(assume=from_another_thread())
+    assert errors[0].match("one thread at a time")

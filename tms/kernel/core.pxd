@@ -18,6 +18,7 @@ cdef class Core:
     cdef dict _indices
     cdef list _names
     cdef int _activity
+    cdef unsigned long _claimant
     cdef int _readers
     cdef public int64_t _switches
     cdef Vector[int] _removals, _disables, _enables, _assumes, _retracts
@@ -26,6 +27,8 @@ cdef class Core:
 
     @cython.final
     cdef int _require(self, int most) except -1
+    @cython.final
+    cdef str _why_busy(self)
     @cython.final
     cdef int _claim(self, int activity) except -1
     @cython.final

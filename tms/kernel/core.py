@@ -39,6 +39,7 @@ if not cython.compiled:
         TRUE,
         UNKNOWN,
         Vector,
+        current_thread,
         guarded,
     )
     from tms.kernel.network import Network
@@ -55,6 +56,7 @@ class Core:
     _indices: dict[Hashable, int]  # group name to index
     _names: list[Hashable]  # and back
     _activity: int
+    _claimant: int  # the thread that began the activity
     _readers: int  # queries in progress; they may run Python code and so let other threads in
     _switches: int
     # The staged switch
@@ -147,16 +149,27 @@ class Core:
         if self._activity == BROKEN:
             raise BusyError("this engine ran out of memory in the middle of a call and is lost")
         if self._activity > most or (most == IDLE and self._readers):
-            raise BusyError(
+            raise BusyError(self._why_busy())
+        return 0
+
+    def _why_busy(self) -> str:
+        if self._activity == IDLE or self._claimant != current_thread():
+            return (
                 "the engine is in the middle of another call: "
                 "use it from one thread at a time, or give each thread a copy"
             )
-        return 0
+        if self._activity == STAGING:
+            return (
+                "a generator that is an argument of the engine cannot itself switch or search it: "
+                "make it a list first"
+            )
+        return "the engine is searching, so a progress callback cannot use it"
 
     def _claim(self, activity: int) -> int:
         if self._activity != IDLE or self._readers:
             self._require(IDLE)
         self._activity = activity
+        self._claimant = current_thread()
         return 0
 
     def _make_room(self) -> int:

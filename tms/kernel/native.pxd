@@ -191,3 +191,4 @@ cdef extern from "native.h" nogil:
 cdef extern from "Python.h":
     long long PyLong_AsLongLongAndOverflow(object, int*) except? -1
     int check_signals "PyErr_CheckSignals"() except -1
+    unsigned long current_thread "PyThread_get_thread_ident"()
