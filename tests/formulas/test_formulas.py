@@ -1,4 +1,7 @@
-from itertools import product
+import operator
+import pickle
+import tracemalloc
+from itertools import accumulate, product
 
 import pytest
 from hypothesis import given, settings
@@ -100,3 +103,20 @@ def test_limits_and_mistakes():
         parse("a & b")
     with pytest.raises(tms.ClauseError, match="use &"):
         bool(atom("a"))
+
+
+@pytest.mark.parametrize(("extend", "join"), [(operator.iand, all_of), (operator.ior, any_of)])
+def test_a_formula_grows_in_a_loop_without_being_copied(extend, join):
+    rules = [iff(i, i + 1) for i in range(1, 30_001)]
+    tracemalloc.start()
+    stages = list(accumulate(rules, extend))
+    kept = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert kept < 1000 * len(rules)  # copies would take 120,000 bytes each
+    assert stages[-1] == join(*rules) and stages[99] == join(*rules[:100])
+    assert hash(stages[-2]) == hash(join(*rules[:-1])) and stages[-3].depth == 3
+    assert pickle.loads(pickle.dumps(stages[50])) == join(*rules[:51])
+    doubled = stages[40]
+    for _ in range(100):
+        doubled = extend(doubled, doubled)
+    assert doubled.operands == tuple(rules[:41])

@@ -7,7 +7,7 @@ rule = implies(all_of("a", "b"), "c")
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
 
@@ -15,10 +15,33 @@ from tms.errors import ClauseError, LimitError
 from tms.literals import LiteralLike, normalise
 
 DEEPEST = 200
+_COPIED = 32  # operands; a longer conjunction or disjunction is extended without copying them
+
+
+class _Deferred:
+    """Lets `f &= g` in a loop take linear time.
+
+    Each step only notes its two sides in `_sides`, and leaves the slot `operands` empty. The
+    first read of that slot then flattens the whole chain once.
+    """
+
+    __slots__ = ("_sides",)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name == "_sides":
+                return None
+            if name != "operands":
+                raise AttributeError(f"a formula has no attribute {name!r}")
+            if (sides := self._sides) is not None:
+                object.__setattr__(self, "operands", _flattened(self.operator, sides))
+                object.__setattr__(self, "_sides", None)
+            return object.__getattribute__(self, "operands")
 
 
 @attrs.frozen(repr=False)
-class Formula:
+class Formula(_Deferred):
     """An immutable formula. Combine them with `&`, `|` and `~`, or this module's functions."""
 
     operator: str  # "atom", "not", "and", "or", "iff" or "at_most_one"
@@ -28,10 +51,7 @@ class Formula:
 
     @depth.default
     def _measure(self) -> int:
-        depth = 1 + max([operand.depth for operand in self.operands], default=0)
-        if depth > DEEPEST:
-            raise LimitError(f"a formula may be nested at most {DEEPEST} deep")
-        return depth
+        return _within_limit(1 + max([operand.depth for operand in self.operands], default=0))
 
     def __and__(self, other: Operand) -> Formula:
         return all_of(self, other)
@@ -70,13 +90,47 @@ def atom(literal: Operand) -> Formula:
     return literal if isinstance(literal, Formula) else Formula("atom", (), normalise(literal))
 
 
+def _within_limit(depth: int) -> int:
+    if depth > DEEPEST:
+        raise LimitError(f"a formula may be nested at most {DEEPEST} deep")
+    return depth
+
+
+def _sides_of(formula: Formula) -> tuple[Formula, ...] | None:
+    return getattr(formula, "_sides", None)
+
+
+def _flattened(operator: str, sides: tuple[Formula, ...]) -> tuple[Formula, ...]:
+    """Each operand once, by identity, or `f & f` in a loop would double each time."""
+    parts: dict[int, Formula] = {}
+    opened: dict[int, Formula] = {}
+    waiting = list(reversed(sides))
+    while waiting:
+        side = waiting.pop()
+        if side.operator != operator:
+            parts[id(side)] = side
+        elif id(side) not in opened:
+            opened[id(side)] = side
+            waiting += reversed(_sides_of(side) or side.operands)
+    return tuple(parts.values())
+
+
 def _flat(operator: str, operands: Iterable[Operand]) -> Formula:
-    parts: dict[int, Formula] = {}  # by identity, or `f & f` in a loop would double each time
-    for operand in map(atom, operands):
-        for part in operand.operands if operand.operator == operator else (operand,):
-            parts[id(part)] = part
-    flat = tuple(parts.values())
-    return flat[0] if len(flat) == 1 else Formula(operator, flat)
+    sides = tuple(map(atom, operands))
+    alike = (side for side in sides if side.operator == operator)
+    if not any(_sides_of(side) or len(side.operands) > _COPIED for side in alike):
+        flat = _flattened(operator, sides)
+        return flat[0] if len(flat) == 1 else Formula(operator, flat)
+    depth = _within_limit(max(side.depth + (side.operator != operator) for side in sides))
+    deferred = object.__new__(Formula)
+    for name, value in {
+        "operator": operator,
+        "subject": None,
+        "depth": depth,
+        "_sides": sides,
+    }.items():
+        object.__setattr__(deferred, name, value)
+    return deferred
 
 
 def all_of(*operands: Operand) -> Formula:
