@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
+from numbers import Real
 from time import monotonic
 from typing import Any
 
 from tms import UsageError
 
 
+def as_number(value: object) -> float:
+    """Any real number, NumPy's included, as a float; NaN for anything else."""
+    try:
+        return float(value) if isinstance(value, Real | Decimal) else math.nan
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf  # type: ignore[operator]
+
+
 def deadline_after(timeout: float | None) -> float | None:
     if timeout is None:
         return None
-    if not isinstance(timeout, int | float) or math.isnan(timeout) or timeout < 0:
+    if not as_number(timeout) >= 0:
         raise UsageError(f"timeout is a number of seconds or None, not {timeout!r}")
-    return monotonic() + timeout
+    return monotonic() + as_number(timeout)
 
 
 def require_count(name: str, value: Any, least: int) -> int:

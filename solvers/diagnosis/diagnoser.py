@@ -13,7 +13,7 @@ from tms.kernel.arguments import collection
 from tms.models import Model
 from tms.models.model import checked_values
 
-from ..arguments import deadline_after, require_choice, require_count
+from ..arguments import as_number, deadline_after, require_choice, require_count
 from ..sat.internal import compiled_search, make_solver
 from ..sat.solver import Solver
 from .batches import run_batch
@@ -194,7 +194,7 @@ class Diagnoser:
             except OutOfTimeError:
                 return []
 
-        return Diagnoses(more, timeout, normalised)
+        return Diagnoses(more, None if timeout is None else as_number(timeout), normalised)
 
 
 def ask(

@@ -12,7 +12,7 @@ from tms.models import Model, Step
 from tms.models.model import checked_values, require_usable
 from tms.models.serialising import dump_model, restore_model
 
-from ..arguments import require_choice, require_count
+from ..arguments import as_number, require_choice, require_count
 from ..bestfirst.astar import UNIT, cost_of
 from .belief import Belief, NoStateError, Route, State
 from .history import Moment, discounted, search_again
@@ -54,8 +54,9 @@ class Estimator:
         require_usable(model)
         if surprise is None:
             surprise = 5 if model.ranked else 20
-        if not isinstance(surprise, int | float) or not 1 < surprise < math.inf:
+        if not 1 < as_number(surprise) < math.inf:
             raise UsageError(f"surprise is a ratio above 1, not {surprise!r}")
+        surprise = as_number(surprise)
         self.model = model
         self._settings = {
             "k": require_count("k", k, 1),

@@ -1,8 +1,10 @@
 import _thread
 import random
 import threading
+from decimal import Decimal
 from itertools import product
 
+import numpy as np
 import pytest
 
 from benchmarks.data import DATA, cnf_answers
@@ -10,7 +12,8 @@ from data import needs_data
 from law import eager
 from reference import assert_answer, random_clauses, satisfiable
 from tms import TMS, BusyError, read_cnf
-from tms.solvers import CDCL, ISAT
+from tms.models import example
+from tms.solvers import CDCL, ISAT, Diagnoser
 
 
 @pytest.fixture(params=[ISAT, CDCL])
@@ -134,3 +137,9 @@ def test_entails(kind, seed):
             used = [clause for name in why.groups for clause in groups[name]]
             assert not satisfiable(used, [*why.assumptions, -literal])
             assert why.literal == why.steps[-1].literal == literal and str(literal) in str(why)
+
+
+@pytest.mark.parametrize("timeout", [np.int64(5), np.float32(5), Decimal(5), 10**400], ids=range(4))
+def test_a_timeout_is_any_real_number(timeout):
+    assert CDCL(pigeons(3)).solve(timeout=timeout).satisfiable is False
+    assert Diagnoser(example("polybox")).minimum({}, timeout=timeout).complete
