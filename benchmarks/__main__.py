@@ -8,7 +8,16 @@ import importlib
 from benchmarks.data import HAS_DATA, NO_DATA
 from benchmarks.report import DOCS
 
-PARTS = ["switching", "scaling", "solving", "estimation", "diagnosis", "engines", "watches"]
+PARTS = [
+    "switching",
+    "scaling",
+    "solving",
+    "listing",
+    "estimation",
+    "diagnosis",
+    "engines",
+    "watches",
+]
 
 
 def main() -> None:

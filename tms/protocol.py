@@ -154,3 +154,13 @@ class Engine:
 def switch_count(engine: Engine) -> int:
     """A number that changes whenever what is in force may have."""
     return engine._switches
+
+
+@contextmanager
+def uncounted(engine: Engine) -> Iterator[None]:
+    """For a search, whose switches cancel each other out."""
+    count = engine._switches
+    try:
+        yield
+    finally:
+        engine._switches = count

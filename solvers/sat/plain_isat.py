@@ -9,6 +9,7 @@ from typing import Any
 from tms import Change, Engine, negate
 from tms.kernel.arguments import literals_in
 from tms.literals import is_negative, normalise
+from tms.protocol import uncounted
 
 
 class PlainBacktracking:
@@ -38,12 +39,13 @@ class PlainBacktracking:
         limit = None if conflicts is None else self.conflicts + conflicts
         self.interrupted = False
         branch: list[Any] = []
-        engine.switch(assume=placed)
-        try:
-            return self._search(branch, deadline, limit, progress)
-        finally:
-            if held := engine.assumptions.intersection([*placed, *branch]):
-                engine.switch(retract=[x for x in [*branch[::-1], *placed] if x in held])
+        with uncounted(engine):
+            engine.switch(assume=placed)
+            try:
+                return self._search(branch, deadline, limit, progress)
+            finally:
+                if held := engine.assumptions.intersection([*placed, *branch]):
+                    engine.switch(retract=[x for x in [*branch[::-1], *placed] if x in held])
 
     def _search(
         self,

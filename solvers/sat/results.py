@@ -12,7 +12,7 @@ from ..proofs.proof import Proof
 
 
 class InterruptedSearchError(TMSError):
-    """`interrupt()` stopped a call that has no way to answer "unknown"."""
+    """`interrupt()` or a timeout stopped a call that has no way to answer "unknown"."""
 
 
 @attrs.frozen

@@ -70,20 +70,28 @@ class Search:
         progress: Callable[[], object] | None,
     ) -> Any:
         """A `Change` that assigns a model, or a core's groups and assumptions, or None."""
+        self.take_up(assume)
+        try:
+            if conflicts is not None:
+                self.conflict_limit = self.conflicts + conflicts
+            return self.outcome(self.drive(deadline, progress))
+        finally:
+            self.engine.release()
+
+    def take_up(self, assume: Any) -> int:
+        """Read a call's assumptions, and claim the engine, which the caller must release."""
         self.engine.claim(STAGING)
         try:
             self.interrupted = False
-            self.conflict_limit = 1 << 62 if conflicts is None else self.conflicts + conflicts
+            self.conflict_limit = 1 << 62
             self.engine.tidy()
             self.assumptions.clear()
             for literal in literals_in(assume, "assume"):
                 code = self.engine.code(literal, True)
                 self.assumptions.try_push(code)
-            self.engine.release()
-            self.engine.claim(SEARCHING)
-            return self.outcome(self.drive(deadline, progress))
         finally:
             self.engine.release()
+        return self.engine.claim(SEARCHING)
 
     def decide(self, deadline: float | None) -> int:
         """`solve` without assumptions or Python values, for a caller that holds the engine."""

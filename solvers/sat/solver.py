@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from time import monotonic
 from typing import cast
 
 from tms import TMS, BusyError, Engine, Explanation, Literal, UsageError, negate
@@ -13,8 +14,9 @@ from tms.protocol import switch_count
 
 from ..arguments import deadline_after, require_choice, require_count
 from ..proofs.proof import Proof
-from .cdcl.learning import Learning
+from .cdcl.listing import Listing
 from .isat import Backtracking
+from .listing import atom_of, by_switches, in_batches, with_free_atoms
 from .plain_isat import PlainBacktracking
 from .results import Core, InterruptedSearchError, Result
 from .search import Search
@@ -29,6 +31,7 @@ class Solver:
 
     engine: Engine
     _search: Search | PlainBacktracking
+    _interrupts = 0  # calls of `interrupt`, which a listing notices also between two searches
 
     def solve(
         self,
@@ -54,33 +57,51 @@ class Solver:
         return Result(False, core, Proof(outcome[2]) if outcome[2:] else None)
 
     def models(
-        self, project: Iterable[LiteralLike] | None = None, assume: Iterable[LiteralLike] = ()
+        self,
+        project: Iterable[LiteralLike] | None = None,
+        assume: Iterable[LiteralLike] = (),
+        *,
+        timeout: float | None = None,
     ) -> Iterator[frozenset[Literal]]:
         """Each model once, lazily; with `project`, each distinct part over those atoms.
 
-        Nothing is added to the engine, which must not be switched until the iteration ends.
+        Nothing is added to the engine, which must not be switched from this call until the
+        iteration ends. Reading on raises `InterruptedSearchError` after `interrupt()`, or once
+        `timeout` seconds have passed since this call.
         """
-        shown = (
-            None if project is None else {_plain(each) for each in literals_in(project, "project")}
-        )
-        switches = switch_count(self.engine)
-        # Each model splits what is left of its region by the first literal in which others differ.
+        deadline = deadline_after(timeout)
+        switches, interrupts = switch_count(self.engine), self._interrupts
         path = [_plain(literal) for literal in literals_in(assume, "assume")]
-        untried: list[int] = []  # places on the path whose opposite has not been searched
-        while True:
-            if switch_count(self.engine) != switches:
-                raise BusyError("the engine was switched while its models were being listed")
-            if (model := self._decide(path).model) is not None:
-                if shown is not None:
-                    model = frozenset(x for x in model if x in shown or negate(x) in shown)
-                free = sorted(model.difference(path, self.engine.labels()), key=str)
-                untried += range(len(path), len(path) + len(free))
-                path += free
+        atoms = None
+        if project is not None:
+            named = map(_plain, literals_in(project, "project"))
+            atoms = list(dict.fromkeys(map(atom_of, named)))
+
+        def check_budget() -> None:
+            if self._interrupts != interrupts:
+                raise InterruptedSearchError("the listing of models was interrupted")
+            if deadline is not None and monotonic() >= deadline:
+                raise InterruptedSearchError("time ran out before all models were listed")
+
+        def checked(models: Iterator[frozenset[Literal]]) -> Iterator[frozenset[Literal]]:
+            while switch_count(self.engine) == switches:
+                if (model := next(models, None)) is None:
+                    return
+                check_budget()
                 yield model
-            if not untried:
-                return
-            place = untried.pop()
-            path[place:] = [negate(path[place])]
+            raise BusyError("the engine was switched while its models were being listed")
+
+        found = self._listing(path, atoms, check_budget)
+        return checked(with_free_atoms(found, atoms) if atoms else found)
+
+    def _listing(
+        self, path: list[Literal], atoms: list[Literal] | None, check: Callable[[], None]
+    ) -> Iterator[frozenset[Literal]]:
+        def solve(assume: list[Literal]) -> Result:
+            check()
+            return self._decide(assume, check)
+
+        return by_switches(self.engine, solve, path, atoms)
 
     def entails(self, literal: LiteralLike) -> Explanation | None:
         """Why a literal is true in every model of what is in force; None if it is not."""
@@ -98,14 +119,17 @@ class Solver:
         core = self._decide(()).core
         return explain_by_cases(core.groups, core.assumptions, None) if core else None
 
-    def _decide(self, assume: Iterable[LiteralLike]) -> Result:
-        result = self.solve(assume)
+    def _decide(
+        self, assume: Iterable[LiteralLike], progress: Callable[[], object] | None = None
+    ) -> Result:
+        result = self.solve(assume, progress=progress)
         if result.satisfiable is None:
             raise InterruptedSearchError("the search was interrupted")
         return result
 
     def interrupt(self) -> None:
-        """From another thread: make the `solve` in progress return as if out of time."""
+        """End the `solve` in progress, as if out of time, and every listing that has begun."""
+        self._interrupts += 1
         self._search.interrupted = True
 
     @property
@@ -139,7 +163,7 @@ class CDCL(Solver):
     """
 
     engine: TMS
-    _search: Learning
+    _search: Listing
 
     def __init__(
         self, engine: TMS, *, restarts: str = "adaptive", seed: int = 0, proof: bool = False
@@ -148,7 +172,12 @@ class CDCL(Solver):
             raise UsageError(f"CDCL takes a tms.TMS, not {type(engine).__name__}")
         self.engine = engine
         require_choice("restarts", restarts, "adaptive", "nested", "none")
-        self._search = Learning(engine, restarts, require_count("seed", seed, 0), bool(proof))
+        self._search = Listing(engine, restarts, require_count("seed", seed, 0), bool(proof))
+
+    def _listing(
+        self, path: list[Literal], atoms: list[Literal] | None, check: Callable[[], None]
+    ) -> Iterator[frozenset[Literal]]:
+        return in_batches(self._search, path, atoms, check)
 
     @property
     def lemmas(self) -> int:

@@ -1,6 +1,6 @@
 """Literals are taken in one way, by every call of every engine."""
 
-import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -69,15 +69,10 @@ def test_a_busy_engine_names_the_true_cause():
     engine.add("g", [[1, 2]])
     with pytest.raises(BusyError, match=r"^a generator .* make it a list first$"):
         engine.add("h", (list(model) for model in CDCL(engine).models()))
-    errors = []
 
     def from_another_thread():
-        thread = threading.Thread(
-            target=lambda: errors.append(pytest.raises(BusyError, engine.assume, 1))
-        )
-        thread.start()
-        thread.join()
-        yield 2
+        with ThreadPoolExecutor(1) as pool:
+            yield pool.submit(engine.assume, 1).result()
 
-    engine.switch(assume=from_another_thread())
-    assert errors[0].match("one thread at a time")
+    with pytest.raises(BusyError, match="one thread at a time"):
+        engine.switch(assume=from_another_thread())

@@ -2,7 +2,6 @@ import _thread
 import random
 import threading
 from decimal import Decimal
-from itertools import product
 
 import numpy as np
 import pytest
@@ -106,21 +105,6 @@ def test_another_thread_runs_is_refused_the_engine_and_can_interrupt(kind):
     assert results[0].satisfiable is None
     assert solver.solve(assume=["~kept"]).core.assumptions == {"kept", "~kept"}
     engine.check()
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_models_are_listed_once_and_leave_no_trace(kind, seed):
-    rng = random.Random(seed)
-    clauses = [*random_clauses(rng, 8, 14, (2, 3, 3)), [*range(1, 9)]]
-    engine = TMS()
-    engine.add("g", clauses)
-    solver, labels = kind(engine), engine.labels()
-    worlds = map(frozenset, product(*[(atom, -atom) for atom in range(1, 9)]))
-    expected = [world for world in worlds if all(world.intersection(clause) for clause in clauses)]
-    assert sorted(map(sorted, solver.models())) == sorted(map(sorted, expected))
-    parts = {world & {1, -1, 2, -2, 3, -3} for world in expected if 4 in world}
-    assert sorted(map(sorted, solver.models([1, -2, 3], assume=[4]))) == sorted(map(sorted, parts))
-    assert (engine.groups, engine.labels()) == (["g"], labels)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -108,6 +108,7 @@ class ClassicEngine(Engine):
             net.code(literal, True) for literal in literals_in(assume, "assume")
         )
 
+        self._switches += 1
         targets = {clause: False for name in removed for clause in net.groups.pop(name)}
         net.enabled.difference_update(removed)
         net.groups.update(new)

@@ -14,7 +14,7 @@ def collection(items: Any, argument: str) -> Any:
     """Refuse a lone name or number where several are expected."""
     if type(items) is list or type(items) is tuple:
         return items
-    if isinstance(items, dict) and any([value is False for value in items.values()]):
+    if isinstance(items, dict) and _holds_false(items):
         raise UsageError(f"{argument} takes names, and would not read the False in {brief(items)}")
     if not isinstance(items, (str, bytes)):
         try:
@@ -30,8 +30,11 @@ def literals_in(items: Any, argument: str) -> Any:
         return items
     if not _maps_atoms(items):
         return collection(items, argument)
-    pairs = list(items.items())
-    if pairs and all([truth is None for _, truth in pairs]):  # `dict.fromkeys`, an ordered set
+    return _mapped(list(items.items()), argument)
+
+
+def _mapped(pairs: list[tuple[Any, Any]], argument: str) -> list[Any]:
+    if pairs and all(truth is None for _, truth in pairs):  # `dict.fromkeys`, an ordered set
         warnings.warn(f"{argument} has only None for values, so its keys are taken", stacklevel=2)
         return [atom for atom, _ in pairs]
     return [_literal(atom, truth) for atom, truth in pairs]
@@ -44,14 +47,18 @@ def spread(literals: tuple[Any, ...]) -> Any:
     return literals[0] if _maps_atoms(literals[0]) else literals
 
 
+def _holds_false(items: dict[Any, Any]) -> bool:
+    return any(value is False for value in items.values())
+
+
 def _maps_atoms(items: Any) -> bool:
     """A pandas series is a column of literals, unless it holds truth values."""
     if isinstance(items, Mapping):
         return True
     if not (hasattr(items, "dtype") and hasattr(items, "items")):
         return False
-    is_named = any([isinstance(key, str) for key in items.index])
-    return items.dtype.kind == "b" or (is_named and all([_is_truth(each) for each in items]))
+    is_named = any(isinstance(key, str) for key in items.index)
+    return items.dtype.kind == "b" or (is_named and all(map(_is_truth, items)))
 
 
 def _is_truth(value: Any) -> bool:

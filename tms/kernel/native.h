@@ -103,6 +103,7 @@ enum {  // Clause::flags; network.py says what each promises
 enum { NAMED = -1, HIDDEN = -2 };                // in place of an atom's number
 enum { IDLE = 0, STAGING = 1, SEARCHING = 2, BROKEN = 3 };  // what an engine is doing
 enum { UNSOLVED, EXHAUSTED, SATISFIED, REFUTED }; // how a search stands
+enum { SLICE = 1000000 };  // work between two looks at the clock: a few milliseconds
 enum { HEADER = 5, LONGEST_CLAUSE = (1 << 24) - 1, MOST_ATOMS = 1 << 27, MOST_WORDS = 1 << 28 };
 
 struct Clause {

@@ -47,6 +47,7 @@ cdef extern from "native.h" nogil:
         NO_RESTARTS
         NESTED
         ADAPTIVE
+        SLICE
         HEADER
         LONGEST_CLAUSE
 

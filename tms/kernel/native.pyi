@@ -46,6 +46,7 @@ VOLATILE: int
 NO_RESTARTS: int
 NESTED: int
 ADAPTIVE: int
+SLICE: int
 HEADER: int
 LONGEST_CLAUSE: int
 

@@ -2,5 +2,5 @@
 
 `learning` is the search loop and `analysis` derives lemmas; `lemmas` stores them, `bases` holds
 the sets of groups that they rest on, and `trace` their derivations. `mending` reuses the last
-model, `refutation` exports a proof, and `state` is what these share.
+model, `listing` finds all of them, `refutation` exports a proof, and `state` is what these share.
 """

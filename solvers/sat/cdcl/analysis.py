@@ -282,6 +282,8 @@ def refute(state: State, conflict: int, denied: int) -> None:
     Every decision on the trail is an assumption here. Labels are followed through the engine's
     own supports, so this also works before the search has started.
     """
+    if state.skips_cores:
+        return
     state.bases.begin()
     state.nodes.clear()
     if conflict == NONE:

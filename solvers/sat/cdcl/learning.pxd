@@ -28,6 +28,8 @@ cdef class Learning(State):
     cdef int advance(self) noexcept nogil
     cdef int finish(self) noexcept nogil
     cdef object outcome(self, int status)
+    cdef void undo(self, int level) noexcept nogil
+    cdef void redo(self, int literal) noexcept nogil
     cdef inline int catch_up(self) noexcept nogil
     cdef inline void _seed_phases(self) noexcept nogil
     cdef inline void _assign(self, int literal, int reason) noexcept nogil

@@ -26,6 +26,7 @@ if not cython.compiled:
         PARKED,
         REFUTED,
         SATISFIED,
+        SLICE,
         TRUE,
         UNKNOWN,
         UNSOLVED,
@@ -163,7 +164,7 @@ class Learning(State):
 
     def advance(self) -> int:
         self.ticks = 0
-        while self.ticks < 1_000_000:
+        while self.ticks < SLICE:
             conflict = self._propagate()
             if conflict:
                 if not self.levels.size():
@@ -225,6 +226,16 @@ class Learning(State):
         self._backtrack(0)
         self.trail.clear()
         return 0
+
+    def undo(self, level: int) -> None:
+        """This and `redo` serve listing.py, which cannot call the inlined methods."""
+        self._backtrack(level)
+
+    def redo(self, literal: int) -> None:
+        """Decide a literal of a model that agrees with the trail. No conflict can follow."""
+        self.levels.push(self.trail.size())
+        self._assign(literal, NONE)
+        self._propagate()
 
     def _assign(self, literal: int, reason: int) -> None:
         self.network.values[literal] = TRUE

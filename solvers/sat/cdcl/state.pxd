@@ -16,7 +16,7 @@ cdef class State(Search):
     cdef Vector[int] units
     cdef Bases bases
     cdef Trace trace
-    cdef bint tracing
+    cdef bint tracing, skips_cores
     cdef readonly int lemma_count, lemmas_in_force
     cdef int refutation
 

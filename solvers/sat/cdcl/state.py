@@ -31,6 +31,7 @@ class State(Search):
     bases: Bases
     trace: Trace
     tracing: bool
+    skips_cores: bool  # while models are listed, since most branches end without one
     lemma_count: int
     lemmas_in_force: int
     refutation: int  # the node of the empty clause
