@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from tms import TMS, Cnf, UsageError, read_cnf
+from tms.cnf import read_clauses
 from tms.solvers import Result, minimal_core, verify_proof
 from tms.solvers.proofs.proof import format_of
 from tms.solvers.sat.internal import make_solver
@@ -18,7 +19,7 @@ from tms.solvers.sat.solver import Solver
 from .options import CnfFile, SolverName, Timeout
 from .terminal import NO_ANSWER, Reporter, say
 
-Format = Annotated[str | None, typer.Option(help="drup, lrat or tracecheck.")]
+Format = Annotated[str | None, typer.Option(help="drat, lrat or tracecheck.")]
 _VERDICTS = {True: ("SATISFIABLE", 10), False: ("UNSATISFIABLE", 20), None: ("UNKNOWN", 0)}
 
 
@@ -90,7 +91,7 @@ def solve(
 
 def core(file: CnfFile) -> None:
     """Find a minimal unsatisfiable set of groups (GCNF) or of clauses, numbered from 1."""
-    cnf = read_cnf(file)
+    cnf = read_clauses(file)
     engine = TMS()
     clauses = enumerate(cnf.clauses, 1)
     groups = cnf.groups if cnf.format == "gcnf" else {i: [clause] for i, clause in clauses}
@@ -104,11 +105,13 @@ def core(file: CnfFile) -> None:
 
 def verify(
     file: Annotated[str, typer.Argument(help="The CNF file, or a TraceCheck file on its own.")],
-    proof: Annotated[str | None, typer.Argument(help="DRUP, LRAT or TraceCheck text.")] = None,
+    proof: Annotated[
+        str | None, typer.Argument(help="DRAT or LRAT, text or binary, or TraceCheck.")
+    ] = None,
     proof_format: Format = None,
 ) -> None:
     """Check a proof of unsatisfiability. Exits with 0 if it holds, and 1 if not."""
-    verdict = verify_proof(read_cnf(file).clauses if proof else None, proof or file, proof_format)
+    verdict = verify_proof(file if proof else None, proof or file, proof_format)
     if not verdict:
         say(f"c {verdict.reason}")
     print("s VERIFIED" if verdict else "s NOT VERIFIED")

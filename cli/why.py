@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tms import Cnf, Literal, UsageError, files, negate, read_cnf
+from tms import Cnf, Literal, UsageError, files, negate
+from tms.cnf import read_clauses
 from tms.errors import did_you_mean
 
 from .options import CnfFile, HtmlFile, JsonFlag
@@ -35,7 +36,7 @@ def why(
     html: HtmlFile = None,
 ) -> None:
     """Explain the label of a literal, or the conflict if there is one."""
-    cnf = read_cnf(file)
+    cnf = read_clauses(file)
     engine = cnf.engine(named=True)
     engine.assume(*(_literal(text, cnf, file) for text in assume or ()))
     asked = None if literal is None else _literal(literal, cnf, file)

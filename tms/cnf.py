@@ -197,3 +197,12 @@ class _Parser:
 
 def _is_count(word: str) -> bool:
     return word.isascii() and word.isdigit() and len(word) <= 18
+
+
+def read_clauses(source: files.Source) -> Cnf:
+    """`read_cnf`, for a caller that has no use for iCNF's queries."""
+    cnf = read_cnf(source)
+    if cnf.queries:
+        cause = "the queries of this iCNF file are passed over, and all its clauses taken together"
+        files.warn(cause, files.label(source))
+    return cnf

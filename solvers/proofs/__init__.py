@@ -1,4 +1,5 @@
 """Proofs of unsatisfiability: `proof` writes ours, and `verification` checks anyone's.
 
-Nothing here imports the search, so a fault in it cannot hide in its own check.
+`records` reads a file, and `drat`, `lrat` and `tracecheck` each check one format. Nothing here
+imports the search or the engine's propagation, so a fault in those cannot hide in its own check.
 """

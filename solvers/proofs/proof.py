@@ -13,15 +13,16 @@ from tms.literals import Auxiliary
 
 from .chaining import chain
 
-FORMATS = ("drup", "lrat", "tracecheck")
+FORMATS = ("drup", "drat", "lrat", "tracecheck")
 _SUFFIXES = {".lrat": "lrat", ".trace": "tracecheck", ".tracecheck": "tracecheck"}
 _Step = tuple[int, list[int], list[int]]  # id, literals, antecedents
 
 
 def format_of(path: files.Source, given: str | None) -> str:
+    """DRUP is DRAT without RAT steps, so one checker and one name serve both."""
     if given is not None and given not in FORMATS:
         raise UsageError(f"a proof's format is one of {', '.join(FORMATS)}, not {given!r}")
-    return given or _SUFFIXES.get(files.suffix(path), "drup")
+    return "drup" if given == "drat" else given or _SUFFIXES.get(files.suffix(path), "drup")
 
 
 def _line(*parts: Iterable[object]) -> str:

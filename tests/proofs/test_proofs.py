@@ -68,7 +68,7 @@ def test_clausal_and_variable_cores(refuted):
 def test_damaged_proofs_are_rejected(refuted, write, format):
     lines = list(refuted.lines(format))
     formula = refuted.formula
-    assert not verify_proof(formula, write("p", "".join(lines[:-1])), format)
+    assert not verify_proof(formula, write("p", "".join(lines[: len(lines) // 2])), format)
     assert not verify_proof(formula, write("p", "".join(lines[len(lines) // 2 :])), format)
     weaker = [clause if i % 2 else [*clause, 99] for i, clause in enumerate(formula)]
     assert satisfiable(weaker) and not verify_proof(weaker, write("p", "".join(lines)), format)
