@@ -8,10 +8,13 @@ from functools import cached_property
 from itertools import count
 from typing import Any, Protocol
 
+import attrs
+
 from tms import InvariantError, Literal, UsageError, files
 from tms.literals import Auxiliary
 
 from .chaining import chain
+from .elimination import without_auxiliaries
 
 FORMATS = ("drup", "drat", "lrat", "tracecheck")
 _SUFFIXES = {".lrat": "lrat", ".trace": "tracecheck", ".tracecheck": "tracecheck"}
@@ -32,11 +35,36 @@ def _line(*parts: Iterable[object]) -> str:
 class Refutation(Protocol):
     """What a proof is made from; sat/cdcl/refutation.py says what each part is."""
 
-    trace: Any
+    @property
+    def trace(self) -> Any: ...
+    @property
+    def groups(self) -> list[tuple[Hashable, int, Any]]: ...
+    @property
+    def assumptions(self) -> list[int]: ...
+    def literal(self, code: int) -> Any: ...
+
+
+@attrs.frozen
+class _Stored:
+    """A `Refutation` in plain Python values, as a pickle holds it. It is its own trace."""
+
     groups: list[tuple[Hashable, int, Any]]
     assumptions: list[int]
+    literals: dict[int, Any]  # by code
+    nodes: list[tuple[int, list[int], list[int]]]
 
-    def literal(self, code: int) -> Any: ...
+    @property
+    def trace(self) -> _Stored:
+        return self
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def node(self, number: int) -> tuple[int, list[int], list[int]]:
+        return self.nodes[number - 1]
+
+    def literal(self, code: int) -> Any:
+        return self.literals[code]
 
 
 class Proof:
@@ -44,6 +72,13 @@ class Proof:
 
     def __init__(self, refutation: Refutation) -> None:
         self._refutation = refutation
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        source = self._refutation
+        groups = [(name, serial, list(clauses)) for name, serial, clauses in source.groups]
+        literals = {code: source.literal(code) for code in self._numbers}
+        nodes = [source.trace.node(number + 1) for number in range(len(source.trace))]
+        return Proof, (_Stored(groups, source.assumptions, literals, nodes),)
 
     @cached_property
     def _inputs(self) -> list[tuple[int, Hashable, list[int]]]:
@@ -96,8 +131,21 @@ class Proof:
 
     @property
     def clausal_core(self) -> list[tuple[Hashable, list[Literal]]]:
-        """The clauses that the proof uses, with their groups. Assumptions are in `result.core`."""
-        return [(name, clause) for key, name, clause in self._used if key > 0]
+        """The clauses that the proof uses, with their groups. Assumptions are in `result.core`.
+
+        A formula's clauses come over its own atoms. Only where that would take exponentially many
+        does a part of the formula stay, under the number that it has in `formula`.
+        """
+        groups: dict[Hashable, list[list[Any]]] = defaultdict(list)
+        for key, name, clause in self._used:
+            if key > 0:
+                groups[name].append(clause)
+        numbers = {self._refutation.literal(code): number for code, number in self._numbers.items()}
+        return [
+            (name, [numbers[each] if type(each) is Auxiliary else each for each in clause])
+            for name, clauses in groups.items()
+            for clause in without_auxiliaries(clauses)
+        ]
 
     @property
     def variable_core(self) -> set[Literal]:

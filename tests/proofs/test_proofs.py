@@ -1,3 +1,4 @@
+import pickle
 import random
 
 import dratify
@@ -6,7 +7,7 @@ import pytest
 from benchmarks.data import DATA, cnf_answers
 from data import needs_data
 from reference import random_clauses, satisfiable
-from tms import TMS, InputError, read_cnf
+from tms import TMS, InputError, all_of, any_of, exactly_one, read_cnf
 from tms.solvers import CDCL, verify_proof
 
 FORMATS = ["drup", "lrat", "tracecheck"]
@@ -91,3 +92,28 @@ def test_the_commands(tms_command, write):
     run = tms_command("verify", write("s.cnf", "p cnf 2 1\n1 2 0\n"), "p.drup")
     assert run.returncode == 1 and run.stdout.endswith("s NOT VERIFIED\n")
     assert tms_command("core", file).stdout.split("\n")[1] in ("v 1 2 4 5 0", "v 2 3 4 5 0")
+
+
+def test_a_result_with_a_proof_pickles():
+    engine = TMS()
+    engine.switch(
+        add={"g": random_clauses(random.Random(0), 30, 180), "one": exactly_one(*range(1, 21))}
+    )
+    result = CDCL(engine, proof=True).solve(["x"])
+    twin = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(result))))
+    assert twin.core == result.core
+    for part in ("formula", "numbers", "clausal_core", "variable_core"):
+        assert getattr(twin.proof, part) == getattr(result.proof, part)
+    assert all(list(twin.proof.lines(each)) == list(result.proof.lines(each)) for each in FORMATS)
+
+
+@pytest.mark.parametrize("pairs", [3, 8, 40])
+def test_a_clausal_core_shows_no_auxiliary_atom(pairs):
+    """With 40 pairs, the core over the atoms alone would have 2**40 clauses."""
+    engine = TMS()
+    some = any_of(*(all_of(2 * i + 1, 2 * i + 2) for i in range(pairs)))
+    engine.switch(add={"some": some, "none": [[-2 * i - 1, -2 * i - 2] for i in range(pairs)]})
+    clauses = [clause for _, clause in CDCL(engine, proof=True).solve().proof.clausal_core]
+    assert {type(literal) for clause in clauses for literal in clause} == {int}
+    assert not satisfiable(clauses)
+    assert (max(map(max, clauses)) == 2 * pairs) == (pairs < 40)
