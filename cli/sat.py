@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain, islice
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
@@ -20,6 +21,7 @@ from .options import CnfFile, SolverName, Timeout
 from .terminal import NO_ANSWER, Reporter, say
 
 Format = Annotated[str | None, typer.Option(help="drat, lrat or tracecheck.")]
+_MOST_UNUSED = 10_000_000  # a header of a few bytes can declare gigabytes of output
 _VERDICTS = {True: ("SATISFIABLE", 10), False: ("UNSATISFIABLE", 20), None: ("UNKNOWN", 0)}
 
 
@@ -30,9 +32,9 @@ def _print_status(satisfiable: bool | None) -> typer.Exit:
 
 
 def _print_values(numbers: Iterable[object]) -> None:
-    words = [*map(str, numbers), "0"]
-    for start in range(0, len(words), 20):
-        print("v", *words[start : start + 20])
+    words = map(str, chain(numbers, [0]))
+    while line := " ".join(islice(words, 20)):
+        print("v", line)
 
 
 def _search(solver: Solver, assume: Iterable[int], deadline: float | None) -> Result:
@@ -84,8 +86,11 @@ def solve(
     status = _print_status(result.satisfiable)
     if result.model is not None:
         values = {abs(int(literal)): literal for literal in result.model}
-        unused = range(1, cnf.variables + 1) if cnf.variables < 2 * len(values) + 1000 else ()
-        _print_values(values.get(atom, -atom) for atom in sorted({*values, *unused}))
+        is_whole = cnf.variables - len(values) <= _MOST_UNUSED
+        if not is_whole:
+            print(f"c over {_MOST_UNUSED:,} variables are in no clause, so those are left out")
+        atoms = range(1, cnf.variables + 1) if is_whole else sorted(values)
+        _print_values(values.get(atom, -atom) for atom in atoms)
     raise status
 
 

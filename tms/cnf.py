@@ -11,13 +11,15 @@ import attrs
 
 from tms import files
 from tms.engine import TMS
-from tms.errors import InputError, LiteralError, brief
+from tms.errors import InputError, brief
 from tms.kernel.packed import PackedClauses
 from tms.kernel.scanner import Scanner
-from tms.literals import Literal, negate, normalise
+from tms.literals import Literal, negate
 
 _LARGEST_FILE = 1024 * files.MEGABYTE
 _NAME = re.compile(rb"\s*([1-9]\d{0,9})\$?\s+(\S.*)")
+_COUNTED = re.compile(r"(?i)(variable|var|clause|literal|atom)s?\b")  # as in `c 20 variables`
+_CLAUSE = re.compile(r"(-?\d+\s+)*0")  # the rest of one that is commented out
 _GROUP = re.compile(rb"\{(\d{1,18})\}")
 _HEADERS = {
     "cnf": "p cnf VARIABLES CLAUSES",
@@ -69,8 +71,8 @@ class Cnf:
 def read_cnf(source: files.Source, *, strict: bool = False) -> Cnf:
     """Read CNF, GCNF or iCNF, plain or compressed.
 
-    A header that understates the body warns, or raises if `strict`. A body with fewer clauses than
-    declared does the same, since it may have been cut off.
+    What looks wrong warns, or raises if `strict`: a header that does not match the body, a part
+    that is not read or never asked about, or a name that cannot be used.
     """
     file = files.label(source)
     data = files.read_bytes(source, _LARGEST_FILE)
@@ -87,18 +89,17 @@ class _Parser:
         self.format = "cnf"
         self.counts: list[int] = []
         self.header_line = 0
-        self.names: dict[int, str] = {}
-        self.marks: dict[
-            int, int
-        ] = {}  # by place among the clauses: its group, or that it is a query
+        self.comments: list[tuple[int, str, int]] = []  # `c <number> <text>`, and the line
+        # By place among the clauses: its group or, in iCNF, the line of the query that it is.
+        self.marks: dict[int, int] = {}
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(cause, self.file, line or self.scanner.line)
 
-    def doubt(self, cause: str) -> None:
+    def doubt(self, cause: str, line: int | None = None) -> None:
         if self.strict:
-            raise self.error(cause, self.header_line or 1)
-        files.warn(cause, self.file, self.header_line or 1)
+            raise self.error(cause, line or self.header_line or 1)
+        files.warn(cause, self.file, line or self.header_line or 1)
 
     def parse(self) -> Cnf:
         scanner = self.scanner
@@ -110,7 +111,7 @@ class _Parser:
             elif self.format == "gcnf" and (group := _GROUP.fullmatch(word)):
                 self.mark(int(group[1]))
             elif self.format == "inccnf" and word in (b"a", b"A"):
-                self.mark(0)
+                self.mark(scanner.line)
             elif word.removeprefix(b"-").isdigit():
                 limits = "variables go up to 2,147,483,647 and clauses to 16,777,215 literals"
                 raise self.error(f"{word[:30].decode()} is past the limits: {limits}")
@@ -119,6 +120,8 @@ class _Parser:
         if scanner.clause_line or len(scanner.clauses) in self.marks:
             cause = "the last clause has no closing 0: is the file cut off?"
             raise self.error(cause, scanner.clause_line)
+        if word and scanner.rest().strip(b"0%\x1a \t\r\n"):
+            self.doubt("the clauses end here, and what follows is not read", scanner.line)
         self.check_counts()
         variables = max([scanner.largest, *self.counts[:1]])
         cnf = Cnf(self.format, scanner.clauses, variables, self.usable_names(variables))
@@ -135,6 +138,9 @@ class _Parser:
                     asked = len(clauses)
                 else:
                     clauses.append(clause)
+            if cnf.queries and asked < len(clauses):
+                cause = "no query asks about the clauses after this last one"
+                self.doubt(cause, max(self.marks.values()))
             return attrs.evolve(cnf, clauses=clauses)
         return cnf
 
@@ -156,7 +162,8 @@ class _Parser:
                 name = match[2].decode()
             except UnicodeError:
                 name = match[2].decode("cp1252", errors="replace")
-            self.names[int(match[1])] = name
+            if not _CLAUSE.fullmatch(name):
+                self.comments.append((int(match[1]), name, self.scanner.line))
 
     def header(self, words: list[str]) -> None:
         if self.header_line or self.scanner.clause_line or len(self.scanner.clauses):
@@ -182,17 +189,41 @@ class _Parser:
                 self.doubt(f"the header declares {declared} clauses, but there are {clauses}{hint}")
             if largest > variables:
                 self.doubt(f"the header declares {variables} variables, but {largest} occurs")
+            last = max(self.marks.values(), default=0)
+            if self.format == "gcnf" and last > self.counts[2]:
+                self.doubt(f"the header declares {self.counts[2]} groups, but {last} occurs")
 
     def usable_names(self, variables: int) -> dict[int, str]:
-        """The names that are literals and are not taken by an earlier variable."""
-        numbers: dict[str, int] = {}
-        for number, name in self.names.items():
-            try:
-                if number <= variables and normalise(name) and not name.startswith("~"):
-                    numbers.setdefault(name, number)
-            except LiteralError:
+        """From the comments that are no prose.
+
+        Text of several words is a name only in a list: of the first few variables, or of half of
+        them. `c 2 variables` is no name if the file has two of them, or two clauses.
+        """
+        sizes = {variables, len(self.scanner.clauses), *self.counts}
+        listed = [
+            (number, text, line)
+            for number, text, line in self.comments
+            if number <= variables and not (number in sizes and _COUNTED.match(text))
+        ]
+        numbers = {number for number, _, _ in listed}
+        is_list = len(numbers) >= min(2, variables) and (
+            len(numbers) == max(numbers, default=0) or 2 * len(numbers) >= variables
+        )
+        words = {number for number, text, _ in listed if len(text.split()) == 1}
+        names: dict[int, str] = {}
+        taken = set()
+        for number, text, line in listed:
+            is_word = len(text.split()) == 1
+            if not is_word and (number in words or not is_list):
                 continue
-        return {number: name for name, number in numbers.items()}
+            if text[0] in "~-!":
+                self.doubt(f"a name cannot start with {text[0]!r}, so {number} has none", line)
+            elif text not in taken and number not in names:
+                names[number] = text
+                taken.add(text)
+            elif is_word and names.get(number) != text:
+                self.doubt(f"{number} is not named {brief(text)}: one of the two is taken", line)
+        return names
 
 
 def _is_count(word: str) -> bool:

@@ -101,3 +101,17 @@ def test_diagnose_explains_and_probes(tms_command):
     files = EXAMPLES / "polybox.yaml", EXAMPLES / "polybox.csv"
     output = tms_command("diagnose", *files, "--query", "minimal", "--explain", "--probe").stdout
     assert "cannot all be healthy: A1, M1, M2" in output and "Measure x next" in output
+
+
+def test_solve_prints_every_declared_variable(tms_command):
+    words = tms_command("solve", "-", stdin="p cnf 1500 1\n1 0\n").stdout.split()[2:]
+    assert [int(word) for word in words if word != "v"] == [1, *range(-2, -1501, -1), 0]
+    lines = tms_command("solve", "-", stdin="p cnf 2000000000 1\n7 0\n").stdout.splitlines()
+    assert lines[1].endswith("are left out") and lines[2:] == ["v 7 0"]
+
+
+@pytest.mark.parametrize("command", [["core"], ["why"], ["verify", "p"]], ids=lambda c: c[0])
+def test_queries_are_not_passed_over_in_silence(tms_command, write, command):
+    write("p", "0\n")
+    run = tms_command(command[0], write("q.icnf", "p inccnf\n1 0\na -1 0\n"), *command[1:])
+    assert "warning" in run.stderr and "queries of this iCNF file are passed over" in run.stderr

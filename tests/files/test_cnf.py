@@ -70,9 +70,46 @@ def test_a_feature_model_under_its_names():
 def test_gcnf_and_icnf(write):
     cnf = read_cnf(write("g", "p gcnf 2 3 5\n{0} 1 0\n{5} -1\n2 0 {0} 0\n"))
     assert cnf.groups == {0: [[1], []], 5: [[-1, 2]]} and cnf.engine().groups == [0, 5]
-    cnf = read_cnf(write("i", "p inccnf\n1 2 0\na -1 0\na 0\n-2 0\nA 1 0\n3 0\n"))
+    with pytest.warns(InputWarning, match="i:6: no query asks about the clauses after"):
+        cnf = read_cnf(write("i", "p inccnf\n1 2 0\na -1 0\na 0\n-2 0\nA 1 0\n3 0\n"))
     assert cnf.queries == [([[1, 2]], [-1]), ([], []), ([[-2]], [1])]
     assert cnf.clauses == [[1, 2], [-2], [3]]
     for text in ("p gcnf 1 2 1\n1 0\n{1} 1 0\n", "p gcnf 1 1 1\n{1}", "p inccnf\n1\na 1 0\n"):
         with pytest.raises(InputError):
             read_cnf(write("bad", text))
+
+
+@pytest.mark.parametrize(
+    ("comments", "names"),
+    [
+        (["2 variables, 2 clauses"], {}),
+        (["2 clauses"], {}),
+        (["2 pigeons and 1 hole"], {}),
+        (["1 2 0", "2 0"], {}),
+        (["1 rain", "2 wet", "2 variables, 2 clauses", "1 more remark"], {1: "rain", 2: "wet"}),
+        (["1 Air conditioning", "2 Sun roof"], {1: "Air conditioning", 2: "Sun roof"}),
+        (["1 variable"], {1: "variable"}),
+    ],
+    ids=range(7),
+)
+def test_prose_is_no_name(write, comments, names):
+    text = "".join(f"c {comment}\n" for comment in comments) + "p cnf 2 2\n1 0\n2 0\n"
+    assert read_cnf(write("f.cnf", text)).names == names
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("p gcnf 1 1 1\n{2} 1 0\n", ":1: the header declares 1 groups, but 2 occurs"),
+        ("p cnf 1 1\n1 0\n%\n-1 0\n", ":3: .* what follows is not read"),
+        ("c 1 a\nc 2 a\np cnf 2 1\n1 0\n", ":2: 2 is not named 'a'"),
+        ("c 1 a\nc 1 b\np cnf 2 1\n1 0\n", ":2: 1 is not named 'b'"),
+        ("c 1 -a\np cnf 2 1\n1 0\n", ":1: a name cannot start with '-'"),
+    ],
+    ids=range(5),
+)
+def test_nothing_is_passed_over_in_silence(write, content, message):
+    with pytest.warns(InputWarning, match=message):
+        assert list(read_cnf(write("f", content)).clauses) == [[1]]
+    with pytest.raises(InputError, match=message):
+        read_cnf(write("f", content), strict=True)

@@ -35,6 +35,9 @@ class Scanner:
             self.position += 1
         return self.data[start : self.position]
 
+    def rest(self) -> bytes:
+        return self.data[self.position :]
+
     def scan(self) -> bytes | None:
         """Read on, and return the next word that is not a literal, or None at the end."""
         text = self.text
