@@ -42,7 +42,7 @@ def suffix(source: Source) -> str:
     return Path(path.stem).suffix if path.suffix in _SUFFIXES else path.suffix
 
 
-def warn(cause: str, file: str, line: int | None = None) -> None:
+def warn(cause: str, file: str | None, line: int | None = None) -> None:
     warnings.warn(located(cause, file, line), InputWarning, stacklevel=3)
 
 

@@ -17,6 +17,9 @@ DEEPEST = 100
 MOST_NODES = 5_000_000
 MOST_ALIASED_NODES = 500_000
 LONGEST_YAML = 8_000_000  # characters; the parser is pure Python
+_STANDARD_TAG = "tag:yaml.org,2002:"
+_SCALAR_TAGS = ("str", "int", "float", "bool", "null", "merge")
+_COLLECTION_TAGS = ("map", "seq")
 _T = TypeVar("_T")
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
 
@@ -31,6 +34,10 @@ class Text(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return str, (str(self),)
+
+
+class _MergeKey(Text):
+    """YAML's `<<`, unless it is quoted."""
 
 
 class Items(list[Any]):
@@ -79,17 +86,19 @@ class _Builder:
         return self.add(self._table(items) if is_mapping else items, items.line)
 
     def _table(self, items: Items) -> Table:
-        table, merged = Table(items.line), Table(items.line)
+        table = Table(items.line)
         for key, value in zip(items[::2], items[1::2], strict=True):
             if not isinstance(key, Text):
                 raise InputError("a key must be a name", self.file, line_of(key, value, items))
             if key in table:
                 raise InputError(f"the key {brief(key)} is repeated", self.file, key.line)
-            if key == "<<" and isinstance(value, Table):
-                merged = value
-            else:
-                table[key] = value
-        table.update({key: value for key, value in merged.items() if key not in table})
+            table[key] = value
+        for key in [key for key in table if isinstance(key, _MergeKey)]:
+            merged = table.pop(key)
+            for other in merged if isinstance(merged, Items) else [merged]:  # the first one wins
+                if not isinstance(other, Table):
+                    raise InputError("<< takes a mapping, or a list of them", self.file, key.line)
+                table.update({name: value for name, value in other.items() if name not in table})
         return table
 
 
@@ -140,10 +149,10 @@ def parse_yaml(text: str, file: str) -> list[Any]:
                     raise InputError(cause, file, line)
                 builder.add(node, line, size)
             elif isinstance(event, events.ScalarEvent):
-                is_null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
-                node = builder.add(None if is_null else Text(event.value, line), line)
+                node = builder.add(_scalar(event, file), line)
                 anchors[event.anchor] = node, 1 + len(event.value) // 10
             elif isinstance(event, events.CollectionStartEvent):
+                _check_tag(event, _COLLECTION_TAGS, file)
                 starts.append((event.anchor, builder.nodes))
                 builder.begin(isinstance(event, events.MappingStartEvent), line)
             elif isinstance(event, events.CollectionEndEvent):
@@ -157,6 +166,29 @@ def parse_yaml(text: str, file: str) -> list[Any]:
         cause = getattr(error, "problem", None) or getattr(error, "reason", None) or str(error)
         raise InputError(f"not YAML: {cause}", file, line) from None
     return [document for document in builder.documents if document is not None]
+
+
+def _check_tag(event: Any, honoured: tuple[str, ...], file: str) -> str | None:
+    """The node's tag, if it has one. YAML takes the `!warm` of a formula for a tag."""
+    if event.tag is None:
+        return None
+    tag = str(event.tag)
+    if tag.startswith(_STANDARD_TAG) and tag.removeprefix(_STANDARD_TAG) in honoured:
+        return tag.removeprefix(_STANDARD_TAG)
+    cause = f"the YAML tag {brief(tag.replace(_STANDARD_TAG, '!!'))} is not supported"
+    hint = ": to negate a formula, write 'not'" * tag.startswith("!")
+    raise InputError(cause + hint, file, event.start_mark.line + 1)
+
+
+def _scalar(event: Any, file: str) -> Text | None:
+    line, tag = event.start_mark.line + 1, _check_tag(event, _SCALAR_TAGS, file)
+    is_plain = not event.style and tag is None
+    if is_plain and event.anchor and not event.value:
+        raise InputError(f"&{event.anchor} is a YAML anchor, with no value", file, line)
+    if tag == "null" or (is_plain and event.value in ("", "~", "null", "Null", "NULL")):
+        return None
+    is_merge = tag == "merge" or (is_plain and event.value == "<<")
+    return (_MergeKey if is_merge else Text)(event.value, line)
 
 
 def _with_plain_spaces(text: str) -> str:

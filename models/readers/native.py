@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from tms import Formula, TMSError, all_of
 from tms.errors import brief, did_you_mean
+from tms.files import warn
 from tms.formulas.grammar import parse_with
 
 from ..model import (
@@ -30,6 +32,8 @@ VERSION = 1
 MOST_VALUES = 10_000  # of one variable
 MOST_PARTS = 1_000_000  # values, transitions and formula nodes, once kinds are instantiated
 
+_RANGE = re.compile(r"(-?\d{1,18}) *\.\. *(-?\d{1,18})")
+_LIKE_A_RANGE = re.compile(r"-?\d+ *(\.{2,}|-|:|to) *-?\d+")
 _SECTIONS = ("commands", "observables", "variables")
 _MODEL_KEYS = (
     "version",
@@ -125,8 +129,23 @@ class _Reader:
     # Declarations
 
     def domain(self, node: Any, key: object) -> Domain:
-        if isinstance(node, str):
+        """A type's name, a list of values, or a range such as `0..9`, alone or in brackets."""
+        if isinstance(node, str) and (node in self.types or not _RANGE.fullmatch(node)):
             return self.types[self.choice(node, self.types, "type")]
+        items = self.several(node)
+        texts = [item for item in items if isinstance(item, str)]
+        if len(items) == len(texts) == 1 and (bounds := _RANGE.fullmatch(texts[0])):
+            return self.values(range(int(bounds[1]), int(bounds[2]) + 1), key)
+        others = [item for item in items if not spell(item).lstrip("-").isdigit()]
+        for text in texts if len(others) == 1 else ():
+            if _LIKE_A_RANGE.fullmatch(text) or (len(items) == 1 and re.search(r"[\s;|]", text)):
+                cause = (
+                    f"{brief(text)} is one value of {key}: write [a, b, c] or [0..9] for several"
+                )
+                warn(cause, self.file, line_of(text, key))
+        return self.values(node, key)
+
+    def values(self, node: Any, key: object) -> Domain:
         if not isinstance(node, list | tuple | range) or not 0 < len(node) <= MOST_VALUES:
             cause = f"{key} needs a type's name, or a list of 1 to {MOST_VALUES:,} values"
             raise self.error(cause, node, key)
@@ -160,7 +179,7 @@ class _Reader:
             body = self.fields(node, what, _BODY_KEYS, key)
         if not self.mapping(body.get("modes"), "modes", key):
             raise self.error(f"{what} has no modes", key)
-        term = self.declare(name, self.domain(list(body["modes"]), key), None, key)
+        term = self.declare(name, self.values(list(body["modes"]), key), None, key)
         scope = {alias: term for alias in aliases if len(aliases) > 1}
         for local, values in self.mapping(body.get("variables"), "variables", key).items():
             domain = self.domain(values, local)
@@ -228,6 +247,8 @@ class _Reader:
         ports = self.ports(body, key)
         for port, target in self.mapping(body.get("wiring"), "ports", key).items():
             expected = ports[self.choice(port, ports, "port")]
+            if spell(port) in map(spell, body.get("variables") or ()):
+                warn(f"the port {port} hides the variable of that name", self.file, line_of(port))
             term = scope[spell(port)] = self.terms[
                 self.choice(target, self.terms, "variable", port)
             ]

@@ -150,3 +150,62 @@ def test_numbers_and_gaps_from_a_data_frame(write):
     assert load_observations(path, model) == [{"a": "3", "b": "2", "c": "0"}]
     belief = Estimator(example("fuel-line")).step(observations={"meter": float("nan")})
     assert belief[0].modes == {"valve": "shut"}
+
+
+WARM = "observables: {warm: bool}\ncomponents:\n  heater:\n    modes:\n      ok: %s\n"
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        ("!warm", "tag '!warm' is not supported: to negate a formula, write 'not'"),
+        ("! warm", "tag '!' is not supported: .* 'not'"),
+        ("!(warm)", "write 'not'"),
+        ("[warm, !warm ]", "write 'not'"),
+        ("!all [warm]", "tag '!all'"),
+        ("!!binary d2FybQ==", "tag '!!binary' is not supported$"),
+        ("!!set {warm}", "tag '!!set'"),
+        ("&warm", "&warm is a YAML anchor"),
+        ("{<<: warm}", "<< takes a mapping"),
+    ],
+)
+def test_yaml_erases_no_constraint(write, value, message):
+    with pytest.raises(InputError, match=rf"m\.yaml:5: .*{message}"):
+        load(write("m.yaml", WARM % value))
+
+
+def test_standard_tags_are_honoured(write):
+    assert load(write("m.yaml", WARM % "!!seq [!!str warm]")) == load(
+        write("m.yaml", WARM % "warm")
+    )
+
+
+def test_several_mappings_merge_and_the_first_wins(write):
+    text = "- &a {cmd: open}\n- &b {cmd: close, meter: some}\n- <<: [*a, *b]\n"
+    steps = load_scenario(write("s.yaml", text), example("fuel-line"))
+    assert steps[2] == Step({"cmd": "open"}, {"meter": "some"})
+
+
+@pytest.mark.parametrize(
+    ("domain", "values"),
+    [
+        ("[0..9]", list("0123456789")),
+        ("-1 .. 1", ["-1", "0", "1"]),
+        ("[0..9, 10..19]", ["0..9", "10..19"]),
+    ],
+)
+def test_a_range_alone_is_its_numbers(write, domain, values):
+    model = load(write("m.yaml", f"variables: {{v: {domain}}}\n" + WARM % ""))
+    assert list(model.variables["v"]) == values
+
+
+@pytest.mark.parametrize("domain", ["[0-9]", "[1...5]", "[low high]", "[a; b]", "[0..3, 7]"])
+def test_one_value_that_looks_like_several_is_warned_of(write, domain):
+    with pytest.warns(InputWarning, match=r"m\.yaml:1: .* is one value of v"):
+        load(write("m.yaml", f"variables: {{v: {domain}}}\n" + WARM % ""))
+
+
+@pytest.mark.parametrize("domain", ["[9..0]", "[0..999999999999]"])
+def test_a_range_has_the_limits_of_a_list(write, domain):
+    with pytest.raises(InputError, match=r"m\.yaml:1: .* 1 to 10,000 values"):
+        load(write("m.yaml", f"variables: {{v: {domain}}}\n" + WARM % ""))
