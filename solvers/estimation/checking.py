@@ -11,6 +11,7 @@ import attrs
 from tms import Explanation
 from tms.errors import located
 from tms.models import Model
+from tms.models.model import Component
 
 from .dynamics import Dynamics, Move
 from .plant import Plant
@@ -30,7 +31,7 @@ class Problem:
 
 
 def check_model(model: Model) -> list[Problem]:
-    """Probabilities above 1, modes never consistent, and guards that overlap or never hold."""
+    """Probabilities above 1, modes that cannot occur, and guards that overlap or never hold."""
     return list(_problems(model))
 
 
@@ -40,6 +41,9 @@ def _problems(model: Model) -> Iterator[Problem]:
         if part.reliability < 0:
             cause = f"the fault probabilities of {name} add up to {1 - part.reliability:g}, above 1"
             yield Problem(cause, file, part.line)
+        for mode in _unreachable(part):
+            cause = f"nothing can enter the mode {mode} of {name}: it needs a transition, "
+            yield Problem(cause + "a fault probability or an initial one", file, part.line)
     plant = Plant(model)
     moves = Dynamics(plant).moves
     if why := plant.explain(plant.idle):
@@ -68,6 +72,18 @@ def _problems(model: Model) -> Iterator[Problem]:
             leaving[move.source].append(move)
     for source, group in leaving.items():
         yield from _guard_problems(plant, source, group)
+
+
+def _unreachable(part: Component) -> list[str]:
+    targets = defaultdict(list)
+    for transition in part.transitions:
+        targets[transition.source].append(transition.target)
+    waiting = [mode for ways in (part.initial, part.faults) for mode in ways if ways[mode]]
+    reached = set()
+    while waiting:
+        reached.add(mode := waiting.pop())
+        waiting += targets.pop(mode, ())
+    return [mode for mode in part.modes if mode not in reached]
 
 
 def _guard_problems(plant: Plant, source: int, moves: list[Move]) -> Iterator[Problem]:

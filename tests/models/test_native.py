@@ -84,6 +84,9 @@ def test_mistakes_get_file_line_and_cause(write, old, new, message):
             ":20: valve can never go from opened to shut",
         ),
         ("0.01, unknown: 0.0001", "0.7, unknown: 0.7", ":11: the fault probabilities of valve add"),
+        (", unknown: 0.0001", "", ":11: nothing can enter the mode unknown of valve"),
+        ("unknown: 0.0001", "unknown: 0", ":11: nothing can enter the mode unknown"),
+        ("to: opened", "to: shut", ":11: nothing can enter the mode opened"),
         ("inlet = some", "inlet != inlet", ": the constraints can never hold"),
     ],
 )
