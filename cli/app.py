@@ -9,7 +9,7 @@ import warnings
 
 import typer
 
-from tms import TMSError
+from tms import InputWarning, TMSError
 
 from . import compare, diagnose, estimate, modelling, sat, why
 from .terminal import BAD_INPUT, complain
@@ -41,6 +41,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)  # else each is remembered, without end
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
         try:
             app(prog_name="tms")

@@ -20,7 +20,7 @@ from tms.solvers.arguments import require_choice
 from tms.solvers.diagnosis.diagnoser import ask
 from tms.text import some
 
-from .options import HtmlFile, JsonFlag, ModelFile, SolverName, Timeout
+from .options import HtmlFile, JsonFlag, Lenient, ModelFile, SolverName, Timeout
 from .terminal import BAD_INPUT, NO_ANSWER, Reporter, complain, say
 
 
@@ -38,6 +38,7 @@ def diagnose(
     explain: Annotated[bool, typer.Option("--explain", help="Explain the conflicts.")] = False,
     probe: Annotated[bool, typer.Option("--probe", help="Say what to measure next.")] = False,
     html: HtmlFile = None,
+    lenient: Lenient = False,
 ) -> None:
     """Find the faults that explain all the observations together."""
     require_choice("--query", query, "minimum", "best", "minimal")
@@ -45,16 +46,17 @@ def diagnose(
         raise UsageError("--jobs excludes --explain, --probe and --html; --json the first two")
     diagnoser = Diagnoser(load(model), solver=solver)
     if jobs:
-        raise typer.Exit(_batch(diagnoser, observations, jobs, query, k, timeout, as_json))
-    readings = load_observations(observations, diagnoser.model)
+        rows = observation_rows(observations, diagnoser.model, lenient)
+        raise typer.Exit(_batch(diagnoser, observations, rows, jobs, query, k, timeout, as_json))
+    readings = load_observations(observations, diagnoser.model, lenient=lenient)
     found = ask(diagnoser, query, k or 10, timeout, readings)
     shown = _show(found, query, k, as_json)
     conflicts = (
         diagnoser.conflicts(readings, next(iter(shown), None), limit=5) if explain or html else []
     )
     if html:
-        rows = [(f"{each.probability:.3g}", _faults(each)) for each in shown]
-        sections = [page.table("Diagnoses", ["Probability", "Faults"], rows)]
+        listed = [(f"{each.probability:.3g}", _faults(each)) for each in shown]
+        sections = [page.table("Diagnoses", ["Probability", "Faults"], listed)]
         sections += [page.graph(each.explanation, _heading(each)) for each in conflicts]
         files.write_atomically(html, [page.render(diagnoser.model.name, sections)])
     for conflict in conflicts if explain else ():
@@ -109,13 +111,13 @@ def _show(
 def _batch(
     diagnoser: Diagnoser,
     source: str,
+    rows: list[Any],
     jobs: int,
     query: str,
     k: int | None,
     timeout: float | None,
     as_json: bool,
 ) -> int:
-    rows: list[Any] = observation_rows(source, diagnoser.model)
     with (
         Reporter() as reporter,
         ProcessPoolExecutor(min(jobs, len(rows))) if jobs > 1 else nullcontext() as pool,

@@ -17,7 +17,7 @@ from tms.models import Step, load, load_scenario
 from tms.models.scenarios import stream_scenario
 from tms.solvers import Belief, Estimator, NoStateError
 
-from .options import HtmlFile, JsonFlag, ModelFile, SolverName
+from .options import HtmlFile, JsonFlag, Lenient, ModelFile, SolverName
 from .plot import BeliefPlot
 from .terminal import NO_ANSWER, complain, progress
 from .timeline import Timeline, TimelinePage
@@ -37,6 +37,7 @@ def estimate(
     explain: Annotated[bool, typer.Option("--explain", help="Say why a step surprises.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the belief over time to a file.")] = None,
     html: HtmlFile = None,
+    lenient: Lenient = False,
 ) -> None:
     """Track the likeliest modes of a model through a scenario."""
     loaded = load(model)
@@ -48,9 +49,11 @@ def estimate(
     file = files.label(scenario)
     steps: Iterable[Step]
     if scenario == "-":
-        steps = stream_scenario(files.stream_lines(sys.stdin.buffer, file), loaded, file)
+        steps = stream_scenario(
+            files.stream_lines(sys.stdin.buffer, file, lenient), loaded, file, lenient
+        )
     else:
-        listed = load_scenario(scenario, loaded)
+        listed = load_scenario(scenario, loaded, lenient=lenient)
         steps = progress(listed, len(listed), "steps")
     timeline = Timeline(estimator, explain)
     for step, belief in _beliefs(estimator, steps, file):

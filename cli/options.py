@@ -15,3 +15,6 @@ CnfFile = Annotated[
     str, typer.Argument(help="CNF, GCNF or iCNF, plain or compressed; - for stdin.")
 ]
 HtmlFile = Annotated[Path | None, typer.Option(help="Also write a page to explore to this file.")]
+Lenient = Annotated[
+    bool, typer.Option("--lenient", help="Pass over unknown columns and bad lines, with a warning.")
+]

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
 from tms import Formula, UsageError
-from tms.errors import InputError, brief, did_you_mean
+from tms.errors import InputError
 
 Domain = tuple[str, ...]
 BOOLEAN: Domain = ("false", "true")
-_WHOLE_NUMBER = re.compile(r"(-?\d+)(?:[.,]0+)?(?:e[+-]?0+)?")
-_TRUTHS = {"false": 0, "true": 1, "0": 0, "1": 1}
 
 
 class ModelError(InputError):
@@ -135,28 +132,6 @@ class Model:
         return f"<Model {self.name!r} with {sizes}>"
 
 
-def spell(value: object) -> str:
-    """The name of a value that Python, JSON or a spreadsheet gave a type of its own."""
-    if type(value).__name__ in ("bool", "bool_"):
-        return BOOLEAN[bool(value)]
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
-
-
-def match_value(value: object, domain: Domain) -> str | None:
-    """The member that a value means, forgiving letter case, `1` for `true` and `2.0` for `2`."""
-    name = spell(value)
-    if name in domain:
-        return name
-    name = name.strip().casefold()
-    if whole := _WHOLE_NUMBER.fullmatch(name):
-        name = whole[1]
-    matches = [member for member in domain if member.casefold() == name]
-    truths = {_TRUTHS.get(member.casefold()): member for member in domain}
-    if not matches and len(domain) == 2 and set(truths) == {0, 1} and name in _TRUTHS:
-        return truths[_TRUTHS[name]]
-    return matches[0] if len(matches) == 1 else None
-
-
 def require_usable(model: object) -> None:
     """What estimation, simulation and diagnosis all ask of their model."""
     if not isinstance(model, Model):
@@ -167,32 +142,7 @@ def require_usable(model: object) -> None:
             raise ModelError(cause, model.file, component.line)
 
 
-def _is_missing(value: object) -> bool:
-    """As JSON, `csv.DictReader` and data frames leave a gap."""
-    return (
-        value is None
-        or (isinstance(value, str) and not value)
-        or (isinstance(value, float) and math.isnan(value))
-    )
-
-
-def checked_values(
-    given: Any, domains: Mapping[str, Domain], kind: str, may_miss: bool = True
-) -> dict[str, str]:
-    """Commands or readings under the model's own spellings, without those that `may_miss`."""
-    if not isinstance(given, dict | Mapping):
-        raise ReadingError(f"expected a mapping from {kind}s to values, not {brief(given)}")
-    values = {}
-    for name, value in given.items():
-        domain = domains.get(name) or domains.get(name := spell(name))
-        if domain is None:
-            raise ReadingError(f"there is no {kind} {brief(name)}{did_you_mean(name, domains)}")
-        if type(value) is str and value in domain:
-            values[name] = value
-        elif not (may_miss and _is_missing(value)):
-            if (member := match_value(value, domain)) is None:
-                raise ReadingError(
-                    f"{name} has no value {brief(value)}{did_you_mean(value, domain)}"
-                )
-            values[str(name)] = domain[domain.index(member)]
-    return values
+def observable_terms(model: Model) -> dict[str, Domain]:
+    """What an observation may name: a variable or, unless one has its name, a component."""
+    modes = {name: tuple(part.modes) for name, part in model.components.items()}
+    return {**modes, **model.domains}

@@ -133,8 +133,11 @@ def read_text(source: Source, limit: int = 64 * MEGABYTE) -> str:
     return decode(read_bytes(source, limit), label(source))
 
 
-def stream_lines(stream: BinaryIO, file: str) -> Iterator[str]:
-    """Lines as they arrive. Compressed or wide text has no such lines, so it is read to its end."""
+def stream_lines(stream: BinaryIO, file: str, lenient: bool = False) -> Iterator[str]:
+    """Lines as they arrive. Compressed or wide text has no such lines, so it is read to its end.
+
+    If `lenient`, a line that is no text comes as an empty one, with a warning.
+    """
     line = stream.readline(_LONGEST_LINE)
     if wide_encoding(line) or line.startswith((*_COMPRESSIONS, *_ARCHIVES)):
         limit = 256 * MEGABYTE
@@ -148,7 +151,14 @@ def stream_lines(stream: BinaryIO, file: str) -> Iterator[str]:
         if len(line) == _LONGEST_LINE:
             raise InputError("a line is limited to 16 MB", file, number + 1)
         number += 1
-        yield from io.StringIO(decode(line, file, first_line=number))
+        try:
+            text = decode(line, file, first_line=number)
+        except InputError as error:
+            if not lenient:
+                raise
+            warn(f"{error.cause} (the line is passed over)", file, number)
+            text = "\n"
+        yield from io.StringIO(text)
         line = stream.readline(_LONGEST_LINE)
 
 

@@ -202,7 +202,8 @@ def _with_plain_spaces(text: str) -> str:
     return text.replace("\t", "    ")
 
 
-def _json_line(line: str, file: str, number: int) -> Any:
+def parse_json_line(line: str, file: str, number: int) -> Any:
+    """The value, or the error in its place."""
     try:
         return parse_json(line, file, number)
     except InputError as error:
@@ -218,7 +219,7 @@ def parse_documents(text: str, file: str, suffix: str) -> list[Any]:
         line.lstrip().startswith("{") and line.rstrip().endswith("}") for _, line in lines[:2]
     )
     if is_json_lines or (suffix in (".jsonl", ".ndjson") and lines[0][1].rstrip().endswith("}")):
-        return [_json_line(line, file, number) for number, line in lines]
+        return [parse_json_line(line, file, number) for number, line in lines]
     if suffix in (".json", ".jsonl", ".ndjson"):
         return [parse_json(text, file)]
     if lines[0][1].lstrip().startswith(("{", "[")):

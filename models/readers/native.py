@@ -22,10 +22,9 @@ from ..model import (
     Same,
     Term,
     Transition,
-    match_value,
     proposition,
-    spell,
 )
+from ..values import match_value, spell
 from .documents import line_of
 
 VERSION = 1

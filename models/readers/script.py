@@ -11,28 +11,30 @@ from collections.abc import Iterable, Iterator
 
 from tms import InputError
 from tms.errors import brief, did_you_mean
+from tms.files import warn
 
-from ..model import Model, ReadingError, checked_values
+from ..model import Model, ReadingError
 from ..step import Step
+from ..values import checked_values
 
-_VERBS = ("progress", "assign", "unassign", "fc")
-_WITHOUT_EFFECT = (
-    "scenario",
-    "times",
-    "stats",
-    "show",
-    "show-state",
-    "state",
-    "vars",
-    "store",
-    "conflict",
-    "conflicts",
-    "candidates",
-    "classes",
-    "why",
-    "echo",
-)
-LOOKS_LIKE_SCRIPT = re.compile(r"\s*(//|;|(scenario|progress|assign|unassign|fc)(\s|$))", re.I)
+_VERBS = {
+    "assign": "assign",
+    "unassign": "unassign",
+    **dict.fromkeys(["progress", "full-progress", "min-progress"], "progress"),
+    **dict.fromkeys(["fc", "find-candidates", "find-fresh", "ff", "prune-search", "ps"], "fc"),
+    **dict.fromkeys(["exit", "quit", "bye"], "exit"),
+}
+_ONLY_PRINT_OR_TUNE = """
+    scenario echo help ? times oldest-time show show-state state vars variables values domain store
+    stats ltms-stats search-stats tracker-stats conflict conflicts candidates classes why explain
+    assumptions assumption-variables constraints clause clauses prop props db diff dump verify set
+"""
+_CHANGE_STATE = """
+    reset restart truncate install failure propagate unpropagate enable disable run read source
+    plan-steps recover
+"""
+_FIRST_WORD = r"scenario|(full-|min-)?progress|(un)?assign|fc|find-candidates|find-fresh"
+LOOKS_LIKE_SCRIPT = re.compile(rf"\s*(//|;|({_FIRST_WORD})(\s|$))", re.IGNORECASE)
 
 
 def _pairs(words: list[str]) -> list[tuple[str, str]]:
@@ -43,7 +45,9 @@ def _pairs(words: list[str]) -> list[tuple[str, str]]:
     return [(name, value) for name, _, value in pairs]
 
 
-def read_script(lines: Iterable[str], model: Model, file: str) -> Iterator[Step]:
+def read_script(lines: Iterable[str], model: Model, file: str) -> Iterator[Step | InputError]:
+    """A bad line comes as its error, and changes nothing."""
+    observables = model.observables
     readings = dict(model.initial_readings)
     commands: dict[str, str] | None = None  # of a `progress` that has not been passed on
     unreported = bool(readings)
@@ -61,23 +65,35 @@ def read_script(lines: Iterable[str], model: Model, file: str) -> Iterator[Step]
         )
 
     for number, line in enumerate(lines, 1):
-        statement = "=".join(map(str.strip, re.split("//|;", line, maxsplit=1)[0].split("=")))
+        statement, _, rest = line.partition("//")[0].partition(";")
+        if statement.strip() and set(rest.lower().split()[:1]) & _VERBS.keys():
+            warn("what follows ';' is a comment, and is not carried out", file, number)
+        statement = "=".join(map(str.strip, statement.split("=")))
         verb, *words = statement.split() or ["scenario"]
-        verb = verb.lower()
+        verb = _VERBS.get(verb.lower(), verb.lower())
+        if verb == "exit":
+            break
         try:
             if verb == "assign":
-                for name, value in _pairs(words or [""]):
+                given = {
+                    name: value
+                    if value != "unknown" or value in observables.get(name, ())
+                    else None
+                    for name, value in _pairs(words or [""])
+                }
+                values = checked_values(given, observables, "observable")
+                for name in given:
                     readings.pop(name, None)
-                    missing = value == "unknown" and value not in model.observables.get(name, ())
-                    given = {name: None if missing else value}
-                    readings.update(checked_values(given, model.observables, "observable"))
+                readings.update(values)
                 unreported = True
             elif verb == "unassign":
-                checked_values(dict.fromkeys(words or [""]), model.observables, "observable")
+                checked_values(dict.fromkeys(words or [""]), observables, "observable")
                 for name in words:
                     readings.pop(name, None)
                 unreported = True
             elif verb == "fc":
+                if words:
+                    warn(f"{brief(' '.join(words))} after fc is not read", file, number)
                 yield step(True)
                 commands, unreported = None, False
             elif verb == "progress":
@@ -85,9 +101,11 @@ def read_script(lines: Iterable[str], model: Model, file: str) -> Iterator[Step]
                 if unreported:
                     yield step(False)
                 commands, unreported = issued, True
-            elif verb not in _WITHOUT_EFFECT:
+            elif verb in _CHANGE_STATE.split():
+                raise ReadingError(f"Livingstone's command {verb!r} is not supported")
+            elif verb not in _ONLY_PRINT_OR_TUNE.split():
                 raise ReadingError(f"unknown command {brief(verb)}{did_you_mean(verb, _VERBS)}")
         except ReadingError as error:
-            raise InputError(str(error), file, number) from None
+            yield InputError(str(error), file, number)
     if unreported:
         yield step(False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, islice
 
@@ -36,12 +37,12 @@ _LONGEST_TITLE = 30  # lines above the header
 
 
 def read_rows(
-    lines: Iterable[str], names: Collection[str], file: str
+    lines: Iterable[str], names: Collection[str], file: str, lenient: bool = False
 ) -> Iterator[Table | InputError]:
     """Each row's cells that are not empty, by column. Rows with no text at all are passed over.
 
     A row of the wrong length comes as its error. Lines are consumed only as rows are asked for, so
-    they can come from a pipe.
+    they can come from a pipe. An unknown column is an error or, if `lenient`, a warning.
     """
     lines = iter(lines)
     folded = {name.casefold(): name for name in names}
@@ -58,7 +59,7 @@ def read_rows(
         }
         delimiter = max(known, key=known.__getitem__)
         if known[delimiter]:
-            return _rows(chain([line], lines), delimiter, spelled, offset, file)
+            return _rows(chain([line], lines), delimiter, spelled, offset, file, lenient)
         if line.strip():
             first = first or (max(splits.values(), key=len)[0], offset + 1)
     hint = did_you_mean(first[0], names) if first else ""
@@ -67,26 +68,49 @@ def read_rows(
     )
 
 
+def is_label(title: object) -> bool:
+    """Whether a column that names no variable is for people. pandas titles one that has none."""
+    text = str(title).casefold()
+    return text in LABELS or text.startswith(("#", "unnamed: "))
+
+
+def _columns(
+    titles: list[str], spelled: dict[str, str], file: str, line: int, lenient: bool
+) -> list[str | None]:
+    columns = [spelled.get(title) or spelled.get(title.casefold()) for title in titles]
+    for title, column in zip(titles, columns, strict=True):
+        if title and column is None and not is_label(title):
+            cause = f"unknown column {brief(title)}"
+            hint = did_you_mean(title, dict.fromkeys(spelled.values()))
+            if not lenient:
+                remedy = " (--lenient passes over it, as does a title that starts with #)"
+                raise InputError(cause + hint + remedy, file, line)
+            warn(f"the {cause} is passed over{hint}", file, line)
+    for column, count in Counter(filter(None, columns)).items():
+        if count > 1:
+            raise InputError(f"the column {column!r} is repeated", file, line)
+    return columns
+
+
 def _rows(
-    lines: Iterable[str], delimiter: str, spelled: dict[str, str], offset: int, file: str
+    lines: Iterable[str],
+    delimiter: str,
+    spelled: dict[str, str],
+    offset: int,
+    file: str,
+    lenient: bool,
 ) -> Iterator[Table | InputError]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     try:
         titles = [cell.strip() for cell in next(reader)]
-        columns = [spelled.get(title) or spelled.get(title.casefold()) for title in titles]
-        for title, column in zip(titles, columns, strict=True):
-            if column is None and title[:1] not in "#" and title.casefold() not in LABELS:
-                hint = did_you_mean(title, dict.fromkeys(spelled.values()))
-                hint += " (a title that starts with # is not read)"
-                raise InputError(f"unknown column {brief(title)}{hint}", file, offset + 1)
-        named = [column for column in columns if column]
-        if len(set(named)) < len(named):
-            twice = next(column for column in named if named.count(column) > 1)
-            raise InputError(f"the column {twice!r} is repeated", file, offset + 1)
+        columns = _columns(titles, spelled, file, offset + 1, lenient)
         needed = 1 + max(i for i, title in enumerate(titles) if title)
+        untitled = {i for i in range(1, needed) if not titles[i]}  # the first is often an index
         is_first = True
+        previous = reader.line_num
         for cells in reader:
-            line = offset + reader.line_num
+            line, first_line = offset + reader.line_num, offset + previous + 1
+            previous = reader.line_num
             cells = [cell.strip() for cell in cells]
             if not any(cells) or (
                 cells[0][:1] == "#" and not _SPREADSHEET_ERROR.fullmatch(cells[0])
@@ -98,6 +122,12 @@ def _rows(
                 cause = f"the header has {needed} columns, but this row has {len(cells)}"
                 yield InputError(cause, file, line)
                 continue
+            if _swallows_rows(cells, delimiter, needed):
+                cause = f"a quoted cell runs on to line {line}, over what look like rows"
+                warn(cause, file, first_line)
+            for i in [i for i in untitled if cells[i]]:
+                untitled.remove(i)
+                warn(f"column {i + 1} has no title, so it is not read", file, line)
             row = Table(line)
             for column, cell in zip(columns, cells, strict=False):
                 if column and cell:
@@ -110,3 +140,9 @@ def _rows(
             yield row
     except csv.Error as error:
         raise InputError(f"not CSV: {error}", file, offset + reader.line_num) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str, columns: int) -> bool:
+    """A stray quote in a note takes the following lines into that note."""
+    further = [line for cell in cells if "\n" in cell for line in cell.split("\n")[1:]]
+    return any(line.count(delimiter) >= max(1, columns - 1) for line in further)

@@ -9,8 +9,10 @@ from typing import Any, Self
 
 from tms import Explanation, UsageError, files, negate, saving
 from tms.models import Model, Step
-from tms.models.model import checked_values, require_usable
+from tms.models.model import require_usable
+from tms.models.scenarios import as_steps
 from tms.models.serialising import dump_model, restore_model
+from tms.models.values import checked_values
 
 from ..arguments import as_number, require_choice, require_count
 from ..bestfirst.astar import UNIT, cost_of
@@ -93,7 +95,7 @@ class Estimator:
 
         With `hold`, no nominal transition is taken. After any error the estimator is as it was.
         """
-        given = checked_values(commands or {}, self.model.commands, "command")
+        given = checked_values(commands, self.model.commands, "command")
         now = self._history[-1]
         issued = None if hold else self._plant.commands(given)
         event = Event(now.event.step + 1, issued, now.event.readings, self._readings(observations))
@@ -107,9 +109,9 @@ class Estimator:
             return self._belief
         return self._update(event, now.sources, now.lost_before, True)
 
-    def run(self, steps: Iterable[Step]) -> Iterator[Belief]:
-        """Take the steps of a scenario, and yield the belief after each that reports."""
-        for step in steps:
+    def run(self, steps: Iterable[Step | Values]) -> Iterator[Belief]:
+        """Take steps, mappings or a data frame's rows, and yield the belief after each."""
+        for step in as_steps(steps, self.model):
             if step.advance:
                 self.step(step.commands, step.observations, hold=step.hold)
             else:
@@ -193,14 +195,14 @@ class Estimator:
         self._belief = self._believe(self._history[-1], *map(bool, state["flags"]))
 
     def _state(self, state: State | Values | None) -> int:
-        given = state.modes if isinstance(state, State) else state or {}
+        given = state.modes if isinstance(state, State) else state
         domains = {name: tuple(part.modes) for name, part in self.model.components.items()}
         modes = checked_values(given, domains, "component")
         bits = sum(self._plant.modes[name][mode] for name, mode in modes.items())
         return self._plant.replace(self._history[-1].kept[0].state, bits)
 
     def _readings(self, observations: Values | None) -> int:
-        values = checked_values(observations or {}, self.model.observables, "observable")
+        values = checked_values(observations, self.model.observables, "observable")
         return self._plant.readings(values)
 
     def _update(self, event: Event, sources: list[Hypothesis], lost: float, again: bool) -> Belief:

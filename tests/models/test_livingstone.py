@@ -6,7 +6,7 @@ import pytest
 from benchmarks.data import DATA, HAS_DATA
 from data import needs_data
 from texts import L2, SCRIPT, XMPL
-from tms import InputError
+from tms import InputError, InputWarning
 from tms.models import load, load_scenario
 from tms.solvers import Estimator
 
@@ -97,3 +97,23 @@ def test_both_formats_and_a_script(write, name, text):
 def test_bad_models(write, name, text, message):
     with pytest.raises(InputError, match=message):
         load(write(name, text))
+
+
+def test_synonyms_and_words_that_only_print(write):
+    model = load(write("m.l2", L2))
+    expected = load_scenario(write("s.scr", SCRIPT), model)
+    words = [("find-candidates", "full-progress", "exit"), ("ff", "min-progress", "QUIT")]
+    words += [(find, "progress", "bye") for find in ("find-fresh", "prune-search", "ps")]
+    for find, progress, end in words:
+        text = SCRIPT.replace("fc", find).replace("progress", progress)
+        text += f"values\noldest-time\nltms-stats\nexplain 1\n{end}\nanything\n"
+        assert load_scenario(write("s.scr", text), model) == expected
+
+
+def test_a_script_loses_no_command(write):
+    model = load(write("m.l2", L2))
+    with pytest.raises(InputError, match=":2: Livingstone's command 'restart' is not supported"):
+        load_scenario(write("s.scr", "fc\nrestart\n"), model)
+    for line in ("fc; progress", "fc progress"):
+        with pytest.warns(InputWarning, match=":1: .* is not (read|carried out)"):
+            assert len(load_scenario(write("s.scr", line), model)) == 1
