@@ -7,17 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from tms import Formula, all_of, any_of, iff
 
-from .model import (
-    BOOLEAN,
-    Component,
-    Equals,
-    Gate,
-    Model,
-    ModelError,
-    Netlist,
-    Term,
-    proposition,
-)
+from .model import BOOLEAN, Component, Equals, Gate, Model, ModelError, Netlist, Term, proposition
 
 FAULT_PROBABILITY = 0.01
 

@@ -6,7 +6,7 @@ import pickle
 import threading
 import uuid
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Any, TypeVar
 
 _CHUNKS = 128  # enough to balance the load, and few enough that sending the worker along is cheap
@@ -28,6 +28,16 @@ def _run_chunk(token: str, packed: bytes, rows: Sequence[Any]) -> list[Any]:
     return [_attempt(_worker.job, row) for row in rows]
 
 
+def _submit(executor: Executor, *arguments: Any) -> Future[list[Any]]:
+    """A pool refuses further work once a worker has died. That error belongs to these rows."""
+    try:
+        return executor.submit(_run_chunk, *arguments)
+    except BrokenExecutor as error:
+        refused: Future[list[Any]] = Future()
+        refused.set_exception(error)
+        return refused
+
+
 def run_batch(
     job: Callable[[Any], _T],
     rows: Sequence[Any],
@@ -42,7 +52,7 @@ def run_batch(
     futures = []
     if executor:
         token, packed = uuid.uuid4().hex, pickle.dumps(job)
-        futures = [executor.submit(_run_chunk, token, packed, [rows[i] for i in c]) for c in chunks]
+        futures = [_submit(executor, token, packed, [rows[i] for i in c]) for c in chunks]
     try:
         for number, chunk in enumerate(chunks):
             done = _attempt(futures[number].result) if executor else [_attempt(job, rows[chunk[0]])]

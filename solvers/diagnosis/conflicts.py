@@ -28,10 +28,10 @@ class _Finder:
     def __init__(self, system: System, solver: Solver, readings: list[dict[str, str]]) -> None:
         self.system = system
         self.solver = solver
-        self.observations = [system.theory.assignment(each) for each in readings]
+        self.observations = list(map(system.literals, readings))
         self.owners = {literal: name for name, literal in system.healthy.items()}
 
-    def core(self, options: set[Literal]) -> tuple[set[Literal], list[str]] | None:
+    def core(self, options: set[Literal]) -> tuple[set[Literal], list[Literal]] | None:
         for observation in self.observations:
             hold(self.solver.engine, {*options, *observation})
             if core := self.solver.solve().core:

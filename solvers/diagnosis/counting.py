@@ -52,7 +52,7 @@ def counted(
     clauses = [each if i in suspects else each[:1] for i, each in enumerate(options)]
     for observation in readings:  # each has a copy of all but the options
         own: dict[Any, int] = {}
-        facts = [[literal] for literal in system.theory.assignment(observation)]
+        facts = [[literal] for literal in system.literals(observation)]
         clauses += [[number(x, own) for x in clause] for clause in [*system.clauses, *facts]]
     flat = [literal for each in options for literal in each]
     healthy = {each[0] for each in options}

@@ -11,7 +11,7 @@ from typing import Any
 from tms import TMSError
 from tms.kernel.arguments import collection
 from tms.models import Model
-from tms.models.model import checked_values
+from tms.models.values import as_rows, checked_name
 
 from ..arguments import as_number, deadline_after, require_choice, require_count
 from ..sat.internal import compiled_search, make_solver
@@ -33,7 +33,8 @@ class Diagnoser:
     """Diagnoses one model. Every candidate is tested by a context switch on one engine.
 
     An observation maps any of the model's variables to values, and a list of them means that the
-    same faults explain them all. A healthy component is in any of its modes that is no fault.
+    same faults explain them all. A healthy component is in any of its modes that is no fault,
+    unless the observation maps its name to one of them.
     """
 
     def __init__(self, model: Model, *, solver: str = "cdcl") -> None:
@@ -88,15 +89,16 @@ class Diagnoser:
         return list(islice(found, require_count("limit", limit, 0)))
 
     def suggest_probe(
-        self, observation: Observations, among: Iterable[str] | None = None, *, k: int = 30
+        self, observation: Observations, among: Iterable[str | int] | None = None, *, k: int = 30
     ) -> Probe | None:
         """The unobserved variable that best tells the `k` likeliest diagnoses apart, if any does.
 
         It is to be measured under the conditions of the last observation.
         """
         readings = self._system.readings(observation)[-1]
-        names = list(self.model.domains if among is None else collection(among, "among"))
-        checked_values(dict.fromkeys(names), self.model.domains, "variable")
+        domains = self.model.domains
+        given = domains if among is None else collection(among, "among")
+        names = dict.fromkeys(checked_name(name, domains, "variable") for name in given)
         unobserved = [name for name in names if name not in readings]
         return best_probe(
             self._system, self._inspector, readings, self.best(observation, k), unobserved
@@ -120,7 +122,7 @@ class Diagnoser:
         require_choice("query", query, "minimum", "best", "minimal")
         deadline_after(timeout)
         rows: list[Any] = []
-        for row in collection(observations, "observations"):
+        for row in as_rows(observations, "observations"):
             try:
                 rows.append(row if isinstance(row, Exception) else self._system.readings(row))
             except TMSError as error:
@@ -163,7 +165,7 @@ class Diagnoser:
 
         A search that is not `pure` also forbids what is consistent, so it passes nothing on.
         """
-        contexts = [self._tester.encode(self._system.theory.assignment(each)) for each in readings]
+        contexts = [self._tester.encode(self._system.literals(each)) for each in readings]
         search = HittingSets(self._tester, contexts, costs)
         if self._previous and all(
             any(old.items() <= new.items() for new in readings) for old in self._previous[0]

@@ -48,7 +48,7 @@ def best_probe(
     noise = dict.fromkeys(among, 0.0)  # the entropy that is left once the diagnosis is known
     for diagnosis in diagnoses:
         faults = {name: theory.modes[name][mode] for name, mode in diagnosis.faults.items()}
-        hold(solver.engine, {*(system.healthy | faults).values(), *theory.assignment(readings)})
+        hold(solver.engine, {*(system.healthy | faults).values(), *system.literals(readings)})
         for name, values in _possible_values(system, solver, among).items():
             noise[name] += diagnosis.probability * math.log2(len(values))
             for value in values:

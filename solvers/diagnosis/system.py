@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
-from tms import TMS, Engine, Literal, any_of
+from tms import TMS, Engine, Literal, any_of, negate
 from tms.models import Model
-from tms.models.model import BOOLEAN, Equals, Term, checked_values, proposition, require_usable
+from tms.models.model import (
+    BOOLEAN,
+    Equals,
+    ReadingError,
+    Term,
+    observable_terms,
+    proposition,
+    require_usable,
+)
+from tms.models.observations import unlabelled
 from tms.models.theory import Theory
+from tms.models.values import as_mapping, as_rows, checked_values, is_row
 
 Observation = Mapping[str, object]
-Observations = Observation | Sequence[Observation]
+Observations = Observation | Iterable[Observation]
 _NEXT_TO_NEVER = 1e-300
 
 
@@ -37,6 +48,8 @@ class System:
             modes = self.theory.modes[name]
             faults = {mode: chance for mode, chance in part.faults.items() if chance}
             self.healthy[name] = self._health(name, [m for m in modes if m not in part.faults])
+            if not part.reliability:
+                self._groups[name].append((negate(self.healthy[name]),))
             self.options.append([self.healthy[name], *(modes[mode] for mode in faults)])
             self.faults += [(name, mode) for mode in ["", *faults]]
             log_rest = math.log(part.reliability or _NEXT_TO_NEVER)
@@ -48,6 +61,7 @@ class System:
         }
         spellings.get(BOOLEAN, {}).update({False: "false", True: "true"})
         self._spellings = {name: spellings[domain] for name, domain in model.domains.items()}
+        self._terms = observable_terms(model)
         self._idle = {name: domain[0] for name, domain in model.commands.items()}
 
     def _health(self, name: str, nominal: list[str]) -> Literal:
@@ -66,13 +80,32 @@ class System:
 
     def readings(self, observations: Any) -> list[dict[str, str]]:
         """One or several observations, checked, and with idle commands filled in."""
-        several = isinstance(observations, list | tuple)
-        return list(map(self._checked, (observations or [{}]) if several else [observations]))
+        if type(observations) is dict or is_row(observations):
+            return [self._checked(observations)]
+        return list(map(self._checked, as_rows(observations, "observation"))) or [self._idle]
 
     def _checked(self, observation: Any) -> dict[str, str]:
         spellings = self._spellings
-        try:
-            values = {name: spellings[name][value] for name, value in observation.items()}
-        except (LookupError, TypeError, AttributeError):
-            values = checked_values(observation, self.model.domains, "variable")
+        if type(observation) is dict:
+            with suppress(LookupError, TypeError):  # else the slow way says what is wrong
+                values = {name: spellings[name][value] for name, value in observation.items()}
+                return self._idle | values
+        if observation is None:
+            raise ReadingError("expected a mapping from variables to values, not None")
+        row = unlabelled(as_mapping(observation, "variable"), self._terms)
+        values = checked_values(row, self._terms, "variable")
+        for name in values.keys() - spellings.keys():
+            if values[name] in self.model.components[name].faults:
+                cause = f"{values[name]} is a fault of {name}"
+                raise ReadingError(f"{cause}: give the mode that it is in unless it is faulty")
         return self._idle | values
+
+    def literals(self, observation: Mapping[str, str]) -> list[Literal]:
+        """A component's mode holds unless it is faulty, so it only rules out its healthy others."""
+        variables, modes = self.theory.values, self.theory.modes
+        found: list[Literal] = [variables[n][v] for n, v in observation.items() if n in variables]
+        for name in observation if len(found) < len(observation) else ():
+            if name not in variables:
+                kept = {observation[name], *self.model.components[name].faults}
+                found += [negate(modes[name][mode]) for mode in modes[name] if mode not in kept]
+        return found

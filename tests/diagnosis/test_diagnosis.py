@@ -1,7 +1,9 @@
 import math
+import os
 import random
 import runpy
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from itertools import combinations, product
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from benchmarks.diagnosis import RC2, MaxSatRoute, inject
 from data import needs_data
 from plants import RandomPlant
 from tms import TMSError
-from tms.models import ReadingError, example, load, load_observations
+from tms.models import ReadingError, example, from_dict, load, load_observations
 from tms.solvers import Diagnoser
 from tms.solvers.diagnosis import queries, system
 
@@ -199,3 +201,49 @@ def test_a_worker_loads_the_model_once(monkeypatch):
     with ThreadPoolExecutor(2) as executor:
         diagnoser.diagnose_many([POLYBOX] * 50, executor=executor)
     assert 1 <= len(loads) <= 2
+
+
+RELAY = {
+    "modes": {"open": "not lit", "closed": "lit", "welded": "lit", "burnt": "not lit"},
+    "faults": {"welded": 0.01, "burnt": 0.01},
+}
+
+
+@pytest.mark.parametrize("query", ["minimum", "minimal"])
+def test_a_components_name_gives_its_mode_unless_it_is_faulty(write, query):
+    model = from_dict({"observables": {"lit": "bool"}, "components": {"relay": RELAY}})
+    diagnoser = Diagnoser(model)
+
+    def faults(observation):
+        return [each.faults for each in getattr(diagnoser, query)(observation)]
+
+    assert faults({"lit": True}) == faults({"relay": "closed", "lit": True}) == [{}]
+    assert faults({"relay": "open", "lit": True}) == [{"relay": "welded"}]
+    rows = load_observations(write("o.csv", "relay,lit\nopen,0\nclosed,0\n"), model)
+    assert faults(rows) == [{"relay": "burnt"}]
+    assert diagnoser.conflicts(rows)[0].components == {"relay"}
+    with pytest.raises(ReadingError, match="welded is a fault of relay"):
+        diagnoser.minimum({"relay": "welded"})
+
+
+@pytest.mark.parametrize("query", ["minimum", "minimal", "best"])
+def test_a_component_whose_faults_add_up_to_one_is_faulty(query):
+    doomed = {**RELAY, "faults": {"welded": 0.7, "burnt": 0.3}}
+    model = from_dict({"observables": {"lit": "bool"}, "components": {"relay": doomed}})
+    found = getattr(Diagnoser(model), query)({})
+    assert {each.faults["relay"]: each.probability for each in found} == pytest.approx(
+        doomed["faults"]
+    )
+
+
+def test_numbers_name_the_signals_of_a_netlist(write):
+    diagnoser = Diagnoser(load(write("n.bench", "INPUT(1)\n2 = NOT(1)\n3 = NOT(2)\n")))
+    probe = diagnoser.suggest_probe({1: 1, 3: 0}, among=[2, 3])
+    assert probe == diagnoser.suggest_probe({"1": 1, "3": 0}, among=["2"]) and probe.variable == "2"
+
+
+def test_a_pool_that_has_lost_a_worker_gives_each_row_the_error():
+    with ProcessPoolExecutor(1) as pool:
+        assert pool.submit(os._exit, 1).exception()
+        results = Diagnoser(example("polybox")).diagnose_many([{}, {"f": 9}], executor=pool)
+    assert list(map(type, results)) == [BrokenProcessPool, ReadingError]
