@@ -88,6 +88,7 @@ class Gate(NamedTuple):
     output: str
     inputs: tuple[str, ...]
     line: int | None = None
+    table: int = 0  # of a "lut": bit i is the output when the inputs spell i, the first one lowest
 
 
 class Netlist(NamedTuple):
@@ -96,6 +97,7 @@ class Netlist(NamedTuple):
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     gates: tuple[Gate, ...]
+    constants: tuple[tuple[str, bool], ...] = ()  # signals, which no fault can change
 
 
 @attrs.frozen(repr=False, slots=False)

@@ -10,13 +10,14 @@ from tms import Formula, all_of, any_of, iff
 from .model import BOOLEAN, Component, Equals, Gate, Model, ModelError, Netlist, Term, proposition
 
 FAULT_PROBABILITY = 0.01
+_Cube = tuple[tuple[int, int], ...]  # inputs by place, with their values
 
 # kind: (least inputs, most inputs)
 ARITIES = {
     **dict.fromkeys(("and", "nand", "or", "nor", "xor", "xnor"), (1, 100_000)),
     **dict.fromkeys(("buf", "not"), (1, 1)),
-    **dict.fromkeys(("gnd", "vdd"), (0, 0)),
-    "mux": (3, 3),
+    "mux": (3, 3),  # the select, and the inputs for when it is 0 and 1
+    "lut": (1, 16),
 }
 
 
@@ -43,9 +44,38 @@ def ordered(gates: Sequence[Gate], inputs: Collection[str], file: str) -> tuple[
         raise ModelError(f"{gate.name!r} is on a loop with no flip-flop", file, gate.line) from None
 
 
+def _cover(needed: int, allowed: int, inputs: int) -> tuple[list[_Cube], int]:
+    """Prime cubes that hold all `needed` rows of a table and only `allowed` ones, and their rows.
+
+    This is Minato and Morreale's recursion on the last input. Short cubes make short clauses, so
+    the gate propagates from as few inputs as decide it.
+    """
+    everything = (1 << (1 << inputs)) - 1
+    if not needed or allowed == everything:
+        return ([()], everything) if needed else ([], 0)
+    last = inputs - 1
+    half = 1 << last
+    (needed_1, needed_0), (allowed_1, allowed_0) = (divmod(x, 1 << half) for x in (needed, allowed))
+    cubes_0, rows_0 = _cover(needed_0 & ~allowed_1, allowed_0, last)
+    cubes_1, rows_1 = _cover(needed_1 & ~allowed_0, allowed_1, last)
+    cubes, rows = _cover(needed_0 & ~rows_0 | needed_1 & ~rows_1, allowed_0 & allowed_1, last)
+    cubes += [(*cube, (last, 0)) for cube in cubes_0] + [(*cube, (last, 1)) for cube in cubes_1]
+    return cubes, (rows | rows_0) | (rows | rows_1) << half
+
+
 def _behaviour(gate: Gate, high: Mapping[str, Formula], low: Mapping[str, Formula]) -> Formula:
     on, off = high[gate.output], low[gate.output]
-    if gate.kind in ("nand", "or", "xnor", "not", "gnd"):
+    if gate.kind == "lut":
+        signals = [(high[signal], low[signal]) for signal in gate.inputs]
+        zeros = ~gate.table & (1 << (1 << len(signals))) - 1
+        return all_of(
+            *(
+                any_of(output, *(signals[i][value] for i, value in cube))
+                for output, rows in ((on, gate.table), (off, zeros))
+                for cube in _cover(rows, rows, len(signals))[0]
+            )
+        )
+    if gate.kind in ("nand", "or", "xnor", "not"):
         on, off = off, on
     if gate.kind in ("xor", "xnor"):
         parts = [off, *(high[signal] for signal in gate.inputs)]
@@ -69,7 +99,8 @@ def _behaviour(gate: Gate, high: Mapping[str, Formula], low: Mapping[str, Formul
 
 def as_model(name: str, netlist: Netlist, file: str | None = None) -> Model:
     ports = dict.fromkeys([*netlist.inputs, *netlist.outputs], BOOLEAN)
-    inner = {gate.output: BOOLEAN for gate in netlist.gates if gate.output not in ports}
+    driven = [*(gate.output for gate in netlist.gates), *dict(netlist.constants)]
+    inner = {signal: BOOLEAN for signal in driven if signal not in ports}
     high = {signal: proposition(Equals(Term(signal), "true")) for signal in [*ports, *inner]}
     low = {signal: ~formula for signal, formula in high.items()}
     free, initial, faults = all_of(), {"ok": 1.0}, {"faulty": FAULT_PROBABILITY}
@@ -79,4 +110,8 @@ def as_model(name: str, netlist: Netlist, file: str | None = None) -> Model:
         )
         for gate in netlist.gates
     }
-    return Model(name, {}, ports, inner, components, netlist=netlist, file=file)
+    constants = {
+        f"constant {signal}": (high if value else low)[signal]
+        for signal, value in netlist.constants
+    }
+    return Model(name, {}, ports, inner, components, constants, netlist=netlist, file=file)

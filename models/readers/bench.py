@@ -1,54 +1,116 @@
-"""ISCAS `.bench` netlists. A flip-flop is cut: its output is an input, and its input an output."""
+"""ISCAS `.bench` netlists, with ABC's extensions.
+
+A flip-flop is cut: its output is an input, and what feeds it an output.
+"""
 
 from __future__ import annotations
 
 import re
 
 from tms.errors import brief, did_you_mean
+from tms.files import warn
 
 from ..model import Gate, ModelError, Netlist
 from ..netlist import ARITIES, ordered
 
 _SIGNAL = r"[^\s(),=]+"
 _PORT = re.compile(rf"(input|output)\s*\(\s*({_SIGNAL})\s*\)", re.IGNORECASE)
-_GATE = re.compile(rf"({_SIGNAL})\s*=\s*(\w+)\s*(?:\(([^()=]*)\))?")
+_GATE = re.compile(rf"({_SIGNAL})\s*=\s*(\w+)(?:\s+(0[xX][\da-fA-F]+))?\s*(?:\(([^()=]*)\))?")
 _SPELLINGS = {"buff": "buf", "nxor": "xnor", "inv": "not"}
-_FLIP_FLOPS = ("dff", "dff0", "dff1")
+_FLIP_FLOPS = {"dff": 1, "dff0": 1, "dff1": 1, "dffrse": 5}  # with their numbers of inputs
+_CONSTANTS = {"gnd": False, "vdd": True}
+_BY_ABC = re.compile(r"(?m)^\s*#.*\bwritten by ABC\b")
+_MUX_ORDER = re.compile(r"(?im)^\s*#\s*mux:\s*first when ([01])\s*$")
+
+
+class _Reader:
+    def __init__(self, text: str, file: str) -> None:
+        self.file = file
+        self.inputs: dict[str, None] = {}
+        self.outputs: dict[str, int] = {}  # with their lines
+        self.gates: list[Gate] = []
+        self.constants: dict[str, bool] = {}
+        self.driven: set[str] = set()
+        stated = _MUX_ORDER.search(text)
+        # The value of `s` at which MUX(s, a, b) gives `a`, if the file shows it.
+        self.picks_first = int(stated[1]) if stated else 1 if _BY_ABC.search(text) else None
+
+    def drive(self, signal: str, line: int) -> None:
+        if signal in self.driven:
+            raise ModelError(f"the signal {signal!r} is driven twice", self.file, line)
+        self.driven.add(signal)
+
+    def statement(self, statement: str, line: int) -> None:
+        if port := _PORT.fullmatch(statement):
+            if port[1].lower() == "output":
+                self.outputs[port[2]] = line
+            elif port[2] not in self.inputs:
+                self.drive(port[2], line)
+                self.inputs[port[2]] = None
+            return
+        gate = _GATE.fullmatch(statement)
+        listed = gate and gate[4] and gate[4].strip()
+        operands = tuple(map(str.strip, listed.split(","))) if listed else ()
+        if not gate or not all(operands) or (gate[2].lower() == "lut") != bool(gate[3]):
+            forms = "INPUT(x), OUTPUT(x), y = GATE(a, b) or y = LUT 0x8 (a, b)"
+            raise ModelError(f"expected {forms}, not {brief(statement)}", self.file, line)
+        self.drive(gate[1], line)
+        kind = _SPELLINGS.get(gate[2].lower(), gate[2].lower())
+        self.define(Gate(gate[1], kind, gate[1], operands, line, int(gate[3] or "0", 16)), line)
+
+    def define(self, gate: Gate, line: int) -> None:
+        kind, count = gate.kind, len(gate.inputs)
+        if gate.table.bit_length() > 1 << min(count, 30):
+            cause = f"the table of {gate.name!r} has more rows than its {count} inputs give"
+            raise ModelError(cause, self.file, line)
+        if not count and kind in (*_CONSTANTS, "lut"):
+            self.constants[gate.output] = _CONSTANTS.get(kind, bool(gate.table))
+        elif kind in ARITIES:
+            self.gates.append(self.in_our_order(gate) if kind == "mux" else gate)
+        elif count == _FLIP_FLOPS.get(kind):
+            self.inputs[gate.output] = None
+            data, *controls = gate.inputs
+            for signal in [data, *(each for each in controls if each.lower() not in _CONSTANTS)]:
+                self.outputs[signal] = line
+        elif kind in _FLIP_FLOPS or kind in _CONSTANTS:
+            raise ModelError(f"a {kind.upper()} cannot have {count} inputs", self.file, line)
+        else:
+            hint = did_you_mean(kind, [known.upper() for known in [*ARITIES, "dff"]])
+            raise ModelError(f"unknown gate {brief(kind.upper())}{hint}", self.file, line)
+
+    def in_our_order(self, mux: Gate) -> Gate:
+        if self.picks_first is None:
+            self.picks_first = 0
+            cause = (
+                "tools differ on MUX(s, a, b): it is read as a when s is 0. For a when s is 1, as "
+                "ABC has it, add the line '# mux: first when 1'; with 0, that line ends this warning"
+            )
+            warn(cause, self.file, mux.line)
+        select, *data = mux.inputs or ("",)
+        return mux._replace(inputs=(select, *data[::-1])) if self.picks_first and data else mux
+
+    def netlist(self) -> Netlist:
+        if not self.gates:
+            raise ModelError("the netlist has no gates", self.file, 1)
+        uses = [(signal, gate.line) for gate in self.gates for signal in gate.inputs]
+        for signal, line in [*uses, *self.outputs.items()]:
+            if signal in self.driven:
+                continue
+            self.driven.add(signal)
+            if signal.lower() in _CONSTANTS:
+                self.constants[signal] = _CONSTANTS[signal.lower()]
+            else:
+                warn(f"nothing drives {signal!r}, so it is taken for an input", self.file, line)
+                self.inputs[signal] = None
+        gates = ordered(self.gates, self.inputs.keys() | self.constants.keys(), self.file)
+        return Netlist(
+            tuple(self.inputs), tuple(self.outputs), gates, tuple(self.constants.items())
+        )
 
 
 def read_bench(text: str, file: str) -> Netlist:
-    inputs: dict[str, int] = {}  # signal to line
-    outputs: dict[str, int] = {}
-    gates = []
+    reader = _Reader(text, file)
     for number, line in enumerate(text.split("\n"), 1):
-        statement = line.partition("#")[0].strip().removesuffix(";").rstrip()
-        if not statement:
-            continue
-        if port := _PORT.fullmatch(statement):
-            (inputs if port[1].lower() == "input" else outputs)[port[2]] = number
-            continue
-        gate = _GATE.fullmatch(statement)
-        operands = tuple(map(str.strip, gate[3].split(","))) if gate and gate[3] else ()
-        if not gate or not all(operands):
-            cause = f"expected INPUT(x), OUTPUT(x) or y = GATE(a, b), not {brief(statement)}"
-            raise ModelError(cause, file, number)
-        kind = _SPELLINGS.get(gate[2].lower(), gate[2].lower())
-        if kind in ARITIES:
-            gates.append(Gate(gate[1], kind, gate[1], operands, number))
-        elif kind not in _FLIP_FLOPS:
-            hint = did_you_mean(gate[2], [known.upper() for known in [*ARITIES, "dff"]])
-            raise ModelError(f"unknown gate {brief(gate[2])}{hint}", file, number)
-        elif len(operands) != 1:
-            raise ModelError(f"a flip-flop has one input, not {len(operands)}", file, number)
-        elif gate[1] in inputs:
-            raise ModelError(f"the signal {gate[1]!r} is driven twice", file, number)
-        else:
-            inputs[gate[1]] = outputs[operands[0]] = number
-    if not gates:
-        raise ModelError("the netlist has no gates", file, 1)
-    netlist = Netlist(tuple(inputs), tuple(outputs), ordered(gates, inputs, file))
-    driven = {gate.output for gate in gates} | set(inputs)
-    for signal, number in outputs.items():
-        if signal not in driven:
-            raise ModelError(f"the signal {signal!r} is never defined", file, number)
-    return netlist
+        if statement := line.partition("#")[0].strip().removesuffix(";").rstrip():
+            reader.statement(statement, number)
+    return reader.netlist()

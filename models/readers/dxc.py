@@ -6,6 +6,7 @@ import re
 
 from tms import InputError
 from tms.errors import brief
+from tms.files import warn
 
 from ..model import Gate, ModelError, Netlist
 from ..netlist import ordered
@@ -14,7 +15,7 @@ from .markup import Element
 
 _GATE_TYPE = re.compile(r"(and|nand|or|nor|xor|xnor)(\d{1,5})|(inverter)|buffer")
 _SENSORS = re.compile(r"sensors\s*@\s*[\d.]+\s*\{([^{}]*)\}", re.IGNORECASE)
-_KEYWORDS = ("sensors", "faultinjection", "ambiguitygroup", "normalizationfactor", "command")
+_KEYWORDS = ("sensors", "faultinjection", "ambiguitygroup", "normalizationfactor")
 
 
 def read_circuit(root: Element) -> Netlist:
@@ -40,6 +41,9 @@ def read_circuit(root: Element) -> Netlist:
         for name, kind in kinds.items()
         if kind not in ("wire", "port", "probe")
     ]
+    for pin in sorted(nets.keys() - {pin for gate in gates for pin in _pins(gate, nets)}):
+        if kinds.get(pin.rpartition(".")[0], "port") not in ("wire", "port", "probe"):
+            raise parts[pin].error(f"the pin {pin!r} is none that its gate has")
     if not gates:
         raise ModelError("the circuit has no gates", root.file, root.line)
     driven = {gate.output for gate in gates}
@@ -49,13 +53,21 @@ def read_circuit(root: Element) -> Netlist:
     return Netlist(tuple(inputs), outputs, ordered(gates, inputs, root.file))
 
 
+def _pins(gate: Gate, nets: dict[str, str]) -> list[str]:
+    return [f"{gate.name}.o", *_input_pins(gate.name, len(gate.inputs), nets)]
+
+
+def _input_pins(name: str, count: int, nets: dict[str, str]) -> list[str]:
+    if count == 1 and f"{name}.i" in nets:
+        return [f"{name}.i"]
+    return [f"{name}.i{i + 1}" for i in range(count)]
+
+
 def _gate(name: str, kind: str, element: Element, nets: dict[str, str]) -> Gate:
     match = _GATE_TYPE.fullmatch(kind)
     if not match:
         raise element.error(f"{name!r} has the unknown type {brief(kind)}")
-    pins = [f"{name}.i{i + 1}" for i in range(int(match[2] or 1))]
-    if len(pins) == 1 and f"{name}.i" in nets:
-        pins = [f"{name}.i"]
+    pins = _input_pins(name, int(match[2] or 1), nets)
     for pin in [f"{name}.o", *pins]:
         if pin not in nets:
             raise element.error(f"the pin {pin!r} is not connected")
@@ -74,6 +86,8 @@ def read_sensors(text: str, file: str) -> Table:
         statement = statement.strip()
         if statement.lower().startswith("sensors"):
             last = statement, start
+        elif statement.lower().startswith("command"):
+            warn("a circuit takes no commands, so this one is not read", file, start)
         elif statement and not statement.lower().startswith(_KEYWORDS):
             raise InputError(f"unknown statement {brief(statement)}", file, start)
     if rest.strip():

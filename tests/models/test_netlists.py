@@ -5,9 +5,10 @@ import pytest
 from benchmarks.data import DATA
 from data import needs_data
 from texts import DXC
-from tms import InputError
+from tms import InputError, InputWarning
 from tms.models import load, load_observations
 from tms.models.theory import Theory
+from tms.solvers import Diagnoser
 
 FUNCTIONS = {
     "AND": all,
@@ -21,15 +22,27 @@ CASES = [(kind, count, f) for kind, f in FUNCTIONS.items() for count in (1, 2, 3
     ("NOT", 1, lambda bits: not bits[0]),
     ("BUFF", 1, lambda bits: bits[0]),
     ("MUX", 3, lambda bits: bits[1 + bits[0]]),
-    ("gnd", 0, lambda bits: 0),
-    ("vdd", 0, lambda bits: 1),
+]
+TABLES = [
+    (0x2, 2),
+    (0x1, 1),
+    (0xD8, 3),
+    (0x0, 2),
+    (0xF, 2),
+    (0x6996, 4),
+    (0x8123_4567_89AB_CDE0, 6),
+]
+CASES += [
+    (f"LUT {t:#x} ", n, lambda bits, t=t: t >> sum(bit << i for i, bit in enumerate(bits)) & 1)
+    for t, n in TABLES
 ]
 
 
 @pytest.mark.parametrize(("kind", "count", "function"), CASES)
 def test_gates_compute_their_functions(write, kind, count, function):
     names = [str(i) for i in range(count)]
-    text = f"OUTPUT(y)\ny = {kind}({', '.join(names)})\n" + "".join(f"input({n})\n" for n in names)
+    text = f"# mux: first when 0\nOUTPUT(y)\ny = {kind}({', '.join(names)})\n"
+    text += "".join(f"input({n})\n" for n in names)
     theory = Theory(load(write("g.bench", text)))
     engine = theory.engine()
     for bits in product((0, 1), repeat=count):
@@ -42,17 +55,60 @@ def test_gates_compute_their_functions(write, kind, count, function):
     ("body", "message"),
     [
         ("y = NAN(a, a)", ":2: unknown gate 'NAN'; did you mean 'NAND'"),
-        ("y = AND(a, b)", ":2: the signal 'b' is never defined"),
+        ("y = LUT 0x12 (a, a)", ":2: the table of 'y' has more rows"),
+        ("y = LUT(a, a)", ":2: expected"),
+        ("y = DFF(a, a)", ":2: a DFF cannot have 2 inputs"),
+        ("a = DFF(y)", ":2: the signal 'a' is driven twice"),
         ("y = NOT(a)\ny = NOT(a)", ":3: the signal 'y' is driven twice"),
         ("y = NOT(a, a)", ":2: .* cannot have 2 inputs"),
         ("y = AND(a, y)", ":2: .* loop"),
         ("y = AND(a,", ":2: expected"),
-        ("y = NOT(a)\nOUTPUT(z)", ":3: the signal 'z' is never defined"),
     ],
 )
 def test_bad_netlists(write, body, message):
     with pytest.raises(InputError, match=message):
         load(write("bad.bench", f"INPUT(a)\n{body}\n"))
+
+
+def outputs(model, **inputs):
+    """The signals that a healthy netlist makes true."""
+    theory = Theory(model)
+    engine = theory.engine()
+    engine.assume(*(modes["ok"] for modes in theory.modes.values()))
+    engine.assume(
+        *theory.assignment({name: ("false", "true")[bit] for name, bit in inputs.items()})
+    )
+    return {name for name in model.domains if engine.value(f"{name} = true")} - set(inputs)
+
+
+def test_the_order_of_a_mux_is_said_chosen_or_abcs(write):
+    body = "INPUT(s)\nINPUT(a)\nINPUT(b)\ny = MUX(s, a, b)\n"
+    with pytest.warns(InputWarning, match=r":4: .* a when s is 0\. .*# mux: first when 1"):
+        assert outputs(load(write("m.bench", body)), s=0, a=1, b=0) == {"y"}
+    for head in ("# mux: first when 1\n", '# Benchmark "m" written by ABC on Monday\n'):
+        model = load(write("m.bench", head + body))
+        assert (outputs(model, s=1, a=1, b=0), outputs(model, s=0, a=1, b=0)) == ({"y"}, set())
+
+
+def test_what_abc_writes_and_a_constant_is_no_suspect(write):
+    text = "INPUT(a)\nOUTPUT(y)\nOUTPUT(k)\nq = DFFRSE( y, gnd, gnd, gnd, gnd )\nk = vdd\n"
+    model = load(write("m.bench", text + "n = LUT 0x2 ( a, q )\ny = LUT 0x20 ( n, gnd, vdd )\n"))
+    assert (list(model.observables), list(model.components)) == (["a", "q", "y", "k"], ["n", "y"])
+    assert outputs(model, a=1, q=0) == {"n", "y", "k", "vdd"}
+    found = Diagnoser(model).minimum({"a": 1, "q": 0, "y": 0})
+    assert sorted(name for each in found for name in each.faults) == ["n", "y"]
+    assert Diagnoser(model).minimum({"k": 0}) == []
+
+
+def test_a_table_propagates_from_the_inputs_that_decide_it(write):
+    model = load(write("m.bench", "INPUT(a)\nINPUT(b)\nINPUT(c)\ny = LUT 0xfe (a, b, c)\n"))
+    assert outputs(model, b=1) == {"y"}
+
+
+def test_an_undriven_net_is_an_input(write):
+    with pytest.warns(InputWarning, match=":2: nothing drives 'b'"):
+        model = load(write("m.bench", "INPUT(a)\ny = AND(a, b)\n"))
+    assert Diagnoser(model).minimum({"a": 1, "y": 0})[0].faults == {}
 
 
 def test_flip_flops_are_cut(write):
@@ -111,3 +167,7 @@ def test_a_dxc_circuit(write):
         load(write("m.xml", DXC.replace("inverter", "latch")))
     with pytest.raises(InputError, match=r":4: the pin 'g.i2' is not connected"):
         load(write("m.xml", DXC.replace("inverter", "and2")))
+    with pytest.raises(InputError, match=r"the pin 'g.i2' is none that its gate has"):
+        pin = "<component><name>g.i2</name><componentType>wire</componentType></component>"
+        link = "<connection><c1>g.i2</c1><c2>a</c2></connection>"
+        load(write("m.xml", DXC.replace("</system>", f"{pin}{link}</system>")))
