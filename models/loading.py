@@ -20,19 +20,38 @@ from .readers.xmpl import read_xmpl
 
 _LARGEST_FILE = 64 * files.MEGABYTE
 _LOOKS_LIKE_BENCH = re.compile(r"(?im)^[ \t]*(input|output)[ \t]*\(")
+_COMPILE = "which is not read: have Livingstone's tools write .xmpl in the ci: dialect, or .l2"
+_OTHER_LANGUAGES = {
+    ".jmpl": f"JMPL, Livingstone's modelling language, {_COMPILE}",
+    ".smpl": f"SMPL, a dialect of Livingstone's models, {_COMPILE}",
+    ".blif": "BLIF, which is not read: ABC's write_bench converts it",
+    ".v": "Verilog, which is not read: ABC's write_bench converts it",
+}
+_OTHER_ROOTS = {
+    **dict.fromkeys(["mplmodel", "xmpl"], f"the mplModel dialect of XMPL, {_COMPILE}"),
+    "mplharness": "a Livingstone harness: load the .xmpl model beside it",
+    "mplinit": "a Livingstone initial state: load the .xmpl model beside it",
+}
 EXAMPLES = Path(__file__).with_name("examples")
 
 
 def load(path: files.Source) -> Model:
     """Read a component model: native YAML or JSON, `.bench`, DXC, `.xmpl`, `.l2` or `.l2s`."""
     file, suffix = files.label(path), files.suffix(path)
+    if suffix in _OTHER_LANGUAGES:
+        raise ModelError(f"this is {_OTHER_LANGUAGES[suffix]}", file)
     text = decode_markup(files.read_bytes(path, _LARGEST_FILE), file)
     name = Path(file).name.partition(".")[0] or "model"
     start = text.lstrip()[:4]
     if start.startswith("<"):
         root = parse_markup(text, file)
-        if root.tag == "xmpl":
+        if root.tag == "xmpl" and not root.all("mplmodel"):
             return read_xmpl(root).as_model(name)
+        if root.tag in _OTHER_ROOTS:
+            raise ModelError(f"this is {_OTHER_ROOTS[root.tag]}", file, root.line)
+        if not any(root.descendants("system")):
+            cause = f"<{root.tag}> is neither Livingstone's <xmpl> nor holds a DXC <system>"
+            raise ModelError(cause, file, root.line)
         return as_model(name, read_circuit(root), file)
     if suffix in (".l2", ".l2s") or start.upper() == "L211":
         return read_l2(text, file).as_model(name)

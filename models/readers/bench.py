@@ -83,7 +83,7 @@ class _Reader:
             self.picks_first = 0
             cause = (
                 "tools differ on MUX(s, a, b): it is read as a when s is 0. For a when s is 1, as "
-                "ABC has it, add the line '# mux: first when 1'; with 0, that line ends this warning"
+                "ABC has it, add the line '# mux: first when 1'; with 0, it ends this warning"
             )
             warn(cause, self.file, mux.line)
         select, *data = mux.inputs or ("",)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from tms.errors import brief
@@ -11,40 +12,71 @@ from ..model import Domain, ModelError
 from .livingstone import Clause, Description, Move, Proposition
 
 _T = TypeVar("_T")
-_SHORT_NAMES = {"commands": "cm"}  # in `.l2s`; the other sections go by their first letter
+_Line = tuple[int, list[str]]
+_SECTIONS = "enums variables propositions clauses background transitions modes observed initial"
+# A title may be cut to its first letter or two, as in `.l2s`.
+_TITLES = {name[:size]: name for name in _SECTIONS.split() for size in (1, 2, None)}
+_TITLES |= dict.fromkeys(["commands", "co", "cm"], "commands")
 
 
 class _Lines:
+    """The file's sections, which can stand in any order, read one at a time."""
+
     def __init__(self, text: str, file: str) -> None:
         self.file = file
-        self.lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1)]
-        self.lines.reverse()
         self.number = 1
         self.named = False  # whether the current section has names
+        self.lines: list[_Line] = []  # the rest of the current section, last first
+        self.sections: dict[str, tuple[_Line, list[_Line]]] = {}  # the title, and what is under it
+        lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+        if not lines or lines[0][1][0].upper() != "L211":
+            raise self.error("expected the format's mark, L211")
+        body: list[_Line] | None = None
+        for self.number, words in lines[1:]:
+            name = _TITLES.get(words[0].lower().removeprefix("dbg_")) if len(words) == 1 else None
+            if name in self.sections:
+                raise self.error(f"the section {name!r} is repeated")
+            if name:
+                body = []
+                self.sections[name] = (self.number, words), body
+            elif body is None:
+                raise self.error(f"expected a section's title, not {brief(words[0])}")
+            else:
+                body.append((self.number, words))
+        self.last = self.number
 
     def error(self, cause: str) -> ModelError:
         return ModelError(cause, self.file, self.number)
 
-    def words(self, least: int = 1) -> list[str]:
-        while self.lines and not self.lines[-1][1]:
-            self.lines.pop()
+    def words(self, least: int = 1, most: float = math.inf) -> list[str]:
         if not self.lines:
-            raise self.error("the model ends too early: is the file cut off?")
+            hint = ": is the file cut off?" * (self.number == self.last)
+            raise self.error(f"the section ends too early{hint}")
         self.number, words = self.lines.pop()
-        if len(words) < least:
-            raise self.error(f"expected at least {least} fields")
+        if not least <= len(words) <= most:
+            raise self.error(f"expected {'at least ' * (most > least)}{least} fields")
         return words
 
-    def optional_ids(self) -> list[str]:
-        """A line of ids, which is blank if there are none."""
-        following = next((words for _, words in reversed(self.lines) if words), [""])
-        return self.words() if following[0].isdigit() else []
+    def rest(self) -> Iterator[str]:
+        while self.lines:
+            yield from self.words()
 
-    def section(self, name: str) -> None:
-        title = self.words()[0].lower()
-        self.named = title.startswith("dbg_")
-        if title.removeprefix("dbg_") not in (name, _SHORT_NAMES.get(name, name[0]), name[:2]):
-            raise self.error(f"expected the section {name!r}, not {brief(title)}")
+    def section(self, name: str, is_needed: bool = True) -> bool:
+        """Finish the current section, and begin this one if it is there."""
+        self.finish()
+        if name not in self.sections:
+            self.number = self.last
+            if is_needed:
+                raise self.error(f"there is no section {name!r}: is the file cut off?")
+            return False
+        (self.number, [title]), body = self.sections[name]
+        self.named = title.lower().startswith("dbg_")
+        self.lines = body[::-1]
+        return True
+
+    def finish(self) -> None:
+        if self.lines:
+            raise self.error(f"expected a section's title, not {brief(self.words()[0])}")
 
     def integer(self, word: str) -> int:
         if not (word.isascii() and word.isdigit() and len(word) < 10):
@@ -52,7 +84,7 @@ class _Lines:
         return int(word)
 
     def count(self) -> range:
-        return range(self.integer(self.words()[0]))
+        return range(self.integer(self.words(1, 1)[0]))
 
     def pick(self, word: str, items: Sequence[_T], what: str) -> _T:
         if self.integer(word) >= len(items):
@@ -62,43 +94,71 @@ class _Lines:
 
 def read_l2(text: str, file: str) -> Description:
     lines = _Lines(text, file)
-    if lines.words()[0].upper() != "L211":
-        raise lines.error("expected the format's mark, L211")
     description = Description(file)
     variables = _variables(lines, description)
     clauses = _clauses(lines, _propositions(lines, description, variables))
     lines.section("background")
-    description.clauses = [lines.pick(lines.words()[0], clauses, "clause") for _ in lines.count()]
+    for _ in lines.count():
+        description.clauses.append(lines.pick(lines.words(1, 1)[0], clauses, "clause"))
+    _transitions(lines, description, variables, clauses)
+    _roles(lines, description, variables)
+    for _ in lines.count() if lines.section("initial", is_needed=False) else ():
+        left, right = lines.words(2, 2)
+        variable = lines.pick(left, variables, "variable")
+        value = lines.pick(right, description.domains[variable], "value")
+        description.start(variable, value, file, lines.number)
+    lines.finish()
+    return description
+
+
+def _transitions(
+    lines: _Lines, description: Description, variables: list[str], clauses: list[tuple[str, Clause]]
+) -> None:
     lines.section("transitions")
     for is_failure, count in enumerate((lines.count(), lines.count())):
         for _ in count:
             words = lines.words(3 + lines.named + is_failure)[lines.named :]
             variable = lines.pick(words[0], variables, "variable")
             domain = description.domains[variable]
-            source = "*" if is_failure else lines.pick(words[1], domain, "mode")
+            source = "*" if words[1] == "*" else lines.pick(words[1], domain, "mode")
             target = lines.pick(words[2], domain, "mode")
             rank = min(300, lines.integer(words[3])) if is_failure else None
             guards = [lines.pick(word, clauses, "clause")[1] for word in words[3 + is_failure :]]
             description.moves.append(Move(variable, source, target, guards, rank, lines.number))
-    roles = []
-    for section in ("modes", "commands", "observed"):
-        lines.section(section)
-        roles.append([lines.pick(word, variables, "variable") for word in lines.optional_ids()])
-    description.components = {variable: variable.removesuffix(".mode") for variable in roles[0]}
-    description.commands, description.observed = map(dict.fromkeys, roles[1:])
+
+
+def _roles(lines: _Lines, description: Description, variables: list[str]) -> None:
+    """A section that is left out is inferred, so that a script can still name what it needs.
+
+    The modes are then the variables with transitions, the commands those in guards that can be
+    `noCommand`, and any other variable can be observed.
+    """
+
+    def listed(section: str) -> dict[str, None]:
+        lines.section(section, is_needed=False)
+        return dict.fromkeys(lines.pick(word, variables, "variable") for word in lines.rest())
+
+    modes = listed("modes") or dict.fromkeys(move.variable for move in description.moves)
+    description.components = {variable: variable.removesuffix(".mode") for variable in modes}
+    description.commands, description.observed = listed("commands"), listed("observed")
     if len(set(description.components.values())) < len(description.components):
         raise lines.error("two mode variables belong to components of the same name")
     if description.commands.keys() & description.components.keys():
         raise lines.error("a mode variable cannot be a command")
     for move in description.moves:
         if move.variable not in description.components:
-            raise ModelError(f"{move.variable} is not a mode variable", file, move.line)
-    lines.section("initial")
-    for _ in lines.count():
-        words = lines.words(2)
-        variable = lines.pick(words[0], variables, "variable")
-        description.initial[variable] = lines.pick(words[1], description.domains[variable], "value")
-    return description
+            raise ModelError(f"{move.variable} is not a mode variable", lines.file, move.line)
+    if "commands" not in lines.sections:
+        guards = (clause for move in description.moves for clause in move.guards)
+        named = {part.variable for clause in guards for part in clause} - modes.keys()
+        description.commands = {
+            variable: None
+            for variable in variables
+            if variable in named and "noCommand" in description.domains[variable]
+        }
+    if "observed" not in lines.sections:
+        special = modes.keys() | description.commands.keys()
+        description.observed = {variable: None for variable in variables if variable not in special}
 
 
 def _variables(lines: _Lines, description: Description) -> list[str]:
@@ -116,7 +176,7 @@ def _variables(lines: _Lines, description: Description) -> list[str]:
             raise lines.error(f"expected a name and {size} different members")
     lines.section("variables")
     for index in lines.count():
-        words = lines.words(1 + lines.named)
+        words = lines.words(1 + lines.named, 1 + lines.named)
         name = words[1] if lines.named else str(index)
         if name in description.domains:
             raise lines.error(f"the variable {name} is declared twice")
@@ -127,9 +187,9 @@ def _variables(lines: _Lines, description: Description) -> list[str]:
 def _propositions(lines: _Lines, description: Description, names: list[str]) -> list[Proposition]:
     lines.section("propositions")
     found = []
-    for block, count in enumerate(list(map(lines.integer, lines.words(4)[:4]))):
+    for block, count in enumerate(list(map(lines.integer, lines.words(4, 4)))):
         for _ in range(count):
-            left, right, *_ = lines.words(2)
+            left, right = lines.words(2, 2)
             variable = lines.pick(left, names, "variable")
             choices = names if block >= 2 else description.domains[variable]
             other = lines.pick(right, choices, "variable" if block >= 2 else "value")

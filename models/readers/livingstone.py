@@ -41,7 +41,7 @@ class Move(NamedTuple):
     """A nominal transition, or with a `rank` a failure. Its guard is stored negated."""
 
     variable: str
-    source: str
+    source: str  # or "*"
     target: str
     guards: list[Clause]
     rank: int | None
@@ -58,6 +58,16 @@ class Description:
     initial: dict[str, str] = attrs.Factory(dict)
     clauses: list[tuple[str, Clause]] = attrs.Factory(list)  # each with its owner
     moves: list[Move] = attrs.Factory(list)
+
+    def start(self, variable: str, value: str, file: str, line: int) -> None:
+        """Take an initial value. The modes, commands and observables must be known."""
+        is_idle = variable in self.commands and value in ("noCommand", self.domains[variable][0])
+        if not (is_idle or variable in self.components or variable in self.observed):
+            cause = f"{variable} is neither a mode nor observed, so its initial value is not used"
+            files.warn(cause, file, line)
+        if self.initial.get(variable, value) != value:
+            files.warn(f"this replaces an earlier initial value of {variable}", file, line)
+        self.initial[variable] = value
 
     def term(self, variable: str) -> Term:
         return Term(self.components.get(variable, variable), variable in self.components)
@@ -131,10 +141,15 @@ class Description:
             if move.rank is not None:
                 if any(move.guards):
                     files.warn("the guard of this failure is ignored", self.file, move.line)
+                if move.source != "*":
+                    cause = f"this failure can happen in any mode, not only in {move.source}"
+                    files.warn(cause, self.file, move.line)
                 faults[move.target] = max(10.0**-move.rank, faults.get(move.target, 0))
-            elif move.source != move.target:
+            else:
                 transitions += [
-                    Transition(move.source, move.target, self.guard(clause), move.line)
+                    Transition(source, move.target, self.guard(clause), move.line)
+                    for source in (domain if move.source == "*" else [move.source])
+                    if source != move.target
                     for clause in move.guards or [()]
                 ]
         excess = max(1, sum(faults.values()) / _MOST_FAULT_PROBABILITY)

@@ -14,6 +14,13 @@ from .livingstone import Clause, Description, Move, Proposition
 from .markup import Element, decode_markup, parse_markup
 
 _RANKS = {"likely": 1, "lesslikely": 2, "unlikely": 3, "rare": 4, "unknownfaultrank": 10}
+_ANYWHERE = {"componentinstance", "component", "attributetype", "cmd", "obs", "assign"}
+_ANYWHERE |= {"mplharness", "mplinit", "documentation"}
+_PARENTS = {
+    **dict.fromkeys(["attribute", "statevector", "transition"], ("component",)),
+    "clause": ("component", "transition"),
+    "term": ("clause",),
+}
 _T = TypeVar("_T")
 
 
@@ -37,18 +44,33 @@ def _companions(file: str) -> Iterator[Element]:
             yield parse_markup(decode_markup(data, str(path)), str(path))
 
 
+def _warn_of_unread(document: Element) -> None:
+    waiting, seen = [document], set()
+    while waiting:
+        parent = waiting.pop()
+        waiting += reversed(parent.children)
+        for child in parent.children:
+            is_read = child.tag in _ANYWHERE or parent.tag in _PARENTS.get(child.tag, ())
+            if not is_read and (place := (child.tag, parent.tag)) not in seen:
+                seen.add(place)
+                files.warn(f"<{child.tag}> in <{parent.tag}> is not read", child.file, child.line)
+
+
 def read_xmpl(root: Element) -> Description:
     description = Description(root.file)
-    types = {
-        element.attribute("name"): tuple(dict.fromkeys(element.attribute("members").split()))
-        for element in root.descendants("attributetype")
-    }
+    types: dict[str, tuple[str, ...]] = {}
+    for element in root.descendants("attributetype"):
+        members = tuple(dict.fromkeys(element.attribute("members").split()))
+        if types.setdefault(element.attribute("name"), members) != members:
+            raise element.error(f"the type {element.attribute('name')} is declared twice")
     components = list(root.descendants("component"))
     for component in components:
         name = component.attribute("name")
         for element in component.all("attribute"):
             domain = _known(element.attribute("type"), types, "type", element)
-            description.domains[f"{name}.{element.attribute('name')}"] = domain
+            variable = f"{name}.{element.attribute('name')}"
+            if description.domains.setdefault(variable, domain) != domain:
+                raise element.error(f"{variable} is declared twice, with different types")
         for element in component.all("statevector"):
             variable = f"{name}.{element.attribute('vars')}"
             _known(variable, description.domains, "mode variable", element)
@@ -61,16 +83,20 @@ def read_xmpl(root: Element) -> Description:
             (name, _clause(c, name, description)) for c in component.all("clause")
         ]
         description.moves += [_move(t, component, description) for t in component.all("transition")]
-    for document in [root, *_companions(root.file)]:
+    documents = [root, *_companions(root.file)]
+    for document in documents:
+        _warn_of_unread(document)
         for tag, listed in (("cmd", description.commands), ("obs", description.observed)):
             for element in document.descendants(tag):
                 _known(element.attribute("name"), description.domains, "variable", element)
                 if tag == "cmd" and element.attribute("name") in description.components:
                     raise element.error("a mode variable cannot be a command")
                 listed[element.attribute("name")] = None
+    for document in documents:
         for element in document.descendants("assign"):
             variable, _, value = map(str.strip, element.attribute("eq").partition("="))
-            description.initial[variable] = _value(value, variable, description, element)
+            value = _value(value, variable, description, element)
+            description.start(variable, value, element.file, element.line)
     if not (description.commands or description.observed):
         files.warn("no commands or observables: is the .hrn file beside the model?", root.file)
     return description
@@ -104,12 +130,13 @@ def _move(element: Element, component: Element, description: Description) -> Mov
     variable = f"{name}.{component.all('statevector')[0].attribute('vars')}"
     target = _value(element.attribute("to"), variable, description, element)
     guards = [_clause(clause, name, description) for clause in element.all("clause")]
-    if "probability" in element.attributes:
-        return Move(variable, "*", target, guards, _rank(element), element.line)
-    if element.attribute("from") == "*":
-        raise element.error("a transition from '*' is a failure and needs a probability")
-    source = _value(element.attribute("from"), variable, description, element)
-    return Move(variable, source, target, guards, None, element.line)
+    rank = _rank(element) if "probability" in element.attributes else None
+    source = element.attribute("from") if rank is None or "from" in element.attributes else "*"
+    if source != "*":
+        source = _value(source, variable, description, element)
+    elif rank is None and not any(guards):
+        raise element.error("a transition from '*' needs a guard or, as a failure, a probability")
+    return Move(variable, source, target, guards, rank, element.line)
 
 
 def _rank(element: Element) -> int:

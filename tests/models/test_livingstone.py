@@ -1,4 +1,5 @@
 import json
+import re
 from functools import cache
 
 import pytest
@@ -117,3 +118,64 @@ def test_a_script_loses_no_command(write):
     for line in ("fc; progress", "fc progress"):
         with pytest.warns(InputWarning, match=":1: .* is not (read|carried out)"):
             assert len(load_scenario(write("s.scr", line), model)) == 1
+
+
+def l2_sections():
+    titles = r"(?m)^(?=(?:dbg_\w+|propositions|background|modes|commands|observed|initial)$)"
+    return {part.split()[0]: part.rstrip() + "\n" for part in re.split(titles, L2)[1:]}
+
+
+def test_l2_sections_stand_in_any_order_and_some_can_be_left_out(write):
+    whole, sections = load(write("m.l2", L2)), l2_sections()
+    assert load(write("m.l2", "L211\n" + "".join(reversed(sections.values())))) == whole
+    for name in ("modes", "commands", "observed"):
+        assert load(write("m.l2", "L211\n" + "".join({**sections, name: ""}.values()))) == whole
+    model = load(write("m.l2", "L211\n" + "".join({**sections, "initial": ""}.values())))
+    assert list(model.components["t.lamp"].initial) == ["off", "on", "blown"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("m.l2", L2.replace("up 2 0", "up 2 *")), ("m.xmpl", XMPL.replace('from="off"', 'from="*"'))],
+    ids=["l2", "xmpl"],
+)
+def test_a_nominal_transition_from_any_mode(write, name, text):
+    lamp = load(write(name, text)).components["t.lamp"]
+    assert [(each.source, each.target) for each in lamp.transitions] == [
+        ("off", "on"),
+        ("blown", "on"),
+    ]
+    assert lamp.faults == {"blown": 0.01}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("m.xmpl", "<mplModel><class/></mplModel>", "the mplModel dialect of XMPL"),
+        ("m.xmpl", "<xmpl><mplModel/></xmpl>", "the mplModel dialect of XMPL"),
+        ("m.jmpl", "class Valve {}", "this is JMPL"),
+        ("m.smpl", "(defcomponent valve)", "this is SMPL"),
+        ("m.hrn", "<mplHarness/>", "a Livingstone harness"),
+        ("m.xml", "<svg/>", "<svg> is neither"),
+        ("m.l2", L2.replace("background\n2", "background\n1"), ":29: expected a section's title"),
+        ("m.l2", L2 + " 1", "expected 2 fields"),
+        ("m.l2", L2 + "\nmodes\n2", "'modes' is repeated"),
+    ],
+    ids=range(9),
+)
+def test_what_is_not_read_is_named(write, name, text, message):
+    with pytest.raises(InputError, match=message):
+        load(write(name, text))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("</ci:component>", "<ci:fact/></ci:component>", ":12: <fact> in <component> is not read"),
+        ('from="*"', 'from="on"', ":9: this failure can happen in any mode"),
+        ("</mplInit>", '<assign eq="t.lamp.mode=on"/></mplInit>', "replaces an earlier initial"),
+    ],
+)
+def test_what_is_passed_over_is_warned_of(write, old, new, message):
+    with pytest.warns(InputWarning, match=message):
+        load(write("m.xmpl", XMPL.replace(old, new)))
