@@ -115,3 +115,11 @@ def test_queries_are_not_passed_over_in_silence(tms_command, write, command):
     write("p", "0\n")
     run = tms_command(command[0], write("q.icnf", "p inccnf\n1 0\na -1 0\n"), *command[1:])
     assert "warning" in run.stderr and "queries of this iCNF file are passed over" in run.stderr
+
+
+def test_help_and_usage_errors(tms_command):
+    assert "estimate" in tms_command("--help").stdout
+    assert "--lenient" in tms_command("estimate", "--help").stdout
+    for arguments in (["solve"], ["estimate", FUEL], ["solve", "f", "--seed", "x"], ["nothing"]):
+        run = tms_command(*arguments)
+        assert run.returncode == 2 and "Error" in run.stderr and "Traceback" not in run.stderr

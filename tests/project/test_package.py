@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -62,3 +64,22 @@ def test_installs_and_runs(repository, tmp_path, route):
     last = run(scripts / "tms", *command, "--html", "run.html", cwd=tmp_path).splitlines()[-1]
     assert json.loads(last)["states"][0]["modes"] == {"valve": "stuck"}
     assert "<script" in (tmp_path / "run.html").read_text()
+
+
+def lowest(requirements):
+    return [re.sub(">=([^,]*).*", r"==\1", requirement) for requirement in requirements]
+
+
+def test_the_lowest_versions_that_are_allowed(repository, tmp_path):
+    """They build the package, and run the tests of the command line, the readers and the manual."""
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    project, tools = settings["project"], settings["build-system"]["requires"]
+    extras = [*project["optional-dependencies"]["plot"], *project["optional-dependencies"]["graph"]]
+    pinned = lowest([*tools, *project["dependencies"], *extras])
+    assert all("==" in requirement for requirement in pinned)
+    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    scripts = tmp_path / "env" / "bin"
+    run(scripts / "pip", "install", *pinned, "pytest", "hypothesis", cwd=tmp_path)
+    run(scripts / "pip", "install", "--no-build-isolation", repository, cwd=tmp_path)
+    tests = ["cli", "compatibility", "models/test_native.py", "project/test_docs.py"]
+    run(scripts / "pytest", "-q", *(repository / "tests" / name for name in tests), cwd=tmp_path)
