@@ -96,7 +96,15 @@ def stream_scenario(
     lines: Iterable[str], model: Model, file: str, lenient: bool = False
 ) -> Iterator[Step]:
     """Steps as their lines arrive. YAML and JSON that is not JSON Lines wait for the end."""
-    lines, locator = iter(lines), Locator(file, lenient)
+    steps = _streamed(iter(lines), model, Locator(file, lenient))
+    if (first := next(steps, None)) is None:
+        raise InputError("the file holds no step", file, 1)
+    yield first
+    yield from steps
+
+
+def _streamed(lines: Iterator[str], model: Model, locator: Locator) -> Iterator[Step]:
+    file, lenient = locator.file, locator.lenient
     head = []
     for line in lines:
         head.append(line)

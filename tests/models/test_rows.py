@@ -122,3 +122,9 @@ def test_spare_columns_and_bad_lines_can_be_passed_over(write, tms_command, name
 def test_no_cell_is_lost_in_silence(write, text, message):
     with pytest.warns(InputWarning, match=message):
         assert load_scenario(write("s.csv", text), FUEL) == STEPS[:1]
+
+
+@pytest.mark.parametrize("text", ["", "cmd,meter\n"])
+def test_a_stream_without_a_step_is_an_error(tms_command, text):
+    run = tms_command("estimate", example_files()["fuel-line"][0], "-", stdin=text)
+    assert (run.returncode, run.stderr) == (2, "tms: <stdin>:1: the file holds no step\n")
