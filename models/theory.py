@@ -74,7 +74,8 @@ class Theory:
         }
         return list(clauses.values())
 
-    def groups(self) -> dict[str, ClauseList]:
+    def behaviours(self) -> dict[str, ClauseList]:
+        """The groups of the components and the constraints."""
         groups: dict[str, ClauseList] = {}
 
         def add(name: str, clauses: ClauseList) -> None:
@@ -89,9 +90,14 @@ class Theory:
             add(name, guarded)
         for name, constraint in self.model.constraints.items():
             add(name, self.clauses(constraint))
+        return groups
+
+    def groups(self) -> dict[str, ClauseList]:
+        groups = self.behaviours()
         terms = [*self.values.values(), *self.modes.values()]
         choices = [exactly_one(*literals.values()) for literals in terms if len(literals) != 2]
-        add(DOMAINS, [clause for choice in choices for clause in Encoder().clauses(choice)])
+        clauses = [clause for choice in choices for clause in Encoder().clauses(choice)]
+        groups.setdefault(DOMAINS, []).extend(clauses)
         return groups
 
     def engine(self, resupport: str = "aggressive") -> TMS:

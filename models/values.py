@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -43,6 +43,12 @@ def match_value(value: object, domain: Domain) -> str | None:
     if not matches and len(domain) == 2 and set(truths) == {0, 1} and name in _TRUTHS:
         return truths[_TRUTHS[name]]
     return matches[0] if len(matches) == 1 else None
+
+
+def spellings(domain: Domain) -> dict[Any, str]:
+    """The commonest ways to give each value, for a look-up that needs no further check."""
+    known: dict[Any, str] = {value: value for value in domain}
+    return known | {False: "false", True: "true"} if domain == BOOLEAN else known
 
 
 def is_missing(value: object) -> bool:
@@ -93,7 +99,7 @@ def as_rows(given: Any, argument: str) -> Iterator[Any]:
     return (dict(zip(names, row, strict=True)) for row in given.itertuples(index=False, name=None))
 
 
-def checked_name(name: Any, domains: Mapping[str, Domain], kind: str) -> str:
+def checked_name(name: Any, domains: Collection[str], kind: str) -> str:
     """A number names what its digits name, as in a netlist."""
     if spell(name) not in domains:
         raise ReadingError(f"there is no {kind} {brief(name)}{did_you_mean(name, domains)}")

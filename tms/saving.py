@@ -15,7 +15,6 @@ from typing import Any
 from tms import files
 from tms.errors import InputError, TMSError, UsageError, brief
 
-VERSION = 1
 _LARGEST_FILE = 1024 * files.MEGABYTE
 _COLLECTIONS = {"tuple": tuple, "frozenset": frozenset}
 _DEEPEST_NAME = 50
@@ -25,14 +24,14 @@ def _digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
 
-def write(path: files.Source, kind: str, content: Any) -> None:
-    document = {"format": kind, "version": VERSION, "sha256": _digest(content), "content": content}
+def write(path: files.Source, kind: str, content: Any, version: int = 1) -> None:
+    document = {"format": kind, "version": version, "sha256": _digest(content), "content": content}
     files.write_atomically(path, [json.dumps(document, separators=(",", ":")), "\n"])
 
 
 @contextmanager
-def reading(path: files.Source, kind: str) -> Iterator[Any]:
-    """Gives the content. Whatever its shape makes the block raise is reported as damage."""
+def reading(path: files.Source, kind: str, newest: int = 1) -> Iterator[Any]:
+    """Gives the content, of any version. Whatever its shape makes the block raise is damage."""
     file, text = files.label(path), files.read_text(path, _LARGEST_FILE)
     try:
         document = json.loads(text)
@@ -41,8 +40,9 @@ def reading(path: files.Source, kind: str) -> Iterator[Any]:
         raise InputError(cause, file, getattr(error, "lineno", None)) from None
     if not isinstance(document, dict) or document.get("format") != kind:
         raise InputError(f"this is not a saved {kind}", file)
-    if document.get("version") != VERSION:
-        cause = f"this itms reads format version {VERSION}, not {brief(document.get('version'))}"
+    if document.get("version") not in range(1, newest + 1):
+        known = "version 1" if newest == 1 else f"versions 1 to {newest}"
+        cause = f"this itms reads format {known}, not {brief(document.get('version'))}"
         raise InputError(cause, file)
     try:
         if _digest(document["content"]) != document["sha256"]:

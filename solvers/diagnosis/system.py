@@ -10,7 +10,6 @@ from typing import Any
 from tms import TMS, Engine, Literal, any_of, negate
 from tms.models import Model
 from tms.models.model import (
-    BOOLEAN,
     Equals,
     ReadingError,
     Term,
@@ -20,7 +19,7 @@ from tms.models.model import (
 )
 from tms.models.observations import unlabelled
 from tms.models.theory import Theory
-from tms.models.values import as_mapping, as_rows, checked_values, is_row
+from tms.models.values import as_mapping, as_rows, checked_values, is_row, spellings
 
 Observation = Mapping[str, object]
 Observations = Observation | Iterable[Observation]
@@ -56,11 +55,8 @@ class System:
             self.log_odds += [0.0, *(math.log(chance) - log_rest for chance in faults.values())]
             self.log_healthy += log_rest
         self.clauses = [clause for group in self._groups.values() for clause in group]
-        spellings: dict[Any, dict[Any, str]] = {
-            domain: {value: value for value in domain} for domain in set(model.domains.values())
-        }
-        spellings.get(BOOLEAN, {}).update({False: "false", True: "true"})
-        self._spellings = {name: spellings[domain] for name, domain in model.domains.items()}
+        known = {domain: spellings(domain) for domain in set(model.domains.values())}
+        self._spellings = {name: known[domain] for name, domain in model.domains.items()}
         self._terms = observable_terms(model)
         self._idle = {name: domain[0] for name, domain in model.commands.items()}
 
@@ -85,16 +81,16 @@ class System:
         return list(map(self._checked, as_rows(observations, "observation"))) or [self._idle]
 
     def _checked(self, observation: Any) -> dict[str, str]:
-        spellings = self._spellings
+        known = self._spellings
         if type(observation) is dict:
             with suppress(LookupError, TypeError):  # else the slow way says what is wrong
-                values = {name: spellings[name][value] for name, value in observation.items()}
+                values = {name: known[name][value] for name, value in observation.items()}
                 return self._idle | values
         if observation is None:
             raise ReadingError("expected a mapping from variables to values, not None")
         row = unlabelled(as_mapping(observation, "variable"), self._terms)
         values = checked_values(row, self._terms, "variable")
-        for name in values.keys() - spellings.keys():
+        for name in values.keys() - known.keys():
             if values[name] in self.model.components[name].faults:
                 cause = f"{values[name]} is a fault of {name}"
                 raise ReadingError(f"{cause}: give the mode that it is in unless it is faulty")

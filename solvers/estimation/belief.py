@@ -3,32 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from functools import partial
+from typing import Any
 
 import attrs
 
 from tms import Explanation, TMSError
 
 Fault = tuple[int, str, str]  # step, component, mode
-MOST_FAULTS = 1000  # that a route remembers, so that memory stays flat
-
-
-class Route:
-    """The faults on the way into a state. Routes share their past until they are read."""
-
-    __slots__ = ("_newer", "_older")
-
-    def __init__(self, older: tuple[Fault, ...] = (), newer: Iterable[Fault] = ()) -> None:
-        self._older = older
-        self._newer = tuple(newer)
-
-    def faults(self) -> list[Fault]:
-        return [*self._older, *self._newer][-MOST_FAULTS:]
-
-    def extended(self, faults: Iterable[Fault]) -> Route:
-        if self._newer:
-            self._older, self._newer = tuple(self.faults()), ()
-        return Route(self._older, faults)
+Marginals = dict[str, dict[str, float]]
 
 
 @attrs.frozen
@@ -43,9 +28,12 @@ class State:
 class Belief(list[State]):
     """The likeliest states after `step`, best first, with probabilities that sum to 1.
 
-    `exact` is false if the search ran out of effort before it had shown them to be the best, and
-    `revised` is true if they come from searching the history again.
+    `exact` is false once doubts have been too entangled to keep, and for a step that ran out of
+    time. `revised` is true if the best state has a fault in the past that was not believed before.
     """
+
+    # Gives the marginals over all states. Without it, they are those of the states listed.
+    _source: Callable[[], Marginals] | None = None
 
     def __init__(
         self, states: Iterable[State] = (), step: int = 0, exact: bool = True, revised: bool = False
@@ -55,13 +43,22 @@ class Belief(list[State]):
         self.exact = exact
         self.revised = revised
 
-    def marginals(self) -> dict[str, dict[str, float]]:
-        """By component, the probability of each mode that some state has."""
-        totals: dict[str, dict[str, float]] = defaultdict(dict)
+    def marginals(self) -> Marginals:
+        """By component, each mode's probability over all states, not only those listed.
+
+        With `routes="best"` there is no such sum, and it is over those listed.
+        """
+        if self._source is not None:
+            return self._source()
+        totals: Marginals = defaultdict(dict)
         for state in self:
             for name, mode in state.modes.items():
                 totals[name][mode] = totals[name].get(mode, 0) + state.probability
         return dict(totals)
+
+    def __getstate__(self) -> dict[str, Any]:
+        source = self._source and partial(deepcopy, self._source())
+        return {**vars(self), "_source": source}
 
 
 class NoStateError(TMSError):

@@ -13,7 +13,6 @@ from tms.errors import located
 from tms.models import Model
 from tms.models.model import Component
 
-from .dynamics import Dynamics, Move
 from .plant import Plant
 
 
@@ -45,33 +44,32 @@ def _problems(model: Model) -> Iterator[Problem]:
             cause = f"nothing can enter the mode {mode} of {name}: it needs a transition, "
             yield Problem(cause + "a fault probability or an initial one", file, part.line)
     plant = Plant(model)
-    moves = Dynamics(plant).moves
-    if why := plant.explain(plant.idle):
+    if why := plant.explain(plant.context({})):
         yield Problem("the constraints can never hold", file, None, why)
         return
-    possible = plant.encode(plant.solve(plant.idle).model or ())
-    for name, modes in plant.modes.items():
-        for mode, bit in modes.items():
-            if not bit & possible:
-                possible |= plant.encode(plant.solve(plant.idle | bit).model or ())
-            if not bit & possible:
-                cause = f"the mode {mode} of {name} is never consistent"
-                why = plant.explain(plant.idle | bit)
-                yield Problem(cause, file, model.components[name].line, why)
-    start = sum(
-        plant.modes[name][mode]
-        for name, part in model.components.items()
+    possible: set[tuple[str, str]] = set()
+    for name, part in model.components.items():
+        for mode, literal in plant.theory.modes[name].items():
+            if (name, mode) not in possible and (found := plant.solver.solve([literal]).model):
+                possible.update(plant.modes(found).items())
+            if (name, mode) not in possible:
+                why = plant.explain(plant.context({name: mode}))
+                yield Problem(
+                    f"the mode {mode} of {name} is never consistent", file, part.line, why
+                )
+                plant.hold(plant.context({}))
+    start = {
+        n: mode
+        for n, part in model.components.items()
         for mode in part.initial
         if len(part.initial) == 1
-    )
-    if not start & ~possible and (why := plant.explain(plant.idle | start)):
+    }
+    if start.items() <= possible and (why := plant.explain(plant.context(start))):
         yield Problem("the initial modes are inconsistent with each other", file, None, why)
-    leaving: dict[int, list[Move]] = defaultdict(list)
-    for move in moves:
-        if move.source & possible:
-            leaving[move.source].append(move)
-    for source, group in leaving.items():
-        yield from _guard_problems(plant, source, group)
+    for name, part in model.components.items():
+        for mode in dict.fromkeys(each.source for each in part.transitions):
+            if (name, mode) in possible:
+                yield from _guard_problems(plant, name, mode)
 
 
 def _unreachable(part: Component) -> list[str]:
@@ -86,19 +84,18 @@ def _unreachable(part: Component) -> list[str]:
     return [mode for mode in part.modes if mode not in reached]
 
 
-def _guard_problems(plant: Plant, source: int, moves: list[Move]) -> Iterator[Problem]:
-    name, mode = plant.names[source]
-    file = plant.model.file
-    for move in moves:
-        if not plant.solve(source, move.guard):
-            cause = f"{name} can never go from {mode} to {move.transition.target}"
-            cause += ": its guard cannot hold"
-            yield Problem(cause, file, move.transition.line)
-    for first, second in combinations(moves, 2):
-        if first.target != second.target and plant.solve(source, first.guard, second.guard):
+def _guard_problems(plant: Plant, name: str, mode: str) -> Iterator[Problem]:
+    file, source = plant.model.file, plant.theory.modes[name][mode]
+    leaving = [each for each in plant.model.components[name].transitions if each.source == mode]
+    moves = [(each, plant.guard(each.guard)) for each in leaving]
+    for move, guard in moves:
+        if not plant.solve([source], guard):
+            cause = f"{name} can never go from {mode} to {move.target}: its guard cannot hold"
+            yield Problem(cause, file, move.line)
+    for (first, one), (second, other) in combinations(moves, 2):
+        if first.target != second.target and plant.solve([source], one, other):
             cause = (
-                f"the guards of {name} from {mode} overlap: to {first.transition.target} when "
-                f"{first.transition.guard}, and to {second.transition.target} when "
-                f"{second.transition.guard}"
+                f"the guards of {name} from {mode} overlap: to {first.target} when {first.guard}, "
+                f"and to {second.target} when {second.guard}"
             )
-            yield Problem(cause, file, second.transition.line)
+            yield Problem(cause, file, second.line)

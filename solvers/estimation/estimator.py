@@ -1,43 +1,41 @@
-"""Tracks the likeliest states of a plant from its commands and readings."""
+"""Tracks the modes of a plant from its commands and readings."""
 
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, Self
 
-from tms import Explanation, UsageError, files, negate, saving
+from tms import TMS, Explanation, UsageError, files, saving
 from tms.models import Model, Step
 from tms.models.model import require_usable
 from tms.models.scenarios import as_steps
 from tms.models.serialising import dump_model, restore_model
-from tms.models.values import checked_values
+from tms.models.values import checked_name, checked_values
 
-from ..arguments import as_number, require_choice, require_count
-from ..bestfirst.astar import UNIT, cost_of
-from .belief import Belief, NoStateError, Route, State
-from .history import Moment, discounted, search_again
-from .plant import Memo, Plant
-from .storing import dump_history, restore_history
-from .update import Event, Hypothesis, Updater
+from ..arguments import as_number, deadline_after, require_choice, require_count
+from . import storing, version1
+from .belief import Belief, NoStateError, State
+from .filter import Filter, UnfitError
+from .names import Names
+from .plant import Plant
+from .reporting import belief_of, chances
 
 _SAVED = "itms estimator"
+_VERSION = 2  # of a saved one
 Values = Mapping[str, object]
 
 
 class Estimator:
-    """Keeps the `k` likeliest states of a model.
+    """Keeps a probability for each mode of each component. A belief lists the `k` likeliest states.
 
     Routes into one state add up, or with `routes="best"` only the likeliest counts. A reading that
     a state leaves open among n values has likelihood 1/n, or 1 with `likelihood="consistency"`.
 
-    The last `history` steps are searched again when the readings refute the kept states, or when
-    a state that was dropped could be `surprise` times likelier than the best that is left: by
-    default 20 times, or 5 for a Livingstone model, so that one rank counts.
-
-    A step that has found a state stops after about `effort` search nodes, and says so in
-    `belief.exact`. `solver` ("cdcl" or "isat") and `resupport` choose how candidates are tested.
+    `effort` bounds each search within a step, in states tried. `solver` ("cdcl" or "isat") and
+    `resupport` choose the engine that explains, and that decides hard questions. `history` and
+    `surprise` have no effect, since no fault is lost however long it hides.
     """
 
     def __init__(
@@ -53,36 +51,85 @@ class Estimator:
         solver: str = "cdcl",
         resupport: str = "aggressive",
     ) -> None:
-        require_usable(model)
-        if surprise is None:
-            surprise = 5 if model.ranked else 20
-        if not 1 < as_number(surprise) < math.inf:
+        require_count("history", history, 0)
+        if surprise is not None and not 1 < as_number(surprise) < math.inf:
             raise UsageError(f"surprise is a ratio above 1, not {surprise!r}")
-        surprise = as_number(surprise)
+        self._prepare(model, k, routes, likelihood, effort, solver, resupport)
+        self._take(self._filter.advance, None, {})
+
+    def _prepare(
+        self,
+        model: Model,
+        k: int,
+        routes: str,
+        likelihood: str,
+        effort: int,
+        solver: str,
+        resupport: str,
+    ) -> None:
+        require_usable(model)
         self.model = model
-        self._settings = {
+        self._settings: dict[str, Any] = {
             "k": require_count("k", k, 1),
             "routes": require_choice("routes", routes, "sum", "best"),
             "likelihood": require_choice("likelihood", likelihood, "uniform", "consistency"),
-            "history": min(require_count("history", history, 0), 1 << 30),
-            "surprise": surprise,
-            "effort": require_count("effort", effort, 1),
-            "solver": solver,
-            "resupport": resupport,
+            "effort": min(require_count("effort", effort, 1), 1 << 50),
+            "solver": require_choice("solver", solver, "cdcl", "isat"),
+            "resupport": TMS(resupport).resupport,
         }
-        self._k = int(k)
-        self._margin = cost_of(1 / surprise)
-        self._plant = Plant(model, resupport, solver)
-        self._updater = Updater(self._plant, routes == "sum", likelihood == "uniform", int(effort))
-        self._history: deque[Moment] = deque(maxlen=min(int(history), 1 << 30) + 1)
-        self._decoded: Memo[int, dict[str, str]] = Memo(256)
-        self._belief = Belief()
-        self._update(Event(0, None, 0, 0), [Hypothesis(0, 0, Route())], math.inf, False)
+        self._filter = Filter(
+            model,
+            routes == "sum",
+            likelihood == "uniform",
+            self._settings["effort"],
+            solver,
+            resupport,
+        )
+        self._command_names = Names(model.commands, "command", 0)
+        self._reading_names = Names(model.observables, "observable", len(model.commands))
+        self._belief: Belief | None = None  # once it has been read
+        self._is_inherited = False  # that belief is one that version 1 saved
+
+    @cached_property
+    def _plant(self) -> Plant:
+        return Plant(self.model, self._settings["resupport"], self._settings["solver"])
 
     @property
     def belief(self) -> Belief:
-        """The current belief."""
+        """The current belief, worked out when it is first read. Later steps do not change it."""
+        if self._belief is None:
+            self._belief = belief_of(self._filter, self._settings["k"])
         return self._belief
+
+    def marginal(self, component: str) -> dict[str, float]:
+        """A component's modes with their probabilities, likeliest first, down to 1e-9."""
+        tracked = self._filter
+        if type(component) is not str or component not in self.model.components:
+            component = checked_name(component, self.model.components, "component")
+        if not tracked.odds.sums or self._is_inherited:
+            modes = self.belief.marginals()[component]
+            return dict(sorted(modes.items(), key=lambda item: -item[1]))
+        index = tracked.numbering.component_of[component]
+        rows = tracked.product.owner[index].at(tracked.status.step, False)
+        return chances(tracked.numbering, rows, index)
+
+    def update(
+        self,
+        commands: Values | None = None,
+        observations: Values | None = None,
+        *,
+        hold: bool = False,
+        timeout: float | None = None,
+    ) -> None:
+        """Advance one step, at a cost that follows what changes, not the size of the plant.
+
+        A reading that is left out keeps its last value, and None withdraws it. All else is as for
+        `step`.
+        """
+        deadline = deadline_after(timeout)
+        issued = self._commands(commands, hold)
+        changes = self._reading_names.numbered(observations)
+        self._take(self._filter.advance, issued, changes, deadline)
 
     def step(
         self,
@@ -90,34 +137,37 @@ class Estimator:
         observations: Values | None = None,
         *,
         hold: bool = False,
+        timeout: float | None = None,
     ) -> Belief:
         """Advance one step. Commands left out are idle, and readings left out or None are missing.
 
-        With `hold`, no nominal transition is taken. After any error the estimator is as it was.
+        With `hold`, no nominal transition is taken. After `timeout` seconds it searches no more,
+        and the belief is not `exact`. After any error the estimator is as it was.
         """
-        given = checked_values(commands, self.model.commands, "command")
-        now = self._history[-1]
-        issued = None if hold else self._plant.commands(given)
-        event = Event(now.event.step + 1, issued, now.event.readings, self._readings(observations))
-        return self._update(event, now.kept, now.lost, False)
+        deadline = deadline_after(timeout)
+        issued = self._commands(commands, hold)
+        changes = self._filter.changes_to(self._readings(observations))
+        self._take(self._filter.advance, issued, changes, deadline)
+        return self.belief
 
     def observe(self, observations: Values | None) -> Belief:
         """Replace the readings of the current step, without advancing time."""
-        now = self._history[-1]
-        event = now.event._replace(readings=self._readings(observations))
-        if event == now.event:
-            return self._belief
-        return self._update(event, now.sources, now.lost_before, True)
+        readings = self._readings(observations)
+        if readings != self._filter.readings:
+            self._take(self._filter.redo, readings)
+        return self.belief
 
     def run(self, steps: Iterable[Step | Values]) -> Iterator[Belief]:
         """Take steps, mappings or a data frame's rows, and yield the belief after each."""
         for step in as_steps(steps, self.model):
             if step.advance:
-                self.step(step.commands, step.observations, hold=step.hold)
+                issued = self._commands(step.commands, step.hold)
+                changes = self._filter.changes_to(self._readings(step.observations))
+                self._take(self._filter.advance, issued, changes)
             else:
                 self.observe(step.observations)
             if step.report:
-                yield self._belief
+                yield self.belief
 
     def predict(self, state: State | Values | None = None) -> dict[str, str]:
         """The readings that a state entails, whatever was read.
@@ -125,7 +175,7 @@ class Estimator:
         `state` is as for `why_not`, but is the best state if left out. The same goes for `why`.
         """
         plant = self._plant
-        context = self._state(state) | plant.idle
+        context = plant.context(self._state(state))
         model = plant.solve(context).model
         if model is None:
             raise NoStateError("the state is inconsistent in itself", plant.explain(context))
@@ -133,7 +183,7 @@ class Estimator:
             name: value
             for name in self.model.observables
             for value, literal in plant.theory.values[name].items()
-            if literal in model and not plant.solver.solve([negate(literal)])
+            if literal in model and plant.entails(literal)
         }
 
     def why(
@@ -141,15 +191,12 @@ class Estimator:
     ) -> Explanation | None:
         """Why a state predicts a value, given the other readings; None if it does not."""
         plant = self._plant
-        [literal] = plant.theory.assignment(
-            checked_values({variable: value}, self.model.domains, "variable", may_miss=False)
-        )
-        context = self._state(state) | plant.idle
-        others = self._history[-1].event.readings & ~plant.family.get(plant.bits.get(literal, 0), 0)
-        for evidence in (0, others):
-            if plant.solve(context | evidence) and (
-                found := plant.explain(context | evidence, literal)
-            ):
+        asked = checked_values({variable: value}, self.model.domains, "variable", may_miss=False)
+        [literal] = plant.theory.assignment(asked)
+        modes = self._state(state)
+        others = {n: v for n, v in self._filter.named_readings().items() if n not in asked}
+        for context in (plant.context(modes), plant.context(modes, others)):
+            if plant.solve(context) and (found := plant.explain(context, literal)):
                 return found
         return None
 
@@ -157,25 +204,22 @@ class Estimator:
         """Why the current readings rule a state out; None if they do not.
 
         `state` is one from a belief, or the modes in which it differs from the best state. Left
-        out, it is the state that was expected: the likeliest successor of the previous best.
+        out, it is the state that was expected: the likeliest before the readings were weighed.
         """
-        now = self._history[-1]
         if state is None:
-            return self._why_unexpected(now.sources, now.event)
-        return self._plant.explain(self._state(state) | self._plant.idle | now.event.readings)
-
-    def _why_unexpected(self, sources: list[Hypothesis], event: Event) -> Explanation | None:
-        expected = self._updater.successors(sources[0].state, event).space.best
-        return self._plant.explain(expected | self._plant.idle | event.readings)
+            state = dict(map(self._filter.numbering.named, self._filter.status.expected))
+        return self._plant.explain(
+            self._plant.context(self._state(state), self._filter.named_readings())
+        )
 
     def save(self, path: files.Source) -> None:
-        """Write the model, the settings and the history to one file, atomically."""
-        saving.write(path, _SAVED, self.__getstate__())
+        """Write the model, the settings and the belief to one file, atomically."""
+        saving.write(path, _SAVED, self.__getstate__(), _VERSION)
 
     @classmethod
     def load(cls, path: files.Source) -> Self:
         """Read what `save` wrote, and continue from there. No code in the file runs."""
-        with saving.reading(path, _SAVED) as state:
+        with saving.reading(path, _SAVED, _VERSION) as state:
             estimator = cls.__new__(cls)
             estimator.__setstate__(state)
             return estimator
@@ -184,57 +228,42 @@ class Estimator:
         return {
             "model": dump_model(self.model),
             "settings": self._settings,
-            "history": dump_history(self._history),
-            "flags": [self._belief.exact, self._belief.revised],
+            "filter": storing.dump(self._filter),
+            "inherited": version1.dump_belief(self.belief) if self._is_inherited else None,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Estimator.__init__(self, restore_model(state["model"]), **state["settings"])
-        self._history.clear()
-        self._history.extend(restore_history(state["history"], self._plant))
-        self._belief = self._believe(self._history[-1], *map(bool, state["flags"]))
+        settings = {k: v for k, v in state["settings"].items() if k not in ("history", "surprise")}
+        self._prepare(restore_model(state["model"]), **settings)
+        if "history" in state:
+            self._belief = version1.migrate(state, self._filter)
+        else:
+            storing.restore(state["filter"], self._filter)
+            self._belief = state["inherited"] and version1.restore_belief(
+                state["inherited"], self.model
+            )
+        self._is_inherited = self._belief is not None
 
-    def _state(self, state: State | Values | None) -> int:
+    def _state(self, state: State | Values | None) -> dict[str, str]:
         given = state.modes if isinstance(state, State) else state
         domains = {name: tuple(part.modes) for name, part in self.model.components.items()}
-        modes = checked_values(given, domains, "component")
-        bits = sum(self._plant.modes[name][mode] for name, mode in modes.items())
-        return self._plant.replace(self._history[-1].kept[0].state, bits)
+        return self.belief[0].modes | checked_values(given, domains, "component")
 
-    def _readings(self, observations: Values | None) -> int:
-        values = checked_values(observations, self.model.observables, "observable")
-        return self._plant.readings(values)
+    def _commands(self, commands: Values | None, hold: bool) -> dict[int, int] | None:
+        issued = self._command_names.numbered(commands)
+        return None if hold else {term: value for term, value in issued.items() if value > 0}
 
-    def _update(self, event: Event, sources: list[Hypothesis], lost: float, again: bool) -> Belief:
-        lost_before = lost
-        outcome = self._updater.advance(sources, event, self._k)
-        cost = outcome.kept[0].cost - outcome.surprisal if outcome.kept else math.inf
-        revision = None
-        if lost < math.inf and lost <= cost - self._margin:
-            past = list(self._history)[:-1] if again else list(self._history)
-            if past := past[len(past) == self._history.maxlen :]:
-                revision = search_again(self._updater, past, event, self._k, cost - self._margin)
-            outcome = revision or outcome
-            lost = outcome.kept[0].cost - outcome.surprisal if outcome.kept else lost
-        if not outcome.kept:
-            explanation = self._why_unexpected(sources, event)
-            raise NoStateError(f"no state fits the readings of step {event.step}", explanation)
-        kept = discounted(outcome.kept, outcome.surprisal)
-        if len(kept) == self._k or not outcome.exact:
-            lost = min(lost, kept[-1].cost)
-        moment = Moment(event, sources, kept, outcome.surprisal, lost_before, lost)
-        self._belief = self._believe(moment, outcome.exact, revision is not None)
-        if again:
-            self._history[-1] = moment
-        else:
-            self._history.append(moment)
-        return self._belief
+    def _readings(self, observations: Values | None) -> dict[int, int]:
+        readings = self._reading_names.numbered(observations)
+        return {term: value for term, value in readings.items() if value >= 0}
 
-    def _believe(self, moment: Moment, exact: bool, revised: bool) -> Belief:
-        weights = [math.exp((moment.kept[0].cost - each.cost) / UNIT) for each in moment.kept]
-        total = math.fsum(weights)
-        states = []
-        for (_, state, route, _), weight in zip(moment.kept, weights, strict=True):
-            modes = self._decoded.get(state) or self._decoded.keep(state, self._plant.decode(state))
-            states.append(State(dict(modes), weight / total, route.faults()))
-        return Belief(states, moment.event.step, exact, revised)
+    def _take(self, step: Callable[..., None], *arguments: Any) -> None:
+        try:
+            step(*arguments)
+        except UnfitError as error:
+            number, modes, readings = error.args
+            explanation = self._plant.explain(self._plant.context(modes, readings))
+            raise NoStateError(
+                f"no state fits the readings of step {number}", explanation
+            ) from None
+        self._belief, self._is_inherited = None, False

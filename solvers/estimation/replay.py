@@ -1,4 +1,4 @@
-"""Records the context switches of an estimation run, and replays them on every engine."""
+"""Records context switches between the states of an estimation run, and replays them."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from tms.models import Model, Step
 
 from ..sat.solver import ISAT
 from .estimator import Estimator
+from .plant import Plant
 from .simulation import simulate
 
 _MOST_CONFLICTS = 20  # in one search, since ISAT can thrash
@@ -25,7 +26,8 @@ class Recording(NamedTuple):
 
 
 def record_switches(estimator: Estimator, steps: Iterable[Step]) -> Recording:
-    plant = estimator._plant
+    """Those that put each step's candidates on an engine: the old belief's states, and the new."""
+    plant = Plant(estimator.model)
     numbers: dict[Any, int] = {}
 
     def numbered(literals: Iterable[Any]) -> list[int]:
@@ -37,15 +39,17 @@ def record_switches(estimator: Estimator, steps: Iterable[Step]) -> Recording:
 
     engine = plant.engine
     groups = {name: list(map(numbered, engine.clauses(name))) for name in engine.groups}
-    recording = Recording(groups, numbered(sorted(engine.assumptions, key=str)), [])
-    plant.listener = lambda assume, retract: recording.switches.append(
-        (numbered(assume), numbered(retract))
-    )
-    try:
-        for _ in estimator.run(steps):
-            pass
-    finally:
-        plant.listener = None
+    held = dict.fromkeys(numbered(plant.context(estimator.belief[0].modes)))
+    recording = Recording(groups, list(held), [])
+    for step in steps:
+        candidates = list(estimator.belief)
+        list(estimator.run([step]))
+        for state in [*candidates, *estimator.belief]:
+            wanted = dict.fromkeys(numbered(plant.context(state.modes, step.observations)))
+            if wanted != held:
+                assume = [literal for literal in wanted if literal not in held]
+                recording.switches.append((assume, [each for each in held if each not in wanted]))
+            held = wanted
     return recording
 
 

@@ -7,12 +7,12 @@ from random import Random
 
 import attrs
 
-from tms import UsageError
+from tms import Literal, UsageError
 from tms.models import Model, Step
 from tms.models.model import require_usable
 
 from .belief import Fault, NoStateError
-from .dynamics import Dynamics
+from .moves import overlap
 from .plant import Plant
 
 _TRIES = 100  # at a step that leads to a consistent state
@@ -45,35 +45,69 @@ def simulate(
     require_usable(model)
     rng = Random(seed)
     plant = Plant(model)
-    dynamics = Dynamics(plant)
+    guards = {
+        id(t): plant.guard(t.guard) for part in model.components.values() for t in part.transitions
+    }
     orders = [{name: value} for name, domain in model.commands.items() for value in domain[1:]]
-    state = readings = 0
+    state: dict[str, str] = {}
+    readings: dict[str, str] = {}
     for number in range(steps + 1):
         for _ in range(_TRIES):
             commands = rng.choice(orders) if orders and rng.random() < command_rate else {}
             if number:
                 faults = _draw_faults(model, rng, fault_scale)
-                following = dynamics.nominal(state, plant.commands(commands), readings)
+                nominal = _nominal(plant, guards, state, commands, readings)
             else:
                 faults = {
                     name: rng.choices(list(part.initial), list(part.initial.values()))[0]
                     for name, part in model.components.items()
                 }
-                following = 0
-            entered = sum(plant.modes[name][mode] for name, mode in faults.items()) & ~following
-            following = plant.replace(following, entered)
-            if plant.solve(following | plant.idle):
+                nominal = {}
+            if plant.solve(plant.context(nominal | faults)):
                 break
         else:
-            explanation = plant.explain(following | plant.idle)
+            explanation = plant.explain(plant.context(nominal | faults))
             raise NoStateError(f"the model has no consistent state at step {number}", explanation)
-        state = following
+        state = nominal | faults
         if number:
-            values = _draw_readings(plant, state, rng)
-            values = {name: value for name, value in values.items() if rng.random() >= missing_rate}
-            readings = plant.readings(values)
-            new = tuple((number, name, mode) for name, mode in plant.decode(entered).items())
-            yield SimulatedStep(dict(commands), values, plant.decode(state), new)
+            values = _draw_readings(plant, rng)
+            readings = {
+                name: value for name, value in values.items() if rng.random() >= missing_rate
+            }
+            new = tuple(
+                (number, name, mode) for name, mode in faults.items() if mode != nominal[name]
+            )
+            yield SimulatedStep(dict(commands), dict(readings), dict(state), new)
+
+
+def _nominal(
+    plant: Plant,
+    guards: Mapping[int, Literal],  # by the identity of the transition
+    state: dict[str, str],
+    commands: dict[str, str],
+    readings: dict[str, str],
+) -> dict[str, str]:
+    """The next state if nothing fails."""
+    if not plant.solve(plant.context(state, commands | readings)):
+        is_possible = plant.solve(plant.context(state, commands))
+        kept: dict[str, str] = {}  # the old readings that the commands do not contradict
+        for name, value in readings.items() if is_possible else ():
+            if plant.solver.solve(plant.theory.assignment({**kept, name: value})):
+                kept[name] = value
+        if not plant.solve(plant.context(state if is_possible else {}, commands | kept)):
+            return state
+    following = dict(state)
+    for name, part in plant.model.components.items():
+        taken = [
+            t for t in part.transitions if t.source == state[name] and plant.entails(guards[id(t)])
+        ]
+        for each in taken:
+            if each.target != taken[0].target:
+                raise overlap(
+                    name, each.source, taken[0].target, each.target, plant.model.file, each.line
+                )
+            following[name] = each.target
+    return following
 
 
 def _draw_faults(model: Model, rng: Random, scale: float) -> dict[str, str]:
@@ -87,15 +121,14 @@ def _draw_faults(model: Model, rng: Random, scale: float) -> dict[str, str]:
     return faults
 
 
-def _draw_readings(plant: Plant, state: int, rng: Random) -> dict[str, str]:
+def _draw_readings(plant: Plant, rng: Random) -> dict[str, str]:
     """Each in turn, evenly among the values that fit: the likelihood that the estimator assumes."""
-    context = state | plant.idle
-    plant.hold(context)
     values = {}
     for name, domain in plant.model.observables.items():
         literals = plant.theory.values[name]
         shuffled = rng.sample(domain, len(domain))
         forced = next((value for value in domain if plant.engine.value(literals[value])), None)
-        values[name] = forced or next(v for v in shuffled if plant.solve(context, literals[v]))
-        context |= plant.values[name][values[name]]
+        values[name] = forced or next(v for v in shuffled if plant.solver.solve([literals[v]]))
+        if not forced:
+            plant.engine.assume(literals[values[name]])
     return values

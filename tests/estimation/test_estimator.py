@@ -1,14 +1,15 @@
+import copy
 import gc
+import pickle
 import random
 import sys
-from itertools import product
 
 import pytest
 
 from plants import RandomPlant
 from tms import TMSError
 from tms.models import ModelError, ReadingError, example, example_files, from_dict, load_scenario
-from tms.solvers import Estimator, NoStateError, best_first, simulate
+from tms.solvers import Estimator, NoStateError, simulate
 
 PLANTS = ["imager", "lander", "flyer", "downlink"]
 
@@ -19,41 +20,46 @@ def as_dict(belief):
 
 @pytest.mark.parametrize("likelihood", ["uniform", "consistency"])
 @pytest.mark.parametrize("routes", ["sum", "best"])
-@pytest.mark.parametrize(("k", "solver"), [(100, "cdcl"), (100, "isat"), (1, "cdcl"), (3, "cdcl")])
+@pytest.mark.parametrize(("k", "solver"), [(100, "cdcl"), (1, "isat"), (3, "cdcl")])
 def test_equals_a_brute_force_filter(k, solver, routes, likelihood):
     compared = 0
     uniform, combine = likelihood == "uniform", sum if routes == "sum" else max
     for seed in range(40):
         plant = RandomPlant(random.Random(seed))
-        expected = plant.posterior(plant.prior(), {}, uniform, k)
+        expected = plant.posterior(plant.prior(), {}, uniform, 1000)
         if not expected:
+            with pytest.raises(NoStateError):
+                Estimator(plant.model())
             continue
-        history = 256 if k == 100 else 0
-        estimator = Estimator(
-            plant.model(), k, routes=routes, likelihood=likelihood, history=history, solver=solver
-        )
+        estimator = Estimator(plant.model(), k, routes=routes, likelihood=likelihood, solver=solver)
         weights, old = plant.prior(), {}
-        for _ in range(8):
-            order, readings = plant.rng.choice(["idle", "go", "stop", None]), plant.readings()
+        for _ in range(12):
+            order = plant.rng.choice(["idle", "idle", "go", "stop", None])
+            readings = old if plant.rng.random() < 0.3 else plant.readings()
             tried = plant.successors(expected, order, old, combine) if order else weights
-            wanted = plant.posterior(tried, readings, uniform, 1000)
+            wanted, before = plant.posterior(tried, readings, uniform, 1000), estimator.belief
             try:
                 belief = (
                     estimator.step({"c": order}, readings) if order else estimator.observe(readings)
                 )
             except NoStateError as error:
                 assert not wanted and error.explanation.literal is None
-                assert as_dict(estimator.belief) == pytest.approx(expected, abs=1e-9)
+                assert estimator.belief == before
                 continue
-            # States that tie at the cut may be kept either way.
-            scale = sum(sorted(wanted.values(), reverse=True)[:k])
-            best = [p / scale for p in sorted(wanted.values(), reverse=True)[:k]]
-            assert [state.probability for state in belief] == pytest.approx(best, abs=1e-9)
-            expected = {state: wanted[state] / scale for state in as_dict(belief)}
-            assert as_dict(belief) == pytest.approx(expected, abs=1e-9) and belief.exact
-            weights, old = tried, readings
+            # States that tie at the cut may be listed either way.
+            best = sorted(wanted.values(), reverse=True)[:k]
+            assert [each.probability * sum(best) for each in belief] == pytest.approx(
+                best, abs=1e-8
+            )
+            listed = {state: wanted[state] / sum(best) for state in as_dict(belief)}
+            assert as_dict(belief) == pytest.approx(listed, abs=1e-8) and belief.exact
+            for i, name in enumerate(plant.modes if routes == "sum" else ()):
+                for mode in plant.modes[name]:
+                    chance = sum(p for state, p in wanted.items() if state[i] == mode)
+                    assert estimator.marginal(name).get(mode, 0) == pytest.approx(chance, abs=1e-8)
+            expected, weights, old = wanted, tried, readings
             compared += 1
-    assert compared > 150
+    assert compared > 250
 
 
 def test_faults_are_those_of_the_likeliest_single_route():
@@ -89,6 +95,11 @@ def test_the_interface_example():
         lambda e: e.step({"meter": "zero"}),
         lambda e: e.step(observations={"inlet": "some"}),
         lambda e: e.observe(["meter"]),
+        lambda e: e.update({}, {"meter": "lots"}),
+        lambda e: e.update(timeout=-1),
+        lambda e: e.marginal("valv"),
+        lambda e: Estimator(e.model, solver="z3"),
+        lambda e: Estimator(e.model, resupport="eager"),
         lambda e: e.why_not({"valve": "ajar"}),
         lambda e: Estimator(e.model, k=0),
         lambda e: Estimator(e.model, routes="all"),
@@ -146,37 +157,15 @@ def latch_model(other_explanation):
 
 
 @pytest.mark.parametrize("other_explanation", [0, 1e-8], ids=["refuted", "far less likely"])
-@pytest.mark.parametrize("k", [1, 3])
-def test_late_evidence(k, other_explanation):
-    def run(history):
-        estimator = Estimator(latch_model(other_explanation), k, history=history)
-        for number in range(1, 60):
-            estimator.step({"cmd": "set"} if number == 4 else {})
-        return estimator.step({}, {"shown": False})
-
-    belief = run(100)
+@pytest.mark.parametrize("routes", ["sum", "best"])
+def test_late_evidence(routes, other_explanation):
+    estimator = Estimator(latch_model(other_explanation), 1, routes=routes, history=0, surprise=2)
+    for number in range(1, 3000):
+        estimator.update({"cmd": "set"} if number == 4 else {})
+    assert not estimator.belief.revised
+    belief = estimator.step({}, {"shown": False})
     assert belief.revised and belief[0].modes["latch"] == "open"
     assert (3, "driver", "down") in belief[0].faults
-    if other_explanation:
-        assert run(20)[0].modes["latch"] == "wild"
-    else:
-        with pytest.raises(NoStateError):
-            run(20)
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_one_kept_state_stays_near_the_best_route(seed):
-    """With its history, k=1 is never refuted while some route fits, nor left far behind."""
-    plant = RandomPlant(random.Random(seed))
-    if not plant.posterior(plant.prior(), {}, False, 1):
-        return
-    model = plant.model()
-    settings = {"routes": "best", "likelihood": "consistency", "surprise": 2}
-    narrow, full = Estimator(model, 1, **settings), Estimator(model, 100, **settings)
-    for step in simulate(model, 12, seed=seed):
-        truth = as_dict(full.step(step.commands, step.observations))
-        [state] = as_dict(narrow.step(step.commands, step.observations))
-        assert truth[state] >= max(truth.values()) / 4.01
 
 
 @pytest.mark.parametrize("name", PLANTS)
@@ -211,28 +200,27 @@ def test_a_long_run_keeps_no_more_objects():
     assert blocks[2] - blocks[0] < 8000  # less than one a step
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_best_first_lists_what_passes_in_order(seed):
-    rng = random.Random(seed)
-    choices = {
-        key: {value: rng.choice((0.1, 0.5, rng.random())) for value in "xyz"} for key in range(5)
-    }
-    nogoods = [{key: rng.choice("xyz") for key in rng.sample(range(5), 2)} for _ in range(8)]
-    asked = []
-
-    def test(values):
-        asked.append(values)
-        return next((list(bad) for bad in nogoods if bad.items() <= values.items()), None)
-
-    found = list(best_first(choices, test))
-    assert len(asked) <= len(found) + len(nogoods)
-    everything = [dict(enumerate(values)) for values in product("xyz", repeat=5)]
-    assert sorted(str(values) for values, _ in found) == [str(v) for v in everything if not test(v)]
-    weights = [weight for _, weight in found]
-    assert weights == pytest.approx(sorted(weights, reverse=True))
-
-
 @pytest.mark.parametrize("value", [None, "", float("nan")])
 def test_a_missing_value_cannot_be_explained(value):
     with pytest.raises(ReadingError, match="meter has no value"):
         Estimator(example("fuel-line")).why("meter", value)
+
+
+def test_update_keeps_readings_and_none_withdraws_one():
+    model = example("downlink")
+    stepped, updated, old = Estimator(model), Estimator(model), {}
+    for step in simulate(model, 200, seed=4, fault_scale=10, missing_rate=0.3):
+        changes = {n: step.observations.get(n) for n in model.observables}
+        updated.update(step.commands, {n: v for n, v in changes.items() if v != old.get(n)})
+        belief, old = stepped.step(step.commands, step.observations), step.observations
+        assert {name: updated.marginal(name) for name in model.components} == belief.marginals()
+        assert updated.belief == belief
+
+
+def test_a_belief_is_a_snapshot():
+    estimator = Estimator(example("imager"))
+    beliefs = [estimator.step() for _ in range(5)]
+    marginals = [estimator.marginal(name) for name in estimator.model.components]
+    list(estimator.run(simulate(estimator.model, 30, seed=1, missing_rate=1)))
+    for belief in (beliefs[-1], pickle.loads(pickle.dumps(beliefs[-1])), copy.copy(beliefs[-1])):
+        assert list(belief.marginals().values()) == marginals and belief.step == 5

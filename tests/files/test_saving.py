@@ -117,11 +117,17 @@ def scramble(content, rng):
 
 
 @pytest.mark.kernel
-@pytest.mark.parametrize(("kind", "rounds"), [(TMS, 1500), (Estimator, 300)])
-def test_a_forged_file_is_refused_or_gives_a_sound_object(tmp_path, kind, rounds):
-    document = json.loads(
-        (SAVED / f"{'engine' if kind is TMS else 'estimator'}-1.json").read_text()
-    )
+@pytest.mark.parametrize(
+    ("kind", "rounds", "is_newest"),
+    [(TMS, 1500, False), (Estimator, 300, False), (Estimator, 600, True)],
+)
+def test_a_forged_file_is_refused_or_gives_a_sound_object(tmp_path, kind, rounds, is_newest):
+    path = SAVED / f"{'engine' if kind is TMS else 'estimator'}-1.json"
+    if is_newest:
+        estimator = Estimator.load(path)
+        estimator.step()
+        estimator.save(path := tmp_path / "newest")
+    document = json.loads(path.read_text())
     refused = 0
     for seed in range(rounds):
         content = copy.deepcopy(document["content"])

@@ -67,7 +67,7 @@ template <class T> class Vector {
   }
   void extend(const T *source, int size) {
     if (size > room - count) enlarge(int64_t(count) + size);
-    if (size) std::memcpy(items + count, source, size * sizeof(T));
+    if (size > 0) std::memcpy(items + count, source, size * sizeof(T));
     count += size;
   }
   // Lengthens to at least `size`; the new items are all zero bytes.

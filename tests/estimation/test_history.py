@@ -1,0 +1,102 @@
+"""No answer depends on a cache, on an earlier error, on what was read, or on saving and loading."""
+
+import contextlib
+import pickle
+import random
+
+import pytest
+
+from benchmarks.judge.families import plant
+from benchmarks.plants import plants
+from tms.models import Step, from_dict
+from tms.solvers import Estimator, NoStateError, simulate
+from tms.solvers.estimation.logic import referee
+
+pytestmark = pytest.mark.kernel
+
+
+def runs():
+    for family in ("gated", "trees", "often unread", "doubtful supply", "coupled"):
+        judged = plant(family, 40, 0)
+        steps = [Step(*step) for step in judged.run(50, random.Random(1), 35)]
+        yield pytest.param(from_dict(judged.description()), steps, id=family)
+    for name, model, scenarios in plants(12):
+        faulty = simulate(model, 40, seed=2, fault_scale=8, missing_rate=0.3)
+        yield pytest.param(model, scenarios[0] if model.ranked else list(faulty), id=name)
+
+
+def seen(belief):
+    return list(belief), belief.marginals(), belief.step, belief.exact, belief.revised
+
+
+@pytest.mark.parametrize("routes", ["sum", "best"])
+@pytest.mark.parametrize(("model", "steps"), list(runs()))
+def test_a_copy_that_has_forgotten_everything_answers_the_same(model, steps, routes):
+    plain, copied, troubled = (Estimator(model, 4, routes=routes) for _ in range(3))
+    rng = random.Random(0)
+    for number, step in enumerate(steps):
+        if number % 3 == 0:
+            copied = pickle.loads(pickle.dumps(copied))
+        wrong = {n: rng.choice(d) for n, d in model.observables.items() if rng.random() < 0.1}
+        with contextlib.suppress(NoStateError):
+            troubled.step(step.commands, {**step.observations, **wrong}, hold=step.hold)
+        if troubled.belief.step == plain.belief.step:
+            troubled.update(step.commands, hold=step.hold)
+        expected = seen(plain.step(step.commands, step.observations, hold=step.hold))
+        assert seen(copied.step(step.commands, step.observations, hold=step.hold)) == expected
+        assert seen(troubled.observe(step.observations)) == expected
+
+
+def test_reading_the_belief_changes_nothing():
+    judged = plant("often unread", 60, 2)
+    model = from_dict(judged.description())
+    watched, unwatched = Estimator(model), Estimator(model)
+    for commands, readings in judged.run(400, random.Random(0), 1000):
+        watched.update(commands, readings)
+        watched.belief.marginals()
+        unwatched.update(commands, readings)
+    assert seen(watched.belief) == seen(unwatched.belief)
+
+
+def pigeon_model(holes):
+    """A healthy unit seats one pigeon too many if the lamp is lit, which takes a search to see."""
+    seats = [[f"p{i}h{j}" for j in range(holes)] for i in range(holes + 1)]
+    rules = [f"lit -> {' or '.join(row)}" for row in seats[1:]] + [f"go -> {' or '.join(seats[0])}"]
+    rules += [f"at_most_one({', '.join(column)})" for column in zip(*seats, strict=True)]
+    return from_dict(
+        {
+            "observables": {"go": "bool", "lit": "bool"},
+            "variables": dict.fromkeys([seat for row in seats for seat in row], "bool"),
+            "components": {"unit": {"modes": {"ok": rules, "bad": None}, "faults": {"bad": 0.01}}},
+        }
+    )
+
+
+@pytest.mark.parametrize("solver", ["cdcl", "isat"])
+def test_a_hard_question_goes_to_the_engine(monkeypatch, solver):
+    rulings, rule = [], referee.Referee.rule
+    monkeypatch.setattr(referee.Referee, "rule", lambda *given: rulings.append(1) or rule(*given))
+    estimator = Estimator(pigeon_model(7), solver=solver)
+    assert estimator.step({}, {"go": False, "lit": True})[0].modes == {"unit": "ok"}
+    assert estimator.observe({"go": True, "lit": True}).marginals() == {"unit": {"bad": 1.0}}
+    assert rulings
+
+
+def test_a_question_that_outlasts_the_timeout_is_left_open():
+    belief = Estimator(pigeon_model(14)).step({}, {"go": True, "lit": True}, timeout=0.05)
+    assert belief[0].modes == {"unit": "ok"} and not belief.exact
+
+
+def test_ctrl_c_leaves_the_estimator_as_it_was(monkeypatch):
+    judged = plant("gated", 40, 0)
+    model = from_dict(judged.description())
+    plain, interrupted = Estimator(model), Estimator(model)
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    for commands, readings in judged.run(30, random.Random(1), 20):
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr("tms.solvers.estimation.filter.Status", interrupt)
+            interrupted.step(commands, readings)
+        assert seen(interrupted.step(commands, readings)) == seen(plain.step(commands, readings))
