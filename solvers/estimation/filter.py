@@ -254,7 +254,10 @@ class Filter:
     def _repair(self, stepping: Stepping) -> dict[int, int]:
         """Returns the readings that there was no time to explain."""
         product, repair = self.product, stepping.repair()
-        if repair.run():
+        has_fit = repair.run()
+        stepping.is_rough |= repair.is_cut_short
+        stepping.ties += repair.ties
+        if has_fit:
             return {}
         product.sync()
         is_consistent = not product.evidence.refuted

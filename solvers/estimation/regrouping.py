@@ -20,6 +20,7 @@ from .ties import Tie
 _LEAST_RATIO = SIGNIFICANT / 16
 _ROWS_FOR_MASS = 200_000  # a tie is worth a table of this many rows for each unit of its mass
 NOTICEABLE = 0.01  # a mass whose loss makes the belief inexact
+_UNDIVIDED = 1 << 17  # states, of all the islands that are never split
 _FIRST_CUT = 1e-5  # the mass of the links that go first when a table is too large
 
 
@@ -27,9 +28,14 @@ def clusters(numbering: Numbering) -> list[list[int]]:
     """By component: those that it is never parted from.
 
     Ties are found only above some weight. Neighbours have the most of them, and a small table for
-    them costs no more than one for each.
+    them costs no more than one for each. An island of about ten components is one table.
     """
     found = [[component] for component in range(len(numbering.components))]
+    sizes = [math.prod(map(len, map(numbering.modes_of, island))) for island in numbering.islands]
+    if sum(size for size in sizes if SMALL < size <= _UNDIVIDED) <= _UNDIVIDED:
+        for island, size in zip(numbering.islands, sizes, strict=True):
+            for component in island if size <= _UNDIVIDED and len(island) <= WIDEST else ():
+                found[component] = island
     for neighbours in numbering.neighbours:
         group = sorted({each for component in neighbours for each in found[component]})
         if (

@@ -11,12 +11,18 @@ from collections import defaultdict
 from collections.abc import Callable
 from heapq import heappop, heappush
 
-from .costs import NEVER, cost_of
+from .costs import NEVER, cost_of, weight_of
 from .product import Product, Table
 from .tables.dependence import probes
 from .tables.rows import Rows
+from .ties import Tie
 
 Choice = tuple[int, int]  # a table, and the key of a row
+Option = tuple[int, int, tuple[int, ...], bool]  # cost, key, modes, and whether it leads
+_MARGIN = cost_of(1 / 500)  # an explanation that costs this much more than the best is no rival
+_MOST_PARTS = 3  # rows of a rival explanation, unless no single row explains the reading
+# All of those rows but one must *lead*: be among this many of their table, or the best of a mode.
+_LEADERS = 12
 _ALWAYS_TRIED = 16  # readings that are taken back however late it is
 
 
@@ -32,15 +38,18 @@ class Repair:
     ) -> None:
         self.aside: dict[int, int] = {}  # by term: readings that do not count yet
         self.refuted: list[int] = []  # the anchor's modes where it has moved, latest first
+        self.ties: list[Tie] = []  # between the tables of rival explanations
+        self.is_cut_short = False  # a search ran out of effort or time
         self._product = product
         self._evidence = product.evidence
         self._prior = prior
         self._effort = effort
         self._is_late = is_late
         self._rows: dict[int, Rows] = {}  # by table
-        # What was paid for faults that a row would also have explained. So one dead supply wins
+        self._listed: dict[Choice, list[Option]] = {}  # by table and anchor
+        # What was paid for faults that other rows would also have explained. So one dead supply wins
         # over many dead lamps, although each lamp alone is the likelier.
-        self._credit: dict[Choice, int] = defaultdict(int)
+        self._credit: dict[tuple[Choice, ...], int] = defaultdict(int)
 
     def run(self) -> bool:
         """False if it gives up, leaving some readings `aside` or a check refuted."""
@@ -92,7 +101,7 @@ class Repair:
         self._product.sync()
         if not self._evidence.refuted:
             return True
-        choices = self._one_row() or self._several_rows()
+        choices = self._cheapest()
         for table, key in choices:
             rows = self._rows[table].anchored(key)
             self.refuted[:0] = rows.shape.modes(self._product.owner[table].rows.anchor)
@@ -100,55 +109,82 @@ class Repair:
         self._product.sync()
         return bool(choices)
 
-    def _options(self, champions: bool) -> dict[int, list[tuple[int, int, tuple[int, ...]]]]:
-        """By table, cheapest first: the cost, key and modes of rows that upset the conflict."""
-        product, rivals = self._product, set(self._evidence.rivals())
-        found = {}
-        for table in {product.owner[product.numbering.owner[mode]] for mode in rivals}:
+    def _options(self, table: Table) -> list[Option]:
+        """A table's other rows, cheapest first."""
+        anchor = table.rows.anchor
+        if (table.id, anchor) not in self._listed:
             if table.id not in self._rows:
                 self._rows[table.id] = self._prior(table)
-            rows, anchor = self._rows[table.id], table.rows.anchor
-            unit = cost_of(
-                table.rows.weight(anchor) if not rows.weight(anchor) else rows.weight(anchor)
-            )
-            options = []
+            rows = self._rows[table.id]
+            unit = cost_of(rows.weight(anchor) or table.rows.weight(anchor))
+            options = self._listed[table.id, anchor] = []
             covered: set[int] = set()
             for cost, key in sorted((cost_of(rows.weight(key)), key) for key in rows.key_list()):
                 modes = rows.shape.difference(key, anchor)
-                if not rivals.isdisjoint(modes) and not (champions and covered.issuperset(modes)):
-                    options.append((cost - unit, key, modes))
+                leads = len(options) < _LEADERS or not covered.issuperset(modes)
+                options.append((cost - unit, key, modes, leads))
                 covered.update(modes)
-            found[table.id] = options
-        return found
+        return self._listed[table.id, anchor]
 
-    def _one_row(self) -> list[Choice]:
+    def _upsetting(self) -> dict[int, list[Option]]:
+        """By table: the rows that upset the verdict that last refuted a state."""
+        product, rivals = self._product, set(self._evidence.rivals())
+        tables = {product.owner[product.numbering.owner[mode]] for mode in rivals}
+        return {
+            table.id: [each for each in self._options(table) if not rivals.isdisjoint(each[2])]
+            for table in tables
+        }
+
+    def _cheapest(self) -> list[Choice]:
+        """The rows to take. Several likely faults can be a better explanation than one rare one."""
         self._evidence.weigh(())
-        prices = {}
-        for table, options in self._options(champions=False).items():
-            for cost, key, modes in options:
+        singles = {}
+        for table, options in self._upsetting().items():
+            for cost, key, modes, _ in options:
                 if self._evidence.weigh(modes) != NEVER:
-                    prices[table, key] = cost - self._credit[table, key]
+                    singles[table, key] = cost
                     break
-        if not prices:
+        combined = self._combinations(min(singles.values(), default=NEVER))
+        offers = [*((cost, [choice]) for choice, cost in singles.items()), *combined]
+        if not offers:
             return []
-        price, choice = min((price, choice) for choice, price in prices.items())
-        for each in prices:
-            self._credit[each] += max(price, 0)
-        return [choice]
+        price, choices = min((cost - self._credit[tuple(each)], each) for cost, each in offers)
+        for _, each in offers:
+            self._credit[tuple(each)] += max(price, 0)
+        least = min(offers)[0]
+        for cost, rival in combined:
+            tables = sorted({table for table, _ in [*choices, *rival]})
+            self.ties += [Tie(weight_of(cost - least), True, tuple(tables))] * (
+                cost < least + _MARGIN
+            )
+        return choices
 
-    def _several_rows(self) -> list[Choice]:
-        """Conflict-directed, cheapest first, over the likeliest row of each mode."""
-        agenda: list[tuple[int, list[Choice], tuple[int, ...]]] = [(0, [], ())]
+    def _combinations(self, best: int) -> list[tuple[int, list[Choice]]]:
+        """Of several rows, none needless, that fit at about the best cost. Conflict-directed."""
+        most = _MOST_PARTS if best < NEVER else len(self._product.owner)
+        agenda: list[tuple[int, list[Choice], tuple[int, ...], bool]] = [(0, [], (), True)]
         seen: set[tuple[Choice, ...]] = set()
-        while agenda and len(seen) < self._effort and not (seen and self._is_late()):
-            cost, choices, modes = heappop(agenda)
+        fitting: list[tuple[int, list[Choice]]] = []
+        while agenda and agenda[0][0] < best + _MARGIN:
+            if len(seen) >= self._effort or (seen and self._is_late()):
+                self.is_cut_short = True
+                break
+            cost, choices, modes, all_lead = heappop(agenda)
+            if any(set(known).issubset(choices) for _, known in fitting):
+                continue
             if self._evidence.weigh(modes) != NEVER:
-                return choices
+                fitting.append((cost, choices))
+                best, most = min(best, cost), min(most, max(len(choices), _MOST_PARTS))
+                continue
             taken = dict(choices)
-            for table, options in self._options(champions=True).items():
-                for more, key, added in options if table not in taken else ():
+            for table, options in self._upsetting().items() if len(choices) < most else ():
+                for more, key, added, leads in options if table not in taken else ():
+                    if cost + more >= best + _MARGIN:
+                        break
                     larger = sorted([*choices, (table, key)])
-                    if tuple(larger) not in seen:
+                    if (leads or all_lead) and tuple(larger) not in seen:
                         seen.add(tuple(larger))
-                        heappush(agenda, (cost + max(more, 1), larger, modes + added))
-        return []
+                        heappush(
+                            agenda, (cost + max(more, 1), larger, modes + added, leads and all_lead)
+                        )
+        return [(cost, choices) for cost, choices in fitting if 1 < len(choices) <= most]

@@ -19,6 +19,7 @@ cdef class Stepping:
     cdef object deadline
     cdef dict unfailed
     cdef readonly list expected
+    cdef public list ties
     cdef public bint is_rough
     cdef readonly bint is_revised
     cdef bint has_faults

@@ -44,6 +44,7 @@ class Stepping:
     deadline: float | None
     unfailed: dict[int, Rows]  # by table: its rows before this step's faults
     expected: list[int]  # the likeliest modes before the readings, of the tables that woke
+    ties: list[Tie]  # that repair has found
     is_rough: bool  # something noticeable was left out
     is_revised: bool  # a likeliest row has a fault in the past that the one before it lacked
 
@@ -55,7 +56,7 @@ class Stepping:
         self.has_faults = has_faults
         self.effort = effort
         self.deadline = deadline
-        self.unfailed, self.expected = {}, []
+        self.unfailed, self.expected, self.ties = {}, [], []
         self.is_rough = self.is_revised = False
 
     def is_late(self) -> bool:
@@ -134,7 +135,7 @@ class Stepping:
         self._re_anchor()
         limit = product.evidence.work + self.effort
         for _ in range(_MOST_ROUNDS):
-            ties: list[Tie] = []
+            ties, self.ties = self.ties, []
             for table in product.take(board.casual.stirred, board.keen.stirred):
                 limit = max(limit, product.evidence.work) + _ALLOWANCE
                 if self.is_late():

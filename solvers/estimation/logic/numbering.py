@@ -23,9 +23,9 @@ from .residue import residue
 from .rules import Rule, Rules, connected
 
 NO_TERM, QUESTION = -1, -2  # in place of an atom's term
-# An island of more than a few components is loose if its initial state leaves this share of its
+# An island of more than this many components is loose if its initial state leaves this share of its
 # hidden variables without a label.
-_FEW, _LOOSE = 16, 0.1
+_FEW, _LOOSE = 30, 0.1
 _NEIGHBOURLY = 5  # components; a variable that more of them use is a hub, such as a supply
 
 

@@ -8,10 +8,11 @@ first, then that wire, and so on up to the supply. What stays is the *residue*.
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from functools import cache
 
 from .rules import Rule
 
-_MOST_RULES = 200  # of a variable that is tried; a hub is tried once its neighbours have gone
+_MOST_RULES = 600  # of a variable that is tried; a hub is tried once its neighbours have gone
 _MOST_TRIES = 2000  # for one variable, which then stays
 
 
@@ -42,21 +43,28 @@ def residue(rules: list[Rule], everything: list[int], first_free: int) -> list[R
 
 def _can_fail(variable: int, rules: list[Rule], everything: list[int]) -> bool:
     """Whether the other variables can be such that the rules exclude every value of this one."""
-    cases: list[tuple[int, dict[int, int]]] = [(everything[variable], {})]
-    for _ in range(_MOST_TRIES):
-        if not cases:
-            return False
-        values, others = cases.pop()  # the values not yet excluded, and what that asks of the rest
-        if not values:
-            break
-        lowest = values & -values
-        for rule in rules:
-            if not rule[variable] & lowest:
-                narrowed = {
-                    other: others.get(other, everything[other]) & ~mask
-                    for other, mask in rule.items()
-                    if other != variable
-                }
-                if all(narrowed.values()):
-                    cases.append((values & rule[variable], others | narrowed))
-    return True
+
+    @cache
+    def breakable(other: int, values: int) -> int:
+        """The rules that a variable with one of these values need not satisfy, as a bit mask."""
+        return sum(1 << i for i, rule in enumerate(rules) if values & ~rule.get(other, 0))
+
+    # The values not yet excluded, what that asks of the other variables, and the rules left to use.
+    cases: list[tuple[int, dict[int, int], int]] = [(everything[variable], {}, -1)]
+    tries = _MOST_TRIES + len(rules)
+    while cases and tries > 0:
+        values, others, usable = cases.pop()
+        excluding = usable & breakable(variable, values & -values)
+        while excluding:
+            place = excluding.bit_length() - 1
+            excluding ^= 1 << place
+            if not (left := values & rules[place][variable]):
+                return True
+            narrowed, still = dict(others), usable
+            for other, mask in rules[place].items():
+                if other != variable:
+                    narrowed[other] = others.get(other, everything[other]) & ~mask
+                    still &= breakable(other, narrowed[other])
+            cases.append((left, narrowed, still))
+            tries -= 1
+    return bool(cases)

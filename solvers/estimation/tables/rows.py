@@ -25,8 +25,8 @@ if not cython.compiled:
     from .routes import Route, extended, faults_of, joined, route_of
     from .shapes import Shape
 
-MOST_ROWS = 4096
-_NEGLIGIBLE = 1e-3  # a row's weight over its scale
+MOST_ROWS = 4096  # that a table is planned for; one that cannot be split keeps three times as many
+_NEGLIGIBLE = 1e-5  # a row's weight over its scale
 _MOST_ROWS = MOST_ROWS
 _SCANNED = 8  # rows; more get a hash table
 _UNIT, _NEVER, _GREATEST, _LEAST_WEIGHT = UNIT, NEVER, GREATEST, weight_of(GREATEST)
@@ -215,8 +215,8 @@ class Rows:
         for column in range(self.shape.firsts.size()):
             rows._fail(column, step, negligible, cython.address(scales))
             is_doomed = not self.shape.odds.reliability[self.shape.components[column]]
-            if is_doomed or rows.keys.size() > 4 * _MOST_ROWS:
-                rows = rows.trimmed(2 * _MOST_ROWS, negligible)
+            if is_doomed or rows.keys.size() > 8 * _MOST_ROWS:
+                rows = rows.trimmed(4 * _MOST_ROWS, negligible)
                 scales.clear()
                 rows._scales(cython.address(scales))
         return rows
@@ -273,7 +273,7 @@ class Rows:
         negligible = self._negligible()
         if not negligible:
             return self, 0.0
-        rows = self.trimmed(_MOST_ROWS, negligible)
+        rows = self.trimmed(3 * _MOST_ROWS, negligible)
         kept = 0.0
         for i in range(rows.keys.size()):
             kept += rows.weights[i]
@@ -329,7 +329,7 @@ class Rows:
                         rows.append(key | keys[j], weight, self.costs[i] + other.costs[j], route)
             if rows.keys.size() <= limit:
                 return rows
-            negligible = max(10 * negligible, _NEGLIGIBLE**4)
+            negligible = max(10 * negligible, _NEGLIGIBLE**3)
 
     def onto(self, components: Any, owner: list[int]) -> Rows:
         """The table of some of the components. `owner` gives each mode's component."""
