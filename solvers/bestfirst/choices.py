@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from tms import UsageError
 
-from .astar import BestFirst, Judge, Penalty, Space, bits_of, cost_of
+from .astar import BestFirst, Space, bits_of, cost_of
 
 _K = TypeVar("_K", bound=Hashable)
 _V = TypeVar("_V", bound=Hashable)
@@ -36,18 +36,15 @@ def best_first(
     def decode(assignment: int) -> dict[_K, _V]:
         return dict(named[bit.bit_length() - 1] for bit in bits_of(assignment))
 
-    class Caller(Judge):
-        def test(self, assignment: int) -> int | Penalty:
-            values = decode(assignment)
-            conflict = test(dict(values))
-            if conflict is None:
-                return Penalty(0)
-            return sum({bits[key, values[key]] for key in conflict})
+    def failing(assignment: int) -> int | None:
+        values = decode(assignment)
+        conflict = test(dict(values))
+        return None if conflict is None else sum({bits[key, values[key]] for key in conflict})
 
     families = {key: sum(bit for _, bit in each) for key, each in options.items()}
-    judge = Caller({bit: families[key] for (key, _), bit in bits.items()})
-    search = BestFirst(Space(options.values()), judge)
+    family = {bit: families[key] for (key, _), bit in bits.items()}
+    search = BestFirst(Space(options.values()), family, failing)
     while search.agenda:
-        if found := search.advance():
-            values = decode(found[1])
+        if (found := search.advance()) is not None:
+            values = decode(found)
             yield values, math.prod(choices[key][value] for key, value in values.items())

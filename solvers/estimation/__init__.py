@@ -1,1 +1,1 @@
-"""Mode estimation. `estimator` is the public face, and `plant` the model on its engine."""
+"""Mode estimation, simulation and the model check. docs/architecture.md has the map."""

@@ -47,7 +47,7 @@ class Repair:
         self._is_late = is_late
         self._rows: dict[int, Rows] = {}  # by table
         self._listed: dict[Choice, list[Option]] = {}  # by table and anchor
-        # What was paid for faults that other rows would also have explained. So one dead supply wins
+        # What was paid for faults that other rows would also have explained. So a dead supply wins
         # over many dead lamps, although each lamp alone is the likelier.
         self._credit: dict[tuple[Choice, ...], int] = defaultdict(int)
 
