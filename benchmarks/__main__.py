@@ -13,6 +13,7 @@ PARTS = [
     "scaling",
     "solving",
     "listing",
+    "beliefs",
     "estimation",
     "diagnosis",
     "engines",

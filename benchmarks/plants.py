@@ -10,13 +10,15 @@ from tms.solvers import simulate
 
 EXAMPLES = ["imager", "lander", "flyer", "downlink"]
 _PITEX = DATA / "livingstone2" / "examples" / "pitex_1_04"
+X34 = _PITEX / "mainPropulsionSystem.xmpl"
+X37 = DATA / "livingstone2" / "regress" / "tests" / "x37" / "x37V1p6.l2"
 _SCRIPTS = ["nitexFS03_sv33FailsClosed", "nitexFS19_sv03SticksClosed", "pitexFS04_vr06FailsOpen"]
 
 
 def plants(steps: int) -> Iterator[tuple[str, Model, list[list[Step]]]]:
     """Each model with its scenarios: NASA's scripts for the X-34, simulated ones for the rest."""
     if HAS_DATA:
-        model = load(_PITEX / "mainPropulsionSystem.xmpl")
+        model = load(X34)
         paths = [_PITEX / "scenarios" / f"{name}.scr" for name in _SCRIPTS]
         yield "X-34", model, [load_scenario(path, model)[:steps] for path in paths]
     for name in EXAMPLES:

@@ -100,7 +100,7 @@ def configuration(name: str, count: int) -> Workload:
 
 
 def recorded(name: str, model: Model, steps: list[Step]) -> Workload:
-    """The switches by which the estimator tests its candidates."""
+    """The switches between the likeliest states of an estimation run."""
     recording = record_switches(Estimator(model, 5, routes="best", likelihood="consistency"), steps)
     base = [clause for clauses in recording.groups.values() for clause in clauses]
     switches = [{"assume": assume, "retract": retract} for assume, retract in recording.switches]

@@ -125,7 +125,7 @@ class Plant:
     def run(
         self, steps: int, rng: Random, dies_at: float
     ) -> Iterator[tuple[Modes, dict[str, bool]]]:
-        """Commands and readings, with faults injected at their own rates, and the supply's as told."""
+        """Commands and readings, with faults injected at their rates, and the supply's as told."""
         states = [dict(block.states[0]) for block in self.blocks]
         for step in range(1, steps + 1):
             commands, readings = {}, {"volts": step < dies_at} if self.has_volts else {}
@@ -168,6 +168,10 @@ class ExactFilter:
             beliefs.append(belief / np.where(totals, totals, 1)[:, None])
             cases *= totals
             cases /= cases.sum()
+        if len(beliefs) == 1 and cases[1:].any():  # one block need not be independent of others
+            dead = cases[1:].sum()
+            beliefs = [np.vstack([beliefs[0][0], cases[1:] @ beliefs[0][1:] / dead])]
+            cases = np.array([cases[0], dead])
         kept = (cases > 1e-14) | (np.arange(len(cases)) == 0)
         self.cases, self.beliefs = cases[kept], [belief[kept] for belief in beliefs]
 

@@ -121,7 +121,7 @@ def healing(p: str, rate: Rate, rng: Random) -> Block:
 
 
 def tree(p: str, rate: Rate, rng: Random) -> Block:
-    """A relay feeds two breakers, and each of those three loads, of which only the lamps are read."""
+    """A relay feeds two breakers, and each of those three loads that are read."""
     parts = {p + "main": _relay("power", p + "bus", p + "cmd", rate)}
     leaves = [i + j for i in "12" for j in "abc"]
     for i in "12":
@@ -158,7 +158,7 @@ def redundant(p: str, rate: Rate, rng: Random) -> Block:
 
 
 def coupled(p: str, rate: Rate, rng: Random) -> Block:
-    """Nine gates wired at random behind a relay, each of which can stick or go wild."""
+    """Eight gates wired at random behind a relay, each of which can fail in two ways."""
     signals, gates = [p + "s0", "power"], []
     parts = {p + "relay": _relay("power", p + "s0", p + "cmd", rate)}
     for i in range(1, 9):
