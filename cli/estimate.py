@@ -28,10 +28,10 @@ def estimate(
     scenario: Annotated[
         str, typer.Argument(help="YAML, JSON, JSON Lines, CSV or .scr; - streams.")
     ],
-    k: Annotated[int, typer.Option("-k", min=1, help="States to keep.")] = 10,
+    k: Annotated[int, typer.Option("-k", min=1, help="States to list.")] = 10,
     routes: Annotated[str, typer.Option(help="sum or best.")] = "sum",
     likelihood: Annotated[str, typer.Option(help="uniform or consistency.")] = "uniform",
-    history: Annotated[int, typer.Option(min=0, help="Steps that can be searched again.")] = 256,
+    history: Annotated[int, typer.Option(min=0, hidden=True)] = 256,
     solver: SolverName = "cdcl",
     as_json: JsonFlag = False,
     explain: Annotated[bool, typer.Option("--explain", help="Say why a step surprises.")] = False,
@@ -56,14 +56,15 @@ def estimate(
         listed = load_scenario(scenario, loaded, lenient=lenient)
         steps = progress(listed, len(listed), "steps")
     timeline = Timeline(estimator, explain)
+    was_exact = True
     for step, belief in _beliefs(estimator, steps, file):
         if as_json:
             states = [attrs.asdict(state, recurse=False) for state in belief]
             print(json.dumps({"step": belief.step, "states": states}))
         else:
             timeline.show(step, belief)
-        if not belief.exact:
-            complain(f"warning: at step {belief.step}, likelier states may have been missed")
+        if was_exact and not (was_exact := belief.exact):
+            complain(f"warning: from step {belief.step} on, doubts are too entangled to be exact")
         for output in outputs:
             output.add(belief)
         sys.stdout.flush()

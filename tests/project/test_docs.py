@@ -24,6 +24,7 @@ BLOCK = re.compile(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```$", re.MULTILINE | re.D
 def test_examples(page, tmp_path, monkeypatch, tms_command):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(ROOT / "docs")
     names = {}
     for language, file, text in BLOCK.findall(page.read_text()):
         if file:
