@@ -43,7 +43,7 @@ class Tie(NamedTuple):
 
 class TieSearch:
     product: Product
-    weighed: dict[tuple[int, ...], tuple[int, list[int]]]  # by modes: the cost, and its rivals
+    weighed: dict[tuple[int, ...], int]  # costs, by modes
     visited: set[tuple[tuple[int, ...], bool]]  # from the current seed
     rescues: list[tuple[Probe, ...]]  # of the current seed, by three rows or more
     ties: list[Tie]
@@ -64,14 +64,16 @@ class TieSearch:
         self.work_limit = work_limit
         self.is_thorough = not self.product.numbering.is_loose[table.id]
         evidence.take_basis()
+        is_keen = False
+        self.weighed = {}
         for seed in table.before:
-            self.weighed, self.visited, self.rescues = {}, set(), []
+            self.visited, self.rescues = set(), []
             self._grow((seed,), seed[1], True)
             if self.rescues:
                 self._keep_minimal_rescues()
-            modes, terms = evidence.take_basis()
-            is_keen = seed[0] >= SIGNIFICANT or (self.is_thorough and not self.weighed[seed[1]][0])
-            (board.keen if is_keen else board.casual).add(table.id, modes, terms)
+            is_keen |= seed[0] >= SIGNIFICANT or (self.is_thorough and not self.weighed[seed[1]])
+        modes, terms = evidence.take_basis()
+        (board.keen if is_keen else board.casual).add(table.id, modes, terms)
         return self.ties
 
     def rescues_of(self, table: Table, rows_of: Callable[[Table], Rows]) -> list[Tie]:
@@ -98,36 +100,36 @@ class TieSearch:
                     self.ties.append(Tie(mass, True, tuple(sorted([table.id, other.id]))))
         return self.ties
 
-    def _weigh(self, modes: tuple[int, ...]) -> tuple[int, list[int]]:
+    def _weigh(self, modes: tuple[int, ...]) -> int:
         if modes not in self.weighed:
-            cost = self.product.evidence.weigh(modes)
-            self.weighed[modes] = cost, self.product.evidence.rivals()
+            self.weighed[modes] = self.product.evidence.weigh(modes)
         return self.weighed[modes]
 
     def _grow(self, members: tuple[Probe, ...], modes: tuple[int, ...], was_refuted: bool) -> None:
         """`was_refuted` is whether every smaller set on the way here was."""
-        cost, rivals = self._weigh(modes)
+        evidence = self.product.evidence
+        cost = self.weighed[modes] = evidence.weigh(modes)
+        is_refuted = was_refuted and cost == NEVER
         size = len(members)
         seed = members[0][0]
         weight = 1.0  # of all but the seed, none counting for more than 1
-        for probe in members[1:]:
-            weight *= min(probe[0], 1.0)
-        if size == 2 or (size == 3 and self.is_thorough and _is_triple(members)):
-            self._judge(members, cost)
-        if size > 2 and was_refuted and cost != NEVER and seed * weight >= _LEAST_RESCUE:
-            self.rescues.append(members)
+        for place in range(1, size):
+            weight *= min(members[place][0], 1.0)
+        least = self._least_partner(size, seed, weight, is_refuted)
+        seeks_spares = size == 1 and self.is_thorough and seed < SIGNIFICANT and not cost
+        rivals = evidence.rivals() if least <= 1 else []
+        if not is_refuted:
+            if size == 2 or (size == 3 and self.is_thorough and _is_triple(members)):
+                self._judge(members, cost)
+            if size > 2 and was_refuted and seed * weight >= _LEAST_RESCUE:
+                self.rescues.append(members)
         if not rivals:
             return
-        is_refuted = was_refuted and cost == NEVER
-        if size == 1 and self.is_thorough and seed < SIGNIFICANT and not cost:
+        if seeks_spares:
             self._pair_with_spares(members[0], rivals)
-        least = self._least_partner(size, seed, weight, is_refuted)
         for partner in self.product.before.partners(rivals, [probe[2] for probe in members], least):
             larger = tuple(sorted(modes + partner[1]))
-            if (
-                larger,
-                is_refuted,
-            ) not in self.visited and self.product.evidence.work < self.work_limit:
+            if (larger, is_refuted) not in self.visited and evidence.work < self.work_limit:
                 self.visited.add((larger, is_refuted))
                 self._grow((*members, partner), larger, is_refuted)
 
@@ -149,19 +151,19 @@ class TieSearch:
     def _pair_with_spares(self, seed: Probe, rivals: list[int]) -> None:
         """Two rare faults that only together are refuted would gather weight unseen."""
         for partner in self.product.before.partners(rivals, [seed[2]], _LEAST_SPARES / seed[0]):
-            if partner[0] >= SIGNIFICANT or self._weigh(partner[1])[0]:
+            if partner[0] >= SIGNIFICANT or self._weigh(partner[1]):
                 continue
-            if self._weigh(tuple(sorted(seed[1] + partner[1])))[0] == NEVER:
+            if self._weigh(tuple(sorted(seed[1] + partner[1]))) == NEVER:
                 self._keep((seed, partner), seed[0] * partner[0] * _LINGERING, False)
 
     def _judge(self, members: tuple[Probe, ...], cost: int) -> None:
         """By the way of taking one row away that comes nearest to explaining the cost."""
         change, worth, mass, has_refuted = math.inf, math.inf, 1.0, False
         for probe in members:
-            alone = self._weigh(probe[1])[0]
+            alone = self._weigh(probe[1])
             others = self._weigh(
                 tuple(sorted([m for each in members if each is not probe for m in each[1]]))
-            )[0]
+            )
             apart = NEVER if NEVER in (alone, others) else alone + others
             if apart == cost:
                 return
@@ -179,11 +181,11 @@ class TieSearch:
 
     def _keep_minimal_rescues(self) -> None:
         """Whether a rescue with a needless row is met depends on the verdicts, so none counts."""
-        possible = [set(modes) for modes, (cost, _) in self.weighed.items() if cost != NEVER]
+        possible = [set(modes) for modes, _ in self.visited if self.weighed[modes] != NEVER]
         for members in self.rescues:
             modes = {mode for probe in members for mode in probe[1]}
-            if not any(other < modes and other >= set(members[0][1]) for other in possible):
-                cost = self._weigh(tuple(sorted(modes)))[0]
+            if not any(other < modes for other in possible):
+                cost = self._weigh(tuple(sorted(modes)))
                 self._keep(
                     members,
                     math.prod(sorted([each[0] for each in members])) * weight_of(cost),
