@@ -16,7 +16,7 @@ cdef class Stepping:
     cdef Sleep sleep
     cdef readonly int64_t step
     cdef int64_t effort
-    cdef object deadline
+    cdef readonly object deadline
     cdef dict unfailed
     cdef readonly list expected
     cdef public list ties

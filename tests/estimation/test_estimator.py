@@ -189,15 +189,16 @@ def test_simulation_is_seeded_and_consistent(name):
 
 
 def test_a_long_run_keeps_no_more_objects():
-    model = example("downlink")
+    """The model is so small that the caches are full before the count starts."""
+    model = example("fuel-line")
     estimator = Estimator(model, k=3)
     blocks = []
-    for number, step in enumerate(simulate(model, 12_000, seed=2, fault_scale=0.2), 1):
+    for number, step in enumerate(simulate(model, 9000, seed=2, fault_scale=0.01), 1):
         estimator.step(step.commands, step.observations)
-        if number % 4000 == 0:
+        if number % 3000 == 0:
             gc.collect()
             blocks.append(sys.getallocatedblocks())
-    assert blocks[2] - blocks[0] < 8000  # less than one a step
+    assert blocks[2] - blocks[0] < 3000  # less than one in two steps
 
 
 @pytest.mark.parametrize("value", [None, "", float("nan")])
@@ -224,3 +225,40 @@ def test_a_belief_is_a_snapshot():
     list(estimator.run(simulate(estimator.model, 30, seed=1, missing_rate=1)))
     for belief in (beliefs[-1], pickle.loads(pickle.dumps(beliefs[-1])), copy.copy(beliefs[-1])):
         assert list(belief.marginals().values()) == marginals and belief.step == 5
+
+
+@pytest.mark.parametrize("routes", ["sum", "best"])
+def test_a_table_for_each_component_stays_near_brute_force(monkeypatch, routes):
+    """Ties, repair and the last resort must then do what one whole table does by itself."""
+    for name in ("filter.SMALL", "filter.MOST_ROWS", "regrouping._UNDIVIDED"):
+        monkeypatch.setattr(f"tms.solvers.estimation.{name}", 0)
+    monkeypatch.setattr("tms.solvers.estimation.logic.numbering._NEIGHBOURLY", 0)
+    errors, combine = [], sum if routes == "sum" else max
+    for seed in range(300):
+        plant = RandomPlant(random.Random(seed))
+        if not (expected := plant.posterior(plant.prior(), {}, True, 1000)):
+            continue
+        estimator, old = Estimator(plant.model(), 64, routes=routes), {}
+        for _ in range(10):
+            order, readings = plant.rng.choice(["idle", "go", "stop"]), plant.readings()
+            wanted = plant.posterior(plant.successors(expected, order, old, combine), readings, True, 64)
+            try:
+                belief = estimator.step({"c": order}, readings)
+            except NoStateError:
+                assert not wanted
+                continue
+            if not wanted:
+                assert not belief.exact
+                break
+            assert all(plant.worlds(state, readings) for state in as_dict(belief))
+            errors.append(max(abs(as_dict(belief).get(state, 0) - p) for state, p in wanted.items()))
+            expected, old = wanted, readings
+    assert len(errors) > 2000 and sum(error > 0.02 for error in errors) < 0.005 * len(errors)
+
+
+def test_a_component_that_must_fail():
+    doomed = {"modes": {"ok": None, "a": "lit", "b": None}, "faults": {"a": 0.6, "b": 0.4}}
+    estimator = Estimator(from_dict({"observables": {"lit": "bool"}, "components": {"x": doomed}}))
+    for _ in range(3):
+        estimator.update({}, {"lit": True})
+        assert estimator.marginal("x") == pytest.approx({"a": 0.75, "b": 0.25})
