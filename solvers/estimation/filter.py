@@ -257,6 +257,7 @@ class Filter:
         has_fit = repair.run()
         stepping.is_rough |= repair.is_cut_short
         stepping.ties += repair.ties
+        stepping.expected[:0] = repair.refuted  # for the tables that were resting
         if has_fit:
             return {}
         product.sync()
@@ -276,6 +277,7 @@ class Filter:
             raise UnfitError(stepping.step, modes, self.named_readings())
         if state is True:
             return repair.aside
+        stepping.expected[:0] = map(product.evidence.context.mode, range(len(product.owner)))
         for term, value in repair.aside.items():
             product.read(term, value)
         stepping.is_rough |= not last_resort.adopt(state, product, stepping.prior, stepping.step)

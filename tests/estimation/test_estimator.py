@@ -241,7 +241,9 @@ def test_a_table_for_each_component_stays_near_brute_force(monkeypatch, routes):
         estimator, old = Estimator(plant.model(), 64, routes=routes), {}
         for _ in range(10):
             order, readings = plant.rng.choice(["idle", "go", "stop"]), plant.readings()
-            wanted = plant.posterior(plant.successors(expected, order, old, combine), readings, True, 64)
+            wanted = plant.posterior(
+                plant.successors(expected, order, old, combine), readings, True, 64
+            )
             try:
                 belief = estimator.step({"c": order}, readings)
             except NoStateError:
@@ -251,7 +253,9 @@ def test_a_table_for_each_component_stays_near_brute_force(monkeypatch, routes):
                 assert not belief.exact
                 break
             assert all(plant.worlds(state, readings) for state in as_dict(belief))
-            errors.append(max(abs(as_dict(belief).get(state, 0) - p) for state, p in wanted.items()))
+            errors.append(
+                max(abs(as_dict(belief).get(state, 0) - p) for state, p in wanted.items())
+            )
             expected, old = wanted, readings
     assert len(errors) > 2000 and sum(error > 0.02 for error in errors) < 0.005 * len(errors)
 
@@ -262,3 +266,10 @@ def test_a_component_that_must_fail():
     for _ in range(3):
         estimator.update({}, {"lit": True})
         assert estimator.marginal("x") == pytest.approx({"a": 0.75, "b": 0.25})
+
+
+def test_a_fault_in_a_quiet_step_is_explained():
+    estimator, surprises = Estimator(example("downlink")), []
+    for belief in estimator.run(load_scenario(example_files()["downlink"][1], estimator.model)):
+        surprises += [belief.step] * bool(estimator.why_not())
+    assert surprises == [4, 7, 9, 11]
