@@ -47,6 +47,7 @@ class Repair:
         self._is_late = is_late
         self._rows: dict[int, Rows] = {}  # by table
         self._listed: dict[Choice, list[Option]] = {}  # by table and anchor
+        self._filtered: dict[object, list[Option]] = {}  # answers of `_upsetting`
         # What was paid for faults that other rows would also have explained. So a dead supply wins
         # over many dead lamps, although each lamp alone is the likelier.
         self._credit: dict[tuple[Choice, ...], int] = defaultdict(int)
@@ -126,14 +127,22 @@ class Repair:
                 covered.update(modes)
         return self._listed[table.id, anchor]
 
-    def _upsetting(self) -> dict[int, list[Option]]:
+    def _upsetting(self, leaders_only: bool = False) -> dict[int, list[Option]]:
         """By table: the rows that upset the verdict that last refuted a state."""
-        product, rivals = self._product, set(self._evidence.rivals())
-        tables = {product.owner[product.numbering.owner[mode]] for mode in rivals}
-        return {
-            table.id: [each for each in self._options(table) if not rivals.isdisjoint(each[2])]
-            for table in tables
-        }
+        product = self._product
+        rivals: dict[Table, set[int]] = defaultdict(set)
+        for mode in self._evidence.rivals():
+            rivals[product.owner[product.numbering.owner[mode]]].add(mode)
+        found = {}
+        for table, modes in sorted(rivals.items(), key=lambda item: item[0].id):
+            question = table.id, table.rows.anchor, frozenset(modes), leaders_only
+            if question not in self._filtered:
+                options = [each for each in self._options(table) if each[3] or not leaders_only]
+                self._filtered[question] = [
+                    each for each in options if not modes.isdisjoint(each[2])
+                ]
+            found[table.id] = self._filtered[question]
+        return found
 
     def _cheapest(self) -> list[Choice]:
         """The rows to take. Several likely faults can be a better explanation than one rare one."""
@@ -177,12 +186,14 @@ class Repair:
                 best, most = min(best, cost), min(most, max(len(choices), _MOST_PARTS))
                 continue
             taken = dict(choices)
-            for table, options in self._upsetting().items() if len(choices) < most else ():
+            for table, options in (
+                self._upsetting(not all_lead).items() if len(choices) < most else ()
+            ):
                 for more, key, added, leads in options if table not in taken else ():
                     if cost + more >= best + _MARGIN:
                         break
                     larger = sorted([*choices, (table, key)])
-                    if (leads or all_lead) and tuple(larger) not in seen:
+                    if tuple(larger) not in seen:
                         seen.add(tuple(larger))
                         heappush(
                             agenda, (cost + max(more, 1), larger, modes + added, leads and all_lead)
