@@ -16,8 +16,22 @@ Domain = tuple[str, ...]
 BOOLEAN: Domain = ("false", "true")
 
 
+class ForeignLine(int):
+    """The number of a line in an included file."""
+
+    file: str
+
+
+def file_of(line: int | None, file: str | None) -> str | None:
+    """Where a line of the model in `file` really stands."""
+    return line.file if isinstance(line, ForeignLine) else file
+
+
 class ModelError(InputError):
     """A model is malformed, or says something that cannot be meant."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file_of(line, file), line)
 
 
 class ReadingError(UsageError):
@@ -63,6 +77,13 @@ class Transition:
     target: str
     guard: Formula
     line: int | None = attrs.field(default=None, eq=False)
+
+
+@attrs.frozen
+class Fallback(Transition):
+    """Taken only if no transition before it is, and no sooner than `after` seconds in `source`."""
+
+    after: float = 0.0
 
 
 @attrs.frozen

@@ -11,7 +11,7 @@ import attrs
 from tms import Explanation
 from tms.errors import located
 from tms.models import Model
-from tms.models.model import Component
+from tms.models.model import Component, file_of
 
 from .plant import Plant
 
@@ -31,7 +31,7 @@ class Problem:
 
 def check_model(model: Model) -> list[Problem]:
     """Probabilities above 1, modes that cannot occur, and guards that overlap or never hold."""
-    return list(_problems(model))
+    return [attrs.evolve(each, file=file_of(each.line, each.file)) for each in _problems(model)]
 
 
 def _problems(model: Model) -> Iterator[Problem]:

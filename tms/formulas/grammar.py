@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -34,7 +35,17 @@ QUOTED: /"[^"]+"|'[^']+'/
 %ignore /\s+/
 """
 
-AtomMaker = Callable[[str, str | None], Formula]  # (name, what it equals or None)
+# Only where names have domains. A list is one token, since a name may hold brackets.
+_WITH_DOMAINS = r"""
+%extend factor: name ORDER name  -> ordered
+              | name AMONG LIST  -> among
+ORDER: /<=|>=|<(?!->)|>/
+AMONG: /(not\s+)?in\b/i
+LIST: /[\[({](?:"[^"]*"|'[^']*'|[^"'\])}])*[\])}]/
+"""
+_MEMBER = re.compile(r""""([^"]+)"|'([^']+)'|([^\s,]+)""")
+
+AtomMaker = Callable[..., Formula]  # a name, what it equals or None, and perhaps `<` or the like
 
 
 class _Builder:
@@ -73,6 +84,16 @@ class _Builder:
     def unequal(self, names: list[str]) -> Formula:
         return ~self._make_atom(*names)
 
+    def ordered(self, parts: list[Any]) -> Formula:
+        return self._make_atom(parts[0], parts[2], parts[1].value)
+
+    def among(self, parts: list[Any]) -> Formula:
+        members = ["".join(each) for each in _MEMBER.findall(parts[2].value[1:-1])]
+        if not members:
+            raise ClauseError(f"the list after {brief(parts[0])} is empty")
+        formula = any_of(*[self._make_atom(parts[0], member) for member in members])
+        return formula if parts[1].lower() == "in" else ~formula
+
     def word(self, tokens: list[Any]) -> Formula:
         constant = {"true": all_of, "false": any_of}.get(tokens[0].lower())
         return constant() if constant else self._make_atom(self.name(tokens), None)
@@ -86,19 +107,20 @@ class _Builder:
 
 
 @cache
-def _parser(make_atom: AtomMaker) -> Lark:
+def _parser(make_atom: AtomMaker, has_domains: bool) -> Lark:
     from lark import Lark  # slow to import, and most programs never need it
 
-    return Lark(_GRAMMAR, start="equivalence", parser="lalr", transformer=_Builder(make_atom))
+    grammar = _GRAMMAR + _WITH_DOMAINS * has_domains
+    return Lark(grammar, start="equivalence", parser="lalr", transformer=_Builder(make_atom))
 
 
-def parse_with(text: str, make_atom: AtomMaker) -> Formula:
+def parse_with(text: str, make_atom: AtomMaker, has_domains: bool = False) -> Formula:
     from lark import UnexpectedInput
 
     if len(text) > LONGEST_TEXT:
         raise LimitError(f"a formula may be at most {LONGEST_TEXT:,} characters long")
     try:
-        formula: Any = _parser(make_atom).parse(text)
+        formula: Any = _parser(make_atom, has_domains).parse(text)
     except UnexpectedInput as error:
         token = getattr(error, "token", None)
         if token is not None and token.type == "$END":
