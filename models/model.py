@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
 from tms import Formula, UsageError
 from tms.errors import InputError
+
+from .telemetry import Gauge, Signal
 
 Domain = tuple[str, ...]
 BOOLEAN: Domain = ("false", "true")
@@ -129,6 +131,9 @@ class Model:
     explanations cite. A `ranked` model is Livingstone's: its probabilities are only orders of
     magnitude, a component can have failed before the first step, and a script starts from
     `initial_readings`.
+
+    A step stands for `period` seconds. A fault in `conditions` can happen only in a step at whose
+    start its condition is entailed. `signals` and `gauges` tell a monitor how to read numbers.
     """
 
     name: str
@@ -141,6 +146,18 @@ class Model:
     initial_readings: Mapping[str, str] = attrs.field(factory=dict)
     netlist: Netlist | None = attrs.field(default=None, eq=False)  # the structure, if it is one
     file: str | None = attrs.field(default=None, eq=False)
+    period: float = attrs.field(default=1.0, kw_only=True)
+    conditions: Mapping[str, Mapping[str, Formula]] = attrs.field(factory=dict, kw_only=True)
+    signals: Mapping[str, Signal] = attrs.field(factory=dict, kw_only=True)
+    gauges: Mapping[str, Gauge] = attrs.field(factory=dict, kw_only=True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from the first release has no time and no telemetry."""
+        vars(self).update({"period": 1.0, "conditions": {}, "signals": {}, "gauges": {}} | state)
+
+    def steps(self, seconds: float) -> int:
+        """The fewest, but at least one, that last this long."""
+        return max(1, math.ceil(seconds / self.period - 1e-9))
 
     @cached_property
     def domains(self) -> Mapping[str, Domain]:

@@ -119,7 +119,8 @@ class Moves:
                 taken: dict[int, Move] = {}
                 for move in enabled:
                     other = taken.setdefault(move.source, move)
-                    if other.target != move.target and (rows.weight(key) or 1) >= _BELIEVED:
+                    overlaps = other.target != move.target and not move.yields
+                    if overlaps and (rows.weight(key) or 1) >= _BELIEVED:
                         name, mode = self.numbering.named(move.source)
                         ends = self.numbering.modes[other.target], self.numbering.modes[move.target]
                         raise overlap(name, mode, *ends, self.file, move.line)

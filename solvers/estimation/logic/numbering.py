@@ -18,6 +18,7 @@ from tms import exactly_one
 from tms.formulas.encoding import Encoder
 from tms.literals import is_negative, negate
 from tms.models import Model
+from tms.models.model import Fallback
 
 from .residue import residue
 from .rules import Rule, Rules, connected
@@ -38,6 +39,7 @@ class Move(NamedTuple):
     is_simple: bool  # those rules are the whole guard
     denial: int  # if not: the question whether the guard can be false
     line: int | None
+    yields: bool  # to any move before it, so that their guards may overlap
 
 
 class Numbering:
@@ -105,9 +107,8 @@ class Numbering:
                 ]
                 is_simple = len(needs) == len(guard)
                 denial = -1 if is_simple else encoder.question(rules.of(~each.guard))
-                move = Move(
-                    modes[each.source], modes[each.target], needs, is_simple, denial, each.line
-                )
+                ends, yields = (modes[each.source], modes[each.target]), isinstance(each, Fallback)
+                move = Move(*ends, needs, is_simple, denial, each.line, yields)
                 self.moves[-1].append(move)
         self.neighbours = _neighbours(links, first_term)
         self.islands: list[list[int]] = []  # sets of components that nothing links to the others
