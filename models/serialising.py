@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
+
+import attrs
 
 from tms import Formula
 
-from .model import Component, Domain, Equals, Model, Same, Term, Transition
+from .arithmetic import Expression
+from .model import Component, Domain, Equals, Fallback, Model, Same, Term, Transition
+from .telemetry import Gauge, Signal
 
 _SECTIONS = ("commands", "observables", "variables")
 _ARITIES = {"not": 1, "iff": 2, "and": None, "or": None, "at_most_one": None}
@@ -32,7 +37,15 @@ def dump_model(model: Model) -> dict[str, Any]:
             "modes": {mode: place(formula) for mode, formula in part.modes.items()},
             "initial": dict(part.initial),
             "faults": dict(part.faults),
-            "transitions": [[t.source, t.target, place(t.guard)] for t in part.transitions],
+            "transitions": [
+                [
+                    t.source,
+                    t.target,
+                    place(t.guard),
+                    *([t.after] if isinstance(t, Fallback) else []),
+                ]
+                for t in part.transitions
+            ],
         }
         for name, part in model.components.items()
     }
@@ -43,6 +56,13 @@ def dump_model(model: Model) -> dict[str, Any]:
         "constraints": {name: place(formula) for name, formula in model.constraints.items()},
         "ranked": model.ranked,
         "initial_readings": dict(model.initial_readings),
+        "period": model.period,
+        "conditions": {
+            name: {fault: place(condition) for fault, condition in conditions.items()}
+            for name, conditions in model.conditions.items()
+        },
+        "signals": {name: attrs.astuple(signal) for name, signal in model.signals.items()},
+        "gauges": {name: attrs.astuple(gauge) for name, gauge in model.gauges.items()},
         "formulas": list(table),
     }
 
@@ -57,6 +77,35 @@ def _probabilities(given: dict[str, Any], modes: dict[str, Any]) -> dict[str, fl
     if not all(mode in modes and 0 <= probability <= 1 for mode, probability in given.items()):
         raise ValueError("a probability is out of range or is for no mode")
     return given
+
+
+def _amount(number: float) -> float:
+    if not 0 <= number < math.inf:
+        raise ValueError("a time is out of range")
+    return float(number)
+
+
+def _expression(dumped: Any) -> Expression:
+    return tuple(map(_expression, dumped)) if isinstance(dumped, list | tuple) else dumped
+
+
+def _signal(expression: Any, *times: float) -> Signal:
+    return Signal(_expression(expression), *map(_amount, times))
+
+
+def _gauge(domain: Domain, signal: Any, thresholds: Any, *rest: Any) -> Gauge:
+    hysteresis, persist, settle, stuck, silent = rest
+    if signal and len(domain) != (len(thresholds) or 1) + 1:
+        raise ValueError("the thresholds do not fit the values")
+    return Gauge(
+        _signal(*signal) if signal else None,
+        tuple(map(float, thresholds)),
+        _amount(hysteresis),
+        _amount(persist),
+        {command: _amount(seconds) for command, seconds in settle.items()},
+        _amount(stuck),
+        _amount(silent),
+    )
 
 
 def restore_model(dumped: dict[str, Any]) -> Model:
@@ -76,7 +125,12 @@ def restore_model(dumped: dict[str, Any]) -> Model:
             {mode: formulas[part["modes"][mode]] for mode in _domain(part["modes"])},
             _probabilities(part["initial"], part["modes"]),
             _probabilities(part["faults"], part["modes"]),
-            tuple(Transition(a, b, formulas[guard]) for a, b, guard in part["transitions"]),
+            tuple(
+                Fallback(a, b, formulas[guard], None, _amount(*after))
+                if after
+                else Transition(a, b, formulas[guard])
+                for a, b, guard, *after in part["transitions"]
+            ),
         )
         for name, part in dumped["components"].items()
     }
@@ -93,4 +147,14 @@ def restore_model(dumped: dict[str, Any]) -> Model:
         constraints,
         bool(dumped["ranked"]),
         dict(dumped["initial_readings"]),
+        period=_amount(dumped.get("period", 1)),
+        conditions={
+            name: {fault: formulas[i] for fault, i in conditions.items()}
+            for name, conditions in dumped.get("conditions", {}).items()
+        },
+        signals={name: _signal(*each) for name, each in dumped.get("signals", {}).items()},
+        gauges={
+            name: _gauge(observables[name], *each)
+            for name, each in dumped.get("gauges", {}).items()
+        },
     )

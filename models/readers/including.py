@@ -16,8 +16,8 @@ from .shapes import Shapes
 
 VERSION = 1
 _MOST_FILES = 100
-_JOINED = ("types", "commands", "observables", "variables", "kinds", "components")
-_KEYS = ("version", "name", "description", "include", *_JOINED, "constraints")
+_JOINED = ("types", "commands", "signals", "observables", "variables", "kinds", "components")
+_KEYS = ("version", "name", "description", "include", "period", *_JOINED, "constraints")
 
 
 def whole_document(document: Any, shapes: Shapes) -> dict[str, Any]:
@@ -27,6 +27,8 @@ def whole_document(document: Any, shapes: Shapes) -> dict[str, Any]:
     whole = {**documents[-1], **{section: {} for section in (*_JOINED, "constraints")}}
     unnamed = 0
     for fields in documents:
+        if "period" in fields:
+            whole["period"] = fields["period"]
         if not isinstance(fields.get("constraints"), Mapping):
             listed = enumerate(shapes.several(fields.get("constraints")), unnamed + 1)
             fields["constraints"] = {f"constraint {i}": node for i, node in listed}

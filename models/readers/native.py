@@ -8,10 +8,13 @@ from typing import Any, NamedTuple
 from tms import Formula
 from tms.errors import brief
 
-from ..model import Component, Domain, Model, ModelError, Term, Transition
+from ..model import Domain, Model, ModelError, Term
+from ..telemetry import Gauge
 from ..values import spell
+from .behaviours import Behaviour
 from .binding import Binder, Scope
 from .documents import line_of
+from .gauges import read_gauge, read_signals
 from .including import whole_document
 from .shapes import Shapes
 
@@ -48,8 +51,7 @@ class _Reader(Shapes):
         self.kinds: dict[str, dict[str, Any]] = {}
         self.drafts: list[_Draft] = []  # each before those that it contains
         self.constraints: dict[str, Formula] = {}
-
-    # Declarations
+        self.gauges: dict[str, Gauge] = {}
 
     def declare(
         self, path: list[str], scope: Scope, domain: Domain, section: str | None, key: object
@@ -65,6 +67,14 @@ class _Reader(Shapes):
         if section:
             self.sections[section][term.name] = domain
         return term
+
+    def variable(self, key: Any, node: Any, section: str) -> None:
+        name = self.name(key, "a variable")
+        if section == "observables" and isinstance(node, Mapping):
+            domain, self.gauges[name] = read_gauge(key, node, self.sections["commands"], self)
+        else:
+            domain = self.domain(node, key)
+        self.declare([name], self.top, domain, section, key)
 
     def draft(self, key: Any, node: Any, within: list[str], outer: Scope) -> None:
         path = [*within, self.name(key, "a component")]
@@ -107,8 +117,6 @@ class _Reader(Shapes):
             return {spell(port): values and self.domain(values, port) for port, values in ports}
         return {self.name(port, "a port", key): None for port in self.several(body.get("ports"))}
 
-    # Components
-
     def wire(self, draft: _Draft) -> None:
         _, key, body, scope = draft
         ports, outer = self.ports(body, key), scope.outer or self.top
@@ -121,49 +129,6 @@ class _Reader(Shapes):
             scope.terms[spell(port)] = term
             if expected and set(expected) != set(self.binder.domains[term]):
                 raise self.error(f"the port {port} and {term.name} have different values", port)
-
-    def probabilities(self, node: Any, modes: Domain, what: str, owner: object) -> dict[str, float]:
-        given = self.mapping(node, what, owner).items()
-        return {self.choice(mode, modes, "mode"): self.probability(p, mode) for mode, p in given}
-
-    def component(self, draft: _Draft) -> Component:
-        _, key, body, scope = draft
-        modes = {
-            self.name(mode, "a mode"): self.binder.formula(node, scope, mode)
-            for mode, node in body["modes"].items()
-        }
-        names = tuple(modes)
-        faults = self.probabilities(body.get("faults"), names, "faults", key)
-        initial = body.get("initial")
-        if isinstance(initial, Mapping):
-            start = self.probabilities(initial, names, "initial", key)
-            if abs(sum(start.values()) - 1) > 1e-6:
-                raise self.error("the initial probabilities must add up to 1", initial, key)
-        elif initial is None:
-            start = {next((mode for mode in names if mode not in faults), names[0]): 1.0}
-        else:
-            start = {self.choice(initial, names, "mode", key): 1.0}
-        transitions = [
-            transition
-            for node in self.several(body.get("transitions"))
-            for transition in self.transitions(node, names, scope, key)
-        ]
-        return Component(modes, start, faults, tuple(transitions), line_of(key))
-
-    def transitions(
-        self, node: Any, modes: Domain, scope: Scope, owner: object
-    ) -> list[Transition]:
-        entry = self.fields(node, "a transition", ("from", "to", "when"), owner)
-        if "from" not in entry or "to" not in entry:
-            raise self.error("a transition needs 'from' and 'to'", node, owner)
-        target = self.choice(entry["to"], modes, "mode", node)
-        guard = self.binder.formula(entry.get("when"), scope, node)
-        sources = modes if entry["from"] == "*" else self.several(entry["from"]) or [None]
-        self.spend(len(sources), node)
-        return [
-            Transition(self.choice(source, modes, "mode", node), target, guard, line_of(node))
-            for source in sources
-        ]
 
     def constrain(self, listed: Any, scope: Scope, prefix: str) -> None:
         if not isinstance(listed, Mapping):
@@ -179,8 +144,7 @@ class _Reader(Shapes):
             self.types[self.name(key, "a type")] = self.domain(node, key)
         for section in _SECTIONS:
             for key, node in top[section].items():
-                path = [self.name(key, "a variable")]
-                self.declare(path, self.top, self.domain(node, key), section, key)
+                self.variable(key, node, section)
         for key, node in top["kinds"].items():
             self.kinds[spell(key)] = self.fields(
                 node, f"the kind {key}", (*_BODY_KEYS, "ports"), key
@@ -189,17 +153,30 @@ class _Reader(Shapes):
             self.draft(key, node, [], self.top)
         if not self.drafts:
             raise ModelError("the model has no components", self.file, line_of(document) or 1)
-        components = {}
+        period = self.amount(top.get("period", 1), "period", document, may_be_zero=False)
+        components, conditions = {}, {}
         for draft in self.drafts:
             self.wire(draft)
             if draft.body.get("modes"):
-                components[draft.name] = self.component(draft)
+                behaviour = Behaviour(draft.name, draft.scope, self, self.binder, period)
+                components[draft.name] = behaviour.component(draft.body, draft.key)
+                conditions[draft.name] = behaviour.conditions
             self.constrain(draft.body.get("constraints"), draft.scope, f"{draft.name}.")
         self.constrain(top["constraints"], self.top, "")
         commands, observables, variables = self.sections.values()
         name = self.name(top.get("name") or name, "the model's name")
         return Model(
-            name, commands, observables, variables, components, self.constraints, file=self.file
+            name,
+            commands,
+            observables,
+            variables,
+            components,
+            self.constraints,
+            file=self.file,
+            period=period,
+            conditions={name: found for name, found in conditions.items() if found},
+            signals=read_signals(top["signals"], self),
+            gauges=self.gauges,
         )
 
 

@@ -80,6 +80,12 @@ class Shapes:
         name = self.name(node, what)
         return self.error(f"unknown {what} {brief(name)}{did_you_mean(name, choices)}", node)
 
+    def amount(self, node: Any, what: str, owner: object, may_be_zero: bool = True) -> float:
+        if not 0 <= (amount := as_float(node)) < math.inf or not (amount or may_be_zero):
+            least = "from 0 up" if may_be_zero else "above 0"
+            raise self.error(f"{what} must be a number {least}, not {brief(node)}", node, owner)
+        return amount
+
     def probability(self, node: Any, owner: object) -> float:
         if not 0 <= as_float(node) <= 1:
             raise self.error(f"{brief(node)} is not a probability from 0 to 1", node, owner)
