@@ -8,10 +8,10 @@ from itertools import combinations
 
 import attrs
 
-from tms import Explanation
+from tms import Explanation, negate
 from tms.errors import located
 from tms.models import Model
-from tms.models.model import Component, file_of
+from tms.models.model import Component, Fallback, file_of
 
 from .plant import Plant
 
@@ -70,6 +70,10 @@ def _problems(model: Model) -> Iterator[Problem]:
         for mode in dict.fromkeys(each.source for each in part.transitions):
             if (name, mode) in possible:
                 yield from _guard_problems(plant, name, mode)
+        for fault, condition in model.conditions.get(name, {}).items():
+            if not plant.solve([], plant.guard(condition)):
+                cause = f"the fault {fault} of {name} can never happen: its condition cannot hold"
+                yield Problem(cause, file, part.line)
 
 
 def _unreachable(part: Component) -> list[str]:
@@ -93,7 +97,12 @@ def _guard_problems(plant: Plant, name: str, mode: str) -> Iterator[Problem]:
             cause = f"{name} can never go from {mode} to {move.target}: its guard cannot hold"
             yield Problem(cause, file, move.line)
     for (first, one), (second, other) in combinations(moves, 2):
-        if first.target != second.target and plant.solve([source], one, other):
+        is_later = isinstance(second, Fallback) and second.after >= getattr(first, "after", 0)
+        if is_later and first.target != mode and not plant.solve([source], other, negate(one)):
+            cause = f"{name} can never go from {mode} to {second.target}: it has left by then"
+            yield Problem(cause, file, second.line)
+        may_overlap = first.target == second.target or isinstance(second, Fallback)
+        if not may_overlap and plant.solve([source], one, other):
             cause = (
                 f"the guards of {name} from {mode} overlap: to {first.target} when {first.guard}, "
                 f"and to {second.target} when {second.guard}"

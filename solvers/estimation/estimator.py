@@ -12,6 +12,7 @@ from tms.models import Model, Step
 from tms.models.model import require_usable
 from tms.models.scenarios import as_steps
 from tms.models.serialising import dump_model, restore_model
+from tms.models.timing import with_helpers
 from tms.models.values import checked_name, checked_values
 
 from ..arguments import as_number, deadline_after, require_choice, require_count
@@ -78,7 +79,7 @@ class Estimator:
             "resupport": TMS(resupport).resupport,
         }
         self._filter = Filter(
-            model,
+            with_helpers(model),
             routes == "sum",
             likelihood == "uniform",
             self._settings["effort"],
@@ -86,7 +87,8 @@ class Estimator:
             resupport,
         )
         self._command_names = Names(model.commands, "command", 0)
-        self._reading_names = Names(model.observables, "observable", len(model.commands))
+        first_observable = self._filter.numbering.command_count
+        self._reading_names = Names(model.observables, "observable", first_observable)
         self._belief: Belief | None = None  # once it has been read
         self._is_inherited = False  # that belief is one that version 1 saved
 
@@ -98,7 +100,7 @@ class Estimator:
     def belief(self) -> Belief:
         """The current belief, worked out when it is first read. Later steps do not change it."""
         if self._belief is None:
-            self._belief = belief_of(self._filter, self._settings["k"])
+            self._belief = belief_of(self._filter, self._settings["k"], len(self.model.components))
         return self._belief
 
     def marginal(self, component: str) -> dict[str, float]:
@@ -207,7 +209,7 @@ class Estimator:
         out, it is the state that was expected: the likeliest before the readings were weighed.
         """
         if state is None:
-            state = dict(map(self._filter.numbering.named, self._filter.status.expected))
+            state = self._own(map(self._filter.numbering.named, self._filter.status.expected))
         return self._plant.explain(
             self._plant.context(self._state(state), self._filter.named_readings())
         )
@@ -249,6 +251,10 @@ class Estimator:
         domains = {name: tuple(part.modes) for name, part in self.model.components.items()}
         return self.belief[0].modes | checked_values(given, domains, "component")
 
+    def _own(self, modes: Iterable[tuple[str, str]]) -> dict[str, str]:
+        """Without the helpers."""
+        return {name: mode for name, mode in modes if name in self.model.components}
+
     def _commands(self, commands: Values | None, hold: bool) -> dict[int, int] | None:
         issued = self._command_names.numbered(commands)
         return None if hold else {term: value for term, value in issued.items() if value > 0}
@@ -262,7 +268,9 @@ class Estimator:
             step(*arguments)
         except UnfitError as error:
             number, modes, readings = error.args
-            explanation = self._plant.explain(self._plant.context(modes, readings))
+            explanation = self._plant.explain(
+                self._plant.context(self._own(modes.items()), readings)
+            )
             raise NoStateError(
                 f"no state fits the readings of step {number}", explanation
             ) from None

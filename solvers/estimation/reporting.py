@@ -11,10 +11,11 @@ from .logic.numbering import Numbering
 from .product import Table
 from .ranking import likeliest
 from .tables.dependence import marginal
-from .tables.routes import MOST_FAULTS
+from .tables.routes import MOST_FAULTS, Entry
 from .tables.rows import Rows
 
 _LEAST_SHOWN = 1e-9
+_VARIANTS = 8  # states that are ranked for each one wanted, if some differ only in helpers
 
 
 def chances(numbering: Numbering, rows: Rows, component: int) -> dict[str, float]:
@@ -27,27 +28,38 @@ def chances(numbering: Numbering, rows: Rows, component: int) -> dict[str, float
     return {numbering.modes[mode]: min(-weight, 1.0) for weight, mode in ranked}
 
 
-def _marginals(numbering: Numbering, owner: list[Table], step: int) -> Marginals:
+def _marginals(numbering: Numbering, owner: list[Table], step: int, count: int) -> Marginals:
     aged = {table.id: table.at(step, False) for i, table in enumerate(owner) if table.id == i}
     return {
         name: chances(numbering, aged[owner[i].id], i)
-        for i, name in enumerate(numbering.components)
+        for i, name in enumerate(numbering.components[:count])
     }
 
 
-def belief_of(tracked: Filter, k: int) -> Belief:
+def belief_of(tracked: Filter, k: int, count: int) -> Belief:
+    """Of the first `count` components. The others are helpers."""
     numbering, status = tracked.numbering, tracked.status
-    best, ranked = likeliest(tracked.product, status.step, k)
-    usual = dict(zip(numbering.components, [numbering.modes[mode] for mode in best], strict=True))
-    weights = [math.exp(each[0] - ranked[0][0]) for each in ranked]
-    total = math.fsum(weights)
+    limit, has_helpers = numbering.first[count], count < len(numbering.components)
+    best, ranked = likeliest(tracked.product, status.step, k * _VARIANTS if has_helpers else k)
+    usual = dict(
+        zip(numbering.components[:count], map(numbering.modes.__getitem__, best), strict=False)
+    )
+    # By their modes where those are not the usual ones: the weight, and the first one's faults.
+    found: dict[frozenset[int], tuple[float, list[Entry]]] = {}
+    for logarithm, modes, faults in ranked:
+        key = frozenset([m for m in modes if m < limit and m != best[numbering.owner[m]]])
+        weight, (earlier, route) = math.exp(logarithm - ranked[0][0]), found.get(key, (0.0, faults))
+        found[key] = earlier + weight if tracked.odds.sums else earlier or weight, route
+    listed = sorted(found.items(), key=lambda item: -item[1][0])[:k]
+    total = math.fsum(weight for _, (weight, _) in listed)
     states = []
-    for weight, (_, modes, faults) in zip(weights, ranked, strict=True):
-        named = [(step, *numbering.named(mode)) for step, mode in faults[-MOST_FAULTS:]]
-        states.append(State(usual | dict(map(numbering.named, modes)), weight / total, named))
+    for key, (weight, faults) in listed:
+        named = [(step, *numbering.named(m)) for step, m in faults[-MOST_FAULTS:] if m < limit]
+        states.append(State(usual | dict(map(numbering.named, key)), weight / total, named))
     belief = Belief(
         states, status.step, not (status.is_rough or status.was_late), status.is_revised
     )
     if tracked.odds.sums:
-        belief._source = partial(_marginals, numbering, list(tracked.product.owner), status.step)
+        owner = list(tracked.product.owner)
+        belief._source = partial(_marginals, numbering, owner, status.step, count)
     return belief

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from random import Random
 
@@ -9,7 +10,8 @@ import attrs
 
 from tms import Literal, UsageError
 from tms.models import Model, Step
-from tms.models.model import require_usable
+from tms.models.model import Fallback, require_usable
+from tms.models.timing import competing
 
 from .belief import Fault, NoStateError
 from .moves import overlap
@@ -48,6 +50,8 @@ def simulate(
     guards = {
         id(t): plant.guard(t.guard) for part in model.components.values() for t in part.transitions
     }
+    guards |= {id(c): plant.guard(c) for each in model.conditions.values() for c in each.values()}
+    entered = dict.fromkeys(model.components, 0)  # the step in which each began its mode
     orders = [{name: value} for name, domain in model.commands.items() for value in domain[1:]]
     state: dict[str, str] = {}
     readings: dict[str, str] = {}
@@ -55,66 +59,86 @@ def simulate(
         for _ in range(_TRIES):
             commands = rng.choice(orders) if orders and rng.random() < command_rate else {}
             if number:
-                faults = _draw_faults(model, rng, fault_scale)
-                nominal = _nominal(plant, guards, state, commands, readings)
+                waited = {name: number - step for name, step in entered.items()}
+                has_context = _hold_start(plant, state, commands, readings)
+                nominal = _moves(plant, guards, state, waited) if has_context else {}
+                faults = _draw_faults(plant, guards if has_context else {}, rng, fault_scale)
             else:
                 faults = {
                     name: rng.choices(list(part.initial), list(part.initial.values()))[0]
                     for name, part in model.components.items()
                 }
                 nominal = {}
-            if plant.solve(plant.context(nominal | faults)):
+            if plant.solve(plant.context(state | nominal | faults)):
                 break
         else:
-            explanation = plant.explain(plant.context(nominal | faults))
+            explanation = plant.explain(plant.context(state | nominal | faults))
             raise NoStateError(f"the model has no consistent state at step {number}", explanation)
-        state = nominal | faults
+        new = {name: mode for name, mode in faults.items() if mode != (state | nominal).get(name)}
+        entered.update(dict.fromkeys([*nominal, *new], number))
+        state = state | nominal | faults
         if number:
             values = _draw_readings(plant, rng)
             readings = {
                 name: value for name, value in values.items() if rng.random() >= missing_rate
             }
-            new = tuple(
-                (number, name, mode) for name, mode in faults.items() if mode != nominal[name]
-            )
-            yield SimulatedStep(dict(commands), dict(readings), dict(state), new)
+            brought = tuple((number, name, mode) for name, mode in new.items())
+            yield SimulatedStep(dict(commands), dict(readings), dict(state), brought)
 
 
-def _nominal(
-    plant: Plant,
-    guards: Mapping[int, Literal],  # by the identity of the transition
-    state: dict[str, str],
-    commands: dict[str, str],
-    readings: dict[str, str],
-) -> dict[str, str]:
-    """The next state if nothing fails."""
+def _hold_start(
+    plant: Plant, state: dict[str, str], commands: dict[str, str], readings: dict[str, str]
+) -> bool:
+    """Assume what guards are judged by. False if the commands are inconsistent in themselves."""
     if not plant.solve(plant.context(state, commands | readings)):
         is_possible = plant.solve(plant.context(state, commands))
         kept: dict[str, str] = {}  # the old readings that the commands do not contradict
         for name, value in readings.items() if is_possible else ():
             if plant.solver.solve(plant.theory.assignment({**kept, name: value})):
                 kept[name] = value
-        if not plant.solve(plant.context(state if is_possible else {}, commands | kept)):
-            return state
-    following = dict(state)
+        return bool(plant.solve(plant.context(state if is_possible else {}, commands | kept)))
+    return True
+
+
+def _moves(
+    plant: Plant,
+    guards: Mapping[int, Literal],  # by the identity of the transition
+    state: dict[str, str],
+    waited: dict[str, int],  # steps in that mode, with this one
+) -> dict[str, str]:
+    """The targets of the transitions that are taken."""
+    following = {}
     for name, part in plant.model.components.items():
         taken = [
-            t for t in part.transitions if t.source == state[name] and plant.entails(guards[id(t)])
+            t
+            for t in part.transitions
+            if t.source == state[name]
+            and (not isinstance(t, Fallback) or waited[name] >= plant.model.steps(t.after))
+            and plant.entails(guards[id(t)])
         ]
         for each in taken:
-            if each.target != taken[0].target:
+            if each.target != taken[0].target and not isinstance(each, Fallback):
                 raise overlap(
                     name, each.source, taken[0].target, each.target, plant.model.file, each.line
                 )
-            following[name] = each.target
+            following[name] = taken[0].target
     return following
 
 
-def _draw_faults(model: Model, rng: Random, scale: float) -> dict[str, str]:
+def _draw_faults(
+    plant: Plant, guards: Mapping[int, Literal], rng: Random, scale: float
+) -> dict[str, str]:
     faults = {}
-    for name, component in model.components.items():
-        draw = rng.random() * max(1, scale * (1 - component.reliability))
-        for mode, probability in component.faults.items():
+    for name, component in plant.model.components.items():
+        chances = component.faults
+        if conditions := plant.model.conditions.get(name):
+            met = [
+                m for m, each in conditions.items() if guards and plant.entails(guards[id(each)])
+            ]
+            possible = {m: p for m, p in chances.items() if m in met or m not in conditions}
+            chances = competing(possible, met)
+        draw = rng.random() * max(1, scale * math.fsum(chances.values()))
+        for mode, probability in chances.items():
             if (draw := draw - scale * probability) < 0:
                 faults[name] = mode
                 break
