@@ -51,6 +51,10 @@ class Derivation:
             return str(self.violated_group)
         return f"{self.describe(self.denied)} is assumed"
 
+    def role(self, assumption: Literal) -> str:
+        """What the renderings call an assumption."""
+        return "assumed"
+
     def describe(self, literal: Literal) -> str:
         """A literal in the words that the renderings use."""
         return self._wording.get(literal) or str(literal)

@@ -34,7 +34,7 @@ def as_text(explanation: Derivation) -> str:
             lines.append(f"  and {len(counts) - _SHOWN:,} more groups")
     for i, step in enumerate(steps[first:], first + 1):
         if step.clause is None:
-            lines.append(f"{i}. {describe(step.literal)}  [assumed]")
+            lines.append(f"{i}. {describe(step.literal)}  [{explanation.role(step.literal)}]")
         else:
             premises = f"{cite(step.antecedents)}, so " if step.antecedents else ""
             lines.append(f"{i}. {premises}{describe(step.literal)}  [{step.group}]")
