@@ -11,6 +11,8 @@ from .estimation.belief import Belief, NoStateError, State
 from .estimation.checking import Problem, check_model
 from .estimation.estimator import Estimator
 from .estimation.simulation import SimulatedStep, simulate
+from .monitoring.alarms import Alarm, Event, Suspect
+from .monitoring.monitor import Monitor
 from .proofs.proof import Proof
 from .proofs.verification import Verdict, verify_proof
 from .sat.cores import minimal_core
@@ -25,6 +27,7 @@ formerly_in("tms.solvers.verification", Verdict)
 __all__ = [
     "CDCL",
     "ISAT",
+    "Alarm",
     "Belief",
     "Conflict",
     "Core",
@@ -32,7 +35,9 @@ __all__ = [
     "Diagnoses",
     "Diagnosis",
     "Estimator",
+    "Event",
     "InterruptedSearchError",
+    "Monitor",
     "NoStateError",
     "Probe",
     "Problem",
@@ -40,6 +45,7 @@ __all__ = [
     "Result",
     "SimulatedStep",
     "State",
+    "Suspect",
     "Verdict",
     "best_first",
     "check_model",

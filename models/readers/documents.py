@@ -46,6 +46,8 @@ class Items(list[Any]):
 
 
 class Table(dict[Any, Any]):
+    time: str | None = None  # of a CSV row, from a column that is no variable
+
     def __init__(self, line: int) -> None:
         self.line = line
 

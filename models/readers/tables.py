@@ -16,12 +16,10 @@ from .documents import Table, Text
 
 _DELIMITERS = ",;\t|"
 # Columns for people, which are not read. So is one whose title starts with `#`.
+TIME_TITLES = ("time", "timestamp", "datetime", "t", "date")  # the first that a row has is its time
 LABELS = (
+    *TIME_TITLES,
     "step",
-    "time",
-    "timestamp",
-    "date",
-    "t",
     "row",
     "id",
     "index",
@@ -106,6 +104,9 @@ def _rows(
         columns = _columns(titles, spelled, file, offset + 1, lenient)
         needed = 1 + max(i for i, title in enumerate(titles) if title)
         untitled = {i for i in range(1, needed) if not titles[i]}  # the first is often an index
+        header = [title.casefold() for title in titles]
+        times = [header.index(each) for each in TIME_TITLES if each in header]
+        times = [i for i in times if columns[i] is None]
         is_first = True
         previous = reader.line_num
         for cells in reader:
@@ -116,19 +117,20 @@ def _rows(
                 cells[0][:1] == "#" and not _SPREADSHEET_ERROR.fullmatch(cells[0])
             ):
                 continue
-            if [cell.casefold() for cell in cells] == [title.casefold() for title in titles]:
+            if cells[0].casefold() == header[0] and [cell.casefold() for cell in cells] == header:
                 continue  # the header again, from joined files
             if len(cells) < needed or any(cells[needed:]):
                 cause = f"the header has {needed} columns, but this row has {len(cells)}"
                 yield InputError(cause, file, line)
                 continue
-            if _swallows_rows(cells, delimiter, needed):
+            if line > first_line and _swallows_rows(cells, delimiter, needed):
                 cause = f"a quoted cell runs on to line {line}, over what look like rows"
                 warn(cause, file, first_line)
             for i in [i for i in untitled if cells[i]]:
                 untitled.remove(i)
                 warn(f"column {i + 1} has no title, so it is not read", file, line)
             row = Table(line)
+            row.time = cells[times[0]] or None if times else None
             for column, cell in zip(columns, cells, strict=False):
                 if column and cell:
                     row[column] = Text(cell, line)

@@ -19,6 +19,7 @@ ROOMS = [
     "tms.solvers.sat",
     "tms.solvers.diagnosis",
     "tms.solvers.estimation",
+    "tms.solvers.monitoring",
     "tms.solvers",
     "tms.cli",
 ]
