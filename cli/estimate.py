@@ -16,11 +16,13 @@ from tms.errors import located
 from tms.models import Step, load, load_scenario
 from tms.models.scenarios import stream_scenario
 from tms.solvers import Belief, Estimator, NoStateError
+from tms.solvers.estimation.tracking import Tracker
 
 from .options import HtmlFile, JsonFlag, Lenient, ModelFile, SolverName
 from .plot import BeliefPlot
 from .terminal import NO_ANSWER, complain, progress
-from .timeline import Timeline, TimelinePage
+from .timeline import Timeline
+from .timeline_page import TimelinePage
 
 
 def estimate(
@@ -41,7 +43,7 @@ def estimate(
 ) -> None:
     """Track the likeliest modes of a model through a scenario."""
     loaded = load(model)
-    estimator = Estimator(
+    estimator = Tracker(
         loaded, k, routes=routes, likelihood=likelihood, history=history, solver=solver
     )
     outputs: list[BeliefPlot | TimelinePage] = [BeliefPlot(loaded, plot)] if plot else []
@@ -66,7 +68,7 @@ def estimate(
         if was_exact and not (was_exact := belief.exact):
             complain(f"warning: from step {belief.step} on, doubts are too entangled to be exact")
         for output in outputs:
-            output.add(belief)
+            output.add(belief, step)
         sys.stdout.flush()
     if not as_json:
         timeline.close()

@@ -1,95 +1,98 @@
-"""An estimation run for people to read: as lines on the terminal, or as a page."""
+"""An estimation run as lines on the terminal."""
 
 from __future__ import annotations
 
-from collections import deque
-from pathlib import Path
+from collections.abc import Mapping
 
-from tms import files
-from tms.explanations import page
 from tms.models import Step
 from tms.solvers import Belief, Estimator, State
+from tms.solvers.estimation.tracking import Tracker
+from tms.solvers.monitoring.suspects import fault_modes
 
 from .terminal import say
 
-_MOST_GRAPHS = 50  # the latest surprises
+_LEAST_LISTED = 0.01  # of a fault's own probability
+_MOST_LISTED = 10
+_INDENT = " " * 17
 
 
-def _faults(state: State) -> str:
+def history(state: State) -> str:
     listed = [f"{name} = {mode} (step {step})" for step, name, mode in state.faults[-8:]]
     return ", ".join(["..."] * (len(state.faults) > 8) + listed) or "no faults"
 
 
-class Timeline:
-    """One line a step: the commands, and what changed in the likeliest state."""
+def likely_faults(estimator: Estimator) -> list[tuple[float, str]]:
+    """Each with its own probability, likeliest first."""
+    parts = estimator.model.components
+    found = [
+        (probability, f"{name} = {mode}")
+        for name, modes in estimator.belief.marginals().items()
+        for mode, probability in modes.items()
+        if probability >= _LEAST_LISTED and mode in fault_modes(parts[name])
+    ]
+    return sorted(found, key=lambda each: -each[0])[:_MOST_LISTED]
 
-    def __init__(self, estimator: Estimator, explains: bool) -> None:
+
+class Timeline:
+    """A line for each step with a command or a change in the likeliest state."""
+
+    def __init__(self, estimator: Tracker, explains: bool) -> None:
         self._estimator = estimator
         self._explains = explains
         self._previous = estimator.belief[0]
-        self._started = False
+        self._readings: Mapping[str, str] = {}
+        self._width = 0  # of the times, once the header is out
+        self._quiet = -1  # steps that have had no line
 
     def show(self, step: Step, belief: Belief) -> None:
-        if not self._started:
-            say(f"{'step':>5}  {'belief':>6}  {'commands':<32}  changes in the likeliest state")
-            self._started = True
+        if self._quiet < 0:
+            self._width, self._quiet = max(len(step.time) + 2, 8) if step.time else 0, 0
+            self._line("time", "step", "belief", "commands", "changes in the likeliest state")
         best, before = belief[0], self._previous
         failed = {(name, mode) for _, name, mode in best.faults} - {f[1:] for f in before.faults}
         failed |= {(name, mode) for at, name, mode in best.faults if at == belief.step}
         changed = {name: mode for name, mode in best.modes.items() if mode != before.modes[name]}
-        changes = [f"{n} = {m}{' FAULT' * ((n, m) in failed)}" for n, m in changed.items()]
+        changes = [self._change(n, mode, (n, mode) in failed) for n, mode in changed.items()]
         changes += ["(past revised)"] * belief.revised
         commands = ", ".join(f"{name} = {value}" for name, value in step.commands.items())
-        say(
-            f"{belief.step:>5}  {best.probability:>6.1%}  {commands:<32}  "
-            f"{', '.join(changes)}".rstrip()
-        )
-        if self._explains and (why := self._estimator.why_not()):
-            print("\n".join(f"{'':>17}{line}" for line in str(why).splitlines()))
-        self._previous = best
+        is_rediagnosed = [f[1:] for f in best.faults] != [f[1:] for f in before.faults]
+        reasons = self._reasons(step, is_rediagnosed) if is_rediagnosed or self._explains else []
+        if changes or commands or reasons:
+            self._end_quiet()
+            share = f"{best.probability:.1%}"
+            self._line(step.time or "", str(belief.step), share, commands, ", ".join(changes))
+            for reason in reasons:
+                say(" " * self._width + _INDENT + reason)
+        else:
+            self._quiet += 1
+        self._previous, self._readings = best, step.observations
+
+    def _line(self, time: str, step: str, share: str, commands: str, changes: str) -> None:
+        start = f"{time:<{self._width}}" * bool(self._width)
+        say(f"{start}{step:>5}  {share:>6}  {commands:<32}  {changes}".rstrip())
+
+    def _change(self, name: str, mode: str, is_fault: bool) -> str:
+        chance = self._estimator.marginal(name).get(mode, 0) if is_fault else 0
+        return f"{name} = {mode}" + f" FAULT ({chance:.0%})" * is_fault
+
+    def _reasons(self, step: Step, is_rediagnosed: bool) -> list[str]:
+        readings = sorted(step.observations.items(), key=lambda r: self._readings.get(r[0]) != r[1])
+        if why := self._estimator.surprise(dict(readings), self._previous):
+            return str(why).splitlines() if self._explains else [why.summary]
+        return ["no reading is a surprise, but the odds have turned"] * is_rediagnosed
+
+    def _end_quiet(self) -> None:
+        if self._quiet > 0:
+            say(f"{'':>{self._width + 15}}({self._quiet:,} quiet step{'s' * (self._quiet > 1)})")
+            self._quiet = 0
 
     def close(self) -> None:
-        print(f"\nLikeliest states after step {self._estimator.belief.step}:")
-        for state in self._estimator.belief[:5]:
-            say(f"{state.probability:8.2%}  {_faults(state)}")
-
-
-class TimelinePage:
-    """The likeliest mode of each component over time, and why each surprise was one."""
-
-    def __init__(self, estimator: Estimator, path: Path) -> None:
-        self._estimator = estimator
-        self._path = path
-        self._rows: dict[str, list[tuple[int, str, bool]]] = {}
-        self._graphs: deque[page.Section] = deque(maxlen=_MOST_GRAPHS)
-        self._note_modes(estimator.belief)
-
-    def _note_modes(self, belief: Belief) -> None:
-        for name, mode in belief[0].modes.items():
-            runs = self._rows.setdefault(name, [])
-            if runs and runs[-1][0] == belief.step:
-                runs.pop()
-            if not runs or runs[-1][1] != mode:
-                runs.append(
-                    (belief.step, mode, mode in self._estimator.model.components[name].faults)
-                )
-
-    def add(self, belief: Belief) -> None:
-        self._note_modes(belief)
-        if why := self._estimator.why_not():
-            self._graphs.append(
-                page.graph(why, f"Step {belief.step}: why the expected state is ruled out")
-            )
-
-    def save(self) -> None:
+        self._end_quiet()
         belief = self._estimator.belief
-        rows = {name: runs for name, runs in self._rows.items() if runs[1:] or runs[0][2]}
-        states = [(f"{state.probability:.2%}", _faults(state)) for state in belief[:5]]
-        sections = [
-            page.timeline("The likeliest modes, of the components that change", rows, belief.step),
-            page.table(
-                f"Likeliest states after step {belief.step}", ["Probability", "Faults"], states
-            ),
-            *self._graphs,
-        ]
-        files.write_atomically(self._path, [page.render(self._estimator.model.name, sections)])
+        if faults := likely_faults(self._estimator):
+            print("\nFaults, each with its own probability:")
+        for probability, fault in faults:
+            say(f"{probability:8.2%}  {fault}")
+        print(f"\nLikeliest states after step {belief.step}:")
+        for state in belief[:5]:
+            say(f"{state.probability:8.2%}  {history(state)}")

@@ -18,9 +18,9 @@ from .observations import (
     is_table,
     records,
 )
-from .readers.documents import line_of, parse_json_line, sound
+from .readers.documents import Table, line_of, parse_json_line, sound
 from .readers.script import LOOKS_LIKE_SCRIPT, read_script
-from .readers.tables import is_label, read_rows
+from .readers.tables import TIME_TITLES, is_label, read_rows
 from .step import Step
 from .values import as_mapping, as_rows, checked_values, spell
 
@@ -35,6 +35,7 @@ def _inputs(model: Model) -> dict[str, Domain]:
 def _step(row: Mapping[Any, Any], model: Model, known: Mapping[str, Domain], check: _Check) -> Step:
     """From `{commands: ..., observations: ...}`, or from one flat mapping of both."""
     values: dict[str, str] = {}
+    time = row.time if isinstance(row, Table) else None
     for key, node in row.items():
         keyword = "" if key in known else spell(key).lower()
         if keyword == "commands":
@@ -42,6 +43,8 @@ def _step(row: Mapping[Any, Any], model: Model, known: Mapping[str, Domain], che
         elif keyword in ("observations", "readings"):
             given = check(node, model.observables, "observable")
         elif keyword in _TRUTH or is_label(keyword):
+            if keyword in TIME_TITLES and time is None and isinstance(node, str):
+                time = str(node)
             continue
         else:
             given = check({key: node}, known, "command or observable")
@@ -49,7 +52,7 @@ def _step(row: Mapping[Any, Any], model: Model, known: Mapping[str, Domain], che
             if values.setdefault(name, value) != value:
                 raise ReadingError(f"{name} is given twice, with different values")
     commands = {name: values.pop(name) for name in list(values) if name in model.commands}
-    return Step(commands, values, line=line_of(row))
+    return Step(commands, values, line=line_of(row), time=time)
 
 
 def as_steps(rows: Any, model: Model) -> Iterator[Step]:

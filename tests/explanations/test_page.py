@@ -94,7 +94,11 @@ def test_names_stay_text(browser, show, write):
 def test_the_commands_pages(show, tms_command, tmp_path, write):
     tms_command("estimate", *example_files()["downlink"], "--html", "e.html")
     find = show(tmp_path / "e.html")
-    assert texts(find(".runs .fault")) == ["arced", "arced", "dead", "off_target"]
+    assert texts(find(".runs .fault")) == [
+        "arced",
+        "dead",
+        "off_target",
+    ]  # the second arc is no longer believed
     find("summary")[-1].click()
     assert WebDriverWait(None, 30).until(lambda _: len(find(".node.conflict")) == 2)
     tms_command("diagnose", *example_files()["polybox"], "--html", "d.html")

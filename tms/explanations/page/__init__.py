@@ -7,16 +7,23 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tms.explanations.derivation import Derivation
 from tms.text import printable
 
 Section = dict[str, Any]
+Run = tuple[float, str, bool]  # from when, what, and whether that is a fault
 _INERT = str.maketrans({mark: f"\\u{ord(mark):04x}" for mark in "<>&"})
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+
+
+class Trace(NamedTuple):
+    name: str
+    points: Sequence[tuple[float, float]]  # times and numbers
+    thresholds: Sequence[float]
 
 
 def graph(explanation: Derivation, title: str | None = None) -> Section:
@@ -26,7 +33,9 @@ def graph(explanation: Derivation, title: str | None = None) -> Section:
         {
             "text": printable(explanation.describe(step.literal)),
             "kind": "assumed" if step.clause is None else "derived",
-            "group": "assumed" if step.clause is None else printable(step.group),
+            "group": explanation.role(step.literal)
+            if step.clause is None
+            else printable(step.group),
             "from": [places[each] for each in step.antecedents],
         }
         for step in explanation.steps
@@ -44,13 +53,26 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) 
     return {"kind": "table", "title": printable(title), "columns": list(columns), "rows": cells}
 
 
-def timeline(title: str, rows: dict[str, list[tuple[int, str, bool]]], end: int) -> Section:
-    """Each row has its changes as (step, mode, whether that is a fault). `end` is the last step."""
+def timeline(
+    title: str,
+    rows: Mapping[str, Sequence[Run]],
+    end: float,
+    ticks: Sequence[tuple[float, str]],
+    traces: Iterable[Trace] = (),
+) -> Section:
+    """The axis runs from 0 to `end`. The traces stand above the rows."""
     listed = [
         {"name": printable(name), "runs": [[at, printable(mode), bad] for at, mode, bad in runs]}
         for name, runs in rows.items()
     ]
-    return {"kind": "timeline", "title": printable(title), "rows": listed, "end": end}
+    return {
+        "kind": "timeline",
+        "title": printable(title),
+        "ticks": [[at, printable(text), False] for at, text in ticks],
+        "traces": [each._replace(name=printable(each.name))._asdict() for each in traces],
+        "rows": listed,
+        "end": end,
+    }
 
 
 def render(title: str, sections: Iterable[Section]) -> str:

@@ -21,6 +21,13 @@ function tint(element, name) {
   element.style.setProperty("--hue", 70 + ((hash * 47) % 230));
 }
 
+// A long name loses its middle, and never its value.
+function shortened(text) {
+  const cut = Math.max(text.lastIndexOf(" = "), text.lastIndexOf(" != "));
+  const end = cut < 0 ? text.length : cut;
+  return end <= 34 ? text : `${text.slice(0, 12)}…${text.slice(end - 21)}`;
+}
+
 class Graph {
   constructor(parent, { nodes }) {
     this.nodes = nodes;
@@ -105,8 +112,8 @@ class Graph {
     let x = GAP;
     for (const layer of layers.reverse()) {
       const nodes = layer.filter((item) => item.users).map(({ index }) => this.nodes[index]);
-      const letters = nodes.reduce((most, node) => Math.max(most, node.text.length, 0.8 * node.group.length), 0);
-      const width = Math.min(340, 32 + 7.6 * letters);
+      const letters = nodes.reduce((most, node) => Math.max(most, shortened(node.text).length, Math.min(40, 0.8 * node.group.length)), 0);
+      const width = 32 + 8.2 * letters;
       for (const item of layer) Object.assign(item, { x, width, y: item.y - top + MARGIN });
       x += width + GAP;
     }
@@ -125,7 +132,7 @@ class Graph {
       const node = this.nodes[index];
       const box = make("button", this.canvas, `node ${node.kind}`);
       Object.assign(box.style, { left: `${place.x}px`, top: `${place.y - 20}px`, width: `${place.width}px` });
-      make("span", box, "text", node.text);
+      make("span", box, "text", shortened(node.text));
       make("span", box, "group", node.group);
       box.title = `${node.text} [${node.group}]`;
       box.onclick = () => this.select(this.selected === index ? null : index);
@@ -171,7 +178,7 @@ class Graph {
 
   describe(index, lit) {
     const { text, kind, group } = this.nodes[index];
-    if (kind === "assumed") return `${text} is assumed.`;
+    if (kind === "assumed") return `${text} [${group}]`;
     const roots = [...lit].map((other) => this.nodes[other]).filter((node) => node.kind === "assumed");
     const listed = roots.slice(0, 12).map((node) => node.text).join(", ") + (roots.length > 12 ? ", ..." : "");
     return `${text} [${group}] rests on ${lit.size - 1} labels. Assumed: ${listed || "nothing"}.`;
@@ -201,22 +208,46 @@ function drawTable(parent, { columns, rows }) {
   }
 }
 
-function drawTimeline(parent, { rows, end }) {
+function drawTrace(cell, { points, thresholds }, end) {
+  const numbers = points.map(([, number]) => number);
+  const low = Math.min(...numbers, ...thresholds), high = Math.max(...numbers, ...thresholds);
+  const y = (number) => (high > low ? 92 - (84 * (number - low)) / (high - low) : 50);
+  const box = make("div", cell, "trace");
+  const svg = makeSvg("svg", box);
+  svg.setAttribute("viewBox", "0 0 1000 100");
+  svg.setAttribute("preserveAspectRatio", "none");
+  const line = (className, pairs) => {
+    const element = makeSvg("polyline", svg);
+    element.setAttribute("class", className);
+    element.setAttribute("points", pairs.map(([time, number]) => `${(1000 * time) / end},${y(number)}`).join(" "));
+  };
+  for (const each of thresholds) line("threshold", [[0, each], [end, each]]);
+  line("signal", points);
+  make("span", box, "high", +high.toPrecision(4));
+  make("span", box, "low", +low.toPrecision(4));
+}
+
+function drawTimeline(parent, { ticks, traces, rows, end }) {
   const table = make("table", parent, "timeline");
-  const stride = Math.ceil((end + 1) / 20);
-  const ticks = Array.from({ length: Math.ceil((end + 1) / stride) }, (_, i) => [i * stride, `${i * stride}`, false]);
-  for (const [i, { name, runs }] of [{ name: "step", runs: ticks }, ...rows].entries()) {
+  const addRow = (name) => {
     const row = make("tr", table);
     make("th", row, "", name);
-    const band = make("div", make("td", row), i ? "runs" : "runs axis");
+    return make("td", row);
+  };
+  const addRuns = (name, runs, className) => {
+    const band = make("div", addRow(name), className);
+    const [, last, isFaulty] = runs.at(-1); // its run may be too short for its name
+    if (isFaulty) make("span", band.parentNode.previousSibling, "faulty", ` ${last}`);
     runs.forEach(([start, mode, isFault], run) => {
-      const stop = runs[run + 1]?.[0] ?? end + 1;
-      const cell = make("div", band, isFault ? "fault" : "", mode);
-      cell.style.flexGrow = stop - start;
-      cell.title = `${mode}: steps ${start} to ${stop - 1}`;
+      const cell = make("div", band, isFault ? "fault" : mode ? "" : "empty", mode);
+      cell.style.flexGrow = (1000 * ((runs[run + 1]?.[0] ?? end) - start)) / end;
+      cell.title = mode;
       tint(cell, mode);
     });
-  }
+  };
+  for (const trace of traces) drawTrace(addRow(trace.name), trace, end);
+  addRuns("", ticks, "runs axis");
+  for (const { name, runs } of rows) addRuns(name, runs, "runs");
 }
 
 const DRAW = { graph: (parent, section) => new Graph(parent, section), table: drawTable, timeline: drawTimeline };
