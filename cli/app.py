@@ -11,11 +11,11 @@ import typer
 
 from tms import InputWarning, TMSError
 
-from . import compare, diagnose, estimate, modelling, sat, why
+from . import compare, diagnose, estimate, modelling, monitor, sat, why
 from .terminal import BAD_INPUT, complain
 
 app = typer.Typer(
-    help="Incremental truth maintenance: solve, explain, diagnose and estimate.",
+    help="Incremental truth maintenance: solve, explain, diagnose, estimate and monitor.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -28,6 +28,7 @@ for command in (
     sat.verify,
     diagnose.diagnose,
     estimate.estimate,
+    monitor.monitor,
     compare.compare,
     modelling.check,
     modelling.simulate,
