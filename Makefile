@@ -12,6 +12,7 @@ ON_CHECKED = LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print
 demo: build
 	$(BIN)/tms estimate models/examples/downlink.yaml models/examples/downlink.csv
 	$(BIN)/tms estimate models/examples/fuel-line.yaml models/examples/fuel-line.csv --explain
+	$(BIN)/tms monitor models/examples/adapt-lite.yaml models/examples/adapt-lite.csv
 
 build: $(VENV)/.built
 

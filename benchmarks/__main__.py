@@ -15,6 +15,7 @@ PARTS = [
     "listing",
     "beliefs",
     "estimation",
+    "monitoring",
     "diagnosis",
     "engines",
     "watches",
