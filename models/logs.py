@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import nullcontext
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from tms import InputError, files
@@ -42,7 +42,13 @@ def log_rows(
         if head and head[-1].lstrip().startswith("{"):
             yield from _json_rows(chain(head, lines), file)
         elif head:
-            yield from read_rows(chain(head, lines), [*TIME_TITLES, *names], file, lenient=True)
+            rows = read_rows(chain(head, lines), [*TIME_TITLES, *names], file, lenient=True)
+            for first in islice(rows, 1):
+                if isinstance(first, Table) and not any(map(str.isdigit, "".join(first.values()))):
+                    files.warn("this row has no digit, so it is taken for units", file, first.line)
+                else:
+                    yield first
+            yield from rows
 
 
 def _json_rows(lines: Iterable[str], file: str) -> Iterator[Table | InputError]:

@@ -19,14 +19,15 @@ class Reader(Node):
     SAVED = (*Node.SAVED, "candidate", "since", "agreed")
 
     def __init__(
-        self, name: str, domain: Domain, gauge: Gauge, source: Node, changed: list[Reader]
+        self, name: str, domain: Domain, gauge: Gauge, source: Node, noticed: dict[Reader, None]
     ) -> None:
         super().__init__(source.columns)
         self.name, self.domain, self.gauge, self.source = name, domain, gauge, source
         self.candidate: str | None = None  # what the latest sample says
         self.since = NEVER  # when that began
         self.agreed = NEVER  # the last sample that had the value, while there is a candidate
-        self._changed = changed  # to which it adds itself when its value changes
+        self.has_changed = False  # until the panel has seen to that
+        self._noticed = noticed  # which it joins when its value changes or is in doubt
         source.users.append(self)
 
     def read(self, now: float) -> str | None:
@@ -38,12 +39,19 @@ class Reader(Node):
             if self.candidate == self.value:
                 self.agreed = self._previous_sample(now)
             self.candidate, self.since = candidate, now
-        if candidate != self.value and (
-            candidate is None or self.as_of(now) >= self.since + self.gauge.persist - SLACK
-        ):
-            self.value = candidate
-            self._changed.append(self)
+        if candidate != self.value:
+            self._noticed[self] = None
+            # A column without regular samples is logged only when it changes, so it holds.
+            is_sampled = any(each.is_coming(now) for each in self.columns)
+            lasted = (self.as_of(now) if is_sampled else now) - self.since
+            if candidate is None or lasted >= self.gauge.persist - SLACK:
+                self.value, self.has_changed = candidate, True
         self.stale = candidate != self.value
+
+    def wait(self, now: float) -> None:
+        """Time passes for a candidate in any row."""
+        Reader.refresh(self, now)
+        self.stale = True
 
     def _previous_sample(self, now: float) -> float:
         coming = [each for each in self.columns if each.is_coming(now)]

@@ -28,7 +28,7 @@ class Panel:
         self._numeric: set[str] = set()  # columns; the others hold an observable's values
         self._signals: dict[str, Node] = {}
         self._nodes: list[Node] = []  # inputs first, without the columns
-        self._changed: list[Reader] = []
+        self._noticed: dict[Reader, None] = {}  # those in doubt, and those that have changed
         self._plans: dict[
             tuple[str, ...], list[Node]
         ] = {}  # by a row's columns: what rests on them
@@ -64,7 +64,7 @@ class Panel:
         else:
             kind = StuckReader if gauge.stuck else SilenceReader
             source = self._derived(attrs.evolve(gauge.signal, baseline=0.0))
-        reader = kind(name, self._model.observables[name], gauge, source, self._changed)
+        reader = kind(name, self._model.observables[name], gauge, source, self._noticed)
         reader.stale = True
         self._nodes.append(reader)
         return reader
@@ -101,9 +101,18 @@ class Panel:
         for node in plan:
             if node.stale:
                 node.refresh(now)
-        changed = self._changed[:]
-        self._changed.clear()
-        return changed
+        return self._changed(now) if self._noticed else []
+
+    def _changed(self, now: float) -> list[Reader]:
+        changed = []
+        for reader in list(self._noticed):
+            reader.wait(now)
+            if reader.has_changed:
+                reader.has_changed = False
+                changed.append(reader)
+            if reader.candidate == reader.value:
+                del self._noticed[reader]
+        return sorted(changed, key=lambda reader: reader.name)
 
     def _plan(self, names: tuple[str, ...]) -> list[Node]:
         if len(self._plans) == _MOST_PLANS:
@@ -128,4 +137,18 @@ class Panel:
                     field = deque((float(time), float(number)) for time, number in field)
                 elif getattr(node, name) is not None:
                     field = type(getattr(node, name))(field)
+                elif field is not None and not isinstance(node, Reader) and name != "value":
+                    field = float(field)
                 setattr(node, name, field)
+            self._require_sound(node)
+        self._noticed.update({r: None for r in self.readers.values() if r.candidate != r.value})
+
+    def _require_sound(self, node: Node) -> None:
+        if isinstance(node, Reader):
+            is_sound = {node.value, node.candidate} <= {None, *node.domain}
+        elif isinstance(node, Column) and node.name not in self._numeric:
+            is_sound = node.value in (None, *self._model.observables[node.name])
+        else:
+            is_sound = node.value is None or isinstance(node.value, float)
+        if not is_sound:
+            raise ValueError("a value does not fit the model")

@@ -15,6 +15,7 @@ from tms.models.telemetry import Signal
 
 NEVER = -math.inf
 SLACK = 1e-6  # seconds, by which rounding may make a time fall short
+_SHORT_GAP = 5.0  # seconds
 _OVERDUE = 2.0  # intervals without a sample, after which a column is taken to hold its value
 
 
@@ -44,17 +45,20 @@ class Node:
 
 
 class Column(Node):
-    SAVED = (*Node.SAVED, "sampled", "interval")
+    SAVED = (*Node.SAVED, "sampled", "gap", "interval")
 
     def __init__(self, name: str) -> None:
         super().__init__([self])
         self.name = name
         self.sampled = NEVER
-        self.interval = math.inf  # between its last two samples
+        self.gap = math.inf  # between its last two samples
+        self.interval = math.inf  # that gap, if it is short or like the one before
 
     def take(self, now: float, value: object) -> None:
         if now > self.sampled:
-            self.interval, self.sampled = now - self.sampled, now
+            gap = now - self.sampled
+            is_regular = gap <= _SHORT_GAP or self.gap / _OVERDUE <= gap <= self.gap * _OVERDUE
+            self.sampled, self.gap, self.interval = now, gap, gap if is_regular else math.inf
         self.publish(value)
 
     def is_coming(self, now: float) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from tms import InputError, InputWarning
-from tms.models import ModelError, ReadingError, from_dict, load
+from tms.models import ModelError, ReadingError, example_files, from_dict, load
 from tms.solvers import Monitor
 
 PUMP = """\
@@ -332,3 +332,21 @@ def test_the_command(pump, write, tms_command, tmp_path):
     assert run.returncode == 2 and "bad.csv:62: time runs backwards, from 59 to 6" in run.stderr
     run = tms_command("monitor", "pump.yaml", "bad.csv", "--lenient", "--explain")
     assert run.returncode == 0 and "passed over" in run.stderr and "[hypothesis]" in run.stdout
+
+
+def test_estimate_keeps_times_and_folds_quiet_steps(write, tms_command):
+    rows = "".join(f"10:0{i},{'open' * (i == 0)},{'some' if i < 8 else 'zero'}\n" for i in range(9))
+    run = tms_command(
+        "estimate", example_files()["fuel-line"][0], write("s.csv", "time,cmd,meter\n" + rows)
+    )
+    lines = [" ".join(line.split()) for line in run.stdout.splitlines()]
+    assert lines[1].startswith("10:00 1 ") and lines[2] == "(7 quiet steps)"
+    assert lines[3].startswith("10:08 9 ") and lines[4] == "expected meter = some, but read zero"
+
+
+def test_a_column_that_is_logged_only_when_it_changes(pump):
+    rows = list(log(profile((5, 900), (50, 300)), (1, 10)))
+    for row in rows:
+        if row["time"] not in (0, 10, 50):
+            row.pop("rpm", None)
+    assert [(event.time, event.kind) for event in Monitor(pump).run(rows)] == [(51.5, "raised")]
