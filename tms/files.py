@@ -151,6 +151,10 @@ def stream_lines(stream: BinaryIO, file: str, lenient: bool = False) -> Iterator
         if len(line) == _LONGEST_LINE:
             raise InputError("a line is limited to 16 MB", file, number + 1)
         number += 1
+        if line.isascii() and line.decode().removesuffix("\n").isprintable():  # as most are
+            yield line.decode()
+            line = stream.readline(_LONGEST_LINE)
+            continue
         try:
             text = decode(line, file, first_line=number)
         except InputError as error:

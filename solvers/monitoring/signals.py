@@ -15,6 +15,7 @@ from tms.models.telemetry import Signal
 
 NEVER = -math.inf
 SLACK = 1e-6  # seconds, by which rounding may make a time fall short
+_REFRESHES = 8  # of a median in the time that it spans, at most: more would show nothing new
 _SHORT_GAP = 5.0  # seconds
 _OVERDUE = 2.0  # intervals without a sample, after which a column is taken to hold its value
 
@@ -69,7 +70,7 @@ class Column(Node):
 class Derived(Node):
     """The expression, then smoothed, then less its baseline. It has no value until it can."""
 
-    SAVED = (*Node.SAVED, "window", "start", "total", "count", "level")
+    SAVED = (*Node.SAVED, "window", "due", "start", "total", "count", "level")
 
     def __init__(self, signal: Signal, inputs: list[Node]) -> None:
         super().__init__(list(dict.fromkeys(each for node in inputs for each in node.columns)))
@@ -80,6 +81,7 @@ class Derived(Node):
         self._is_alias = isinstance(signal.expression, str)
         self.window: deque[tuple[float, float]] = deque()  # times and numbers
         self._sorted: list[float] = []  # those numbers
+        self.due = NEVER  # when the median is next worked out
         self.start = NEVER  # of its first number
         self.total, self.count = 0.0, 0  # while the baseline is learnt
         self.level: float | None = None if signal.baseline else 0.0
@@ -89,7 +91,11 @@ class Derived(Node):
     def refresh(self, now: float) -> None:
         number = self.inputs[0].value if self._is_alias else self._number()
         if number is not None and self._smooth:
-            number = self._median(now, number)
+            self._slide(now, number)
+            if now < self.due:
+                self.stale = True
+                return
+            number = self._median(now)
         if number is not None and self.level is None:
             self._learn(now, number)
         self.stale = self._smooth > 0 or self.level is None
@@ -103,7 +109,7 @@ class Derived(Node):
             return None
         return number if math.isfinite(number) else None
 
-    def _median(self, now: float, number: float) -> float | None:
+    def _slide(self, now: float, number: float) -> None:
         window, ordered, oldest = self.window, self._sorted, now - self._smooth + SLACK
         if len(ordered) != len(window):  # it was loaded
             ordered[:] = sorted(each for _, each in window)
@@ -111,6 +117,9 @@ class Derived(Node):
             del ordered[bisect_left(ordered, window.popleft()[1])]
         window.append((now, number))
         insort(ordered, number)
+
+    def _median(self, now: float) -> float | None:
+        ordered, self.due = self._sorted, now + self._smooth / _REFRESHES
         if self.start == NEVER:
             self.start = now
         if now - self.start < self._smooth / 2:
