@@ -33,12 +33,12 @@ signals:
   inverter: watts / bus
 
 observables:
-  # These are quicker than the differences, so that a loss of power is seen first.
-  E240: &live {values: [dead, live], thresholds: [10], persist: 1}
+  # These are not smoothed, so they are in doubt at once, and the differences wait for them.
+  E240: &live {values: [dead, live], thresholds: [10], persist: 2.5}
   E242: *live
   E281: *live
-  E265: {values: [dead, live], thresholds: [60], persist: 1}
-  ISH236: &position {values: [open, closed], thresholds: [0.5], persist: 1}
+  E265: {values: [dead, live], thresholds: [60], persist: 2.5}
+  ISH236: &position {values: [open, closed], thresholds: [0.5], persist: 2.5}
   ESH244A: *position
 
   ac_load:
