@@ -107,6 +107,22 @@ def test_the_commands_pages(show, tms_command, tmp_path, write):
     assert texts(show(tmp_path / "w.html")(".node .text")) == ["1", "2"]
 
 
+def test_the_monitors_page(show, tms_command, tmp_path):
+    tms_command("monitor", *example_files()["adapt-lite"], "--html", "m.html")
+    find = show(tmp_path / "m.html")
+    assert len(find(".trace .signal")) == 13 and find(".trace .threshold")
+    assert [text.split()[0] for text in texts(find(".runs .fault"))] == ["FAN416", "TE228_sensor"]
+    assert {"reading", "hypothesis"} <= set(texts(find(".node .group")))
+
+
+def test_a_long_name_keeps_its_value(show, write):
+    engine = TMS()
+    engine.assume(literal := "plant." * 30 + "valve = stuck_closed")
+    [label] = show(write("long.html", engine.why(literal).to_html()))(".node .text")
+    assert label.text.endswith("valve = stuck_closed")
+    assert label.get_property("scrollWidth") <= label.get_property("clientWidth")
+
+
 def test_the_page_needs_no_network_and_the_graph_exports():
     why = contradiction()
     assert "http" not in why.to_html().replace("http://www.w3.org/2000/svg", "").replace(

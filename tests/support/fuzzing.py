@@ -44,6 +44,15 @@ def model(data):
         Estimator(loaded, 2, effort=50).step()
 
 
+def log(data):
+    from tms.models import from_dict
+    from tms.solvers import Monitor
+
+    gauges = {"x": {"signal": "a / b", "smooth": 2, "thresholds": 1}, "b": {"stuck": 2}}
+    part = {"modes": {"ok": "x or b", "bad": None}, "faults": {"bad": {"mtbf": 9}}}
+    list(Monitor(from_dict({"observables": gauges, "components": {"c": part}})).run(as_file(data)))
+
+
 def scenario(data):
     from tms import TMSError
     from tms.models import load_observations, load_scenario
@@ -107,7 +116,7 @@ def fuel_line():
 
 
 def seeds():
-    from texts import DXC, FUEL, KINDS, L2, SCRIPT, XMPL
+    from texts import DXC, FUEL, KINDS, L2, SCRIPT, TIMED, XMPL
 
     steps = [{"commands": {"cmd": "open"}, "observations": {"meter": "zero"}}, {"meter": "some"}]
     texts = {
@@ -117,7 +126,15 @@ def seeds():
             "p inccnf\n1 0\na -1 0",
         ],
         formula: ["not a and (b -> 'c') <-> exactly_one(1, -2, x = y) or at_most_one(true)"],
-        model: [FUEL, KINDS, XMPL, L2, DXC, "INPUT(a)\nOUTPUT(y)\nq = DFF(y)\ny = NAND(a, q)\n"],
+        model: [
+            FUEL,
+            KINDS,
+            TIMED,
+            XMPL,
+            L2,
+            DXC,
+            "INPUT(a)\nOUTPUT(y)\nq = DFF(y)\ny = NAND(a, q)\n",
+        ],
         scenario: [
             "step;cmd;meter\n1;open;some\n",
             json.dumps({"steps": steps}),
@@ -127,6 +144,10 @@ def seeds():
             .replace("dark", "zero")
             .replace("t.lamp.cmd=on", "cmd=open"),
             "sensors @0 { meter = zero };",
+        ],
+        log: [
+            "time,a,b\ns,V,V\n0,1,2\n1.5,,0\n9,3,4\n",
+            '{"t": "2026-01-01T10:00", "a": 1, "b": 2}',
         ],
         proof: [
             "1 0\nd 1 2 0\n0\n",

@@ -59,3 +59,13 @@ def dxc_circuit():
 
 
 DXC = dxc_circuit()
+
+TIMED = """\
+signals: {gap: "abs(a - 2 * b)"}
+observables: {x: {signal: gap, values: [lo, mid, hi], thresholds: [1, 2], persist: 1}}
+components:
+  c:
+    modes: {cold: x < hi, warm: "x in [mid, hi]", worn: x = lo}
+    transitions: [{from: cold, to: warm, after: 3}]
+    faults: {worn: {mtbf: 99, from: warm, intermittent: true}}
+"""

@@ -24,8 +24,7 @@ function tint(element, name) {
 // A long name loses its middle, and never its value.
 function shortened(text) {
   const cut = Math.max(text.lastIndexOf(" = "), text.lastIndexOf(" != "));
-  const end = cut < 0 ? text.length : cut;
-  return end <= 34 ? text : `${text.slice(0, 12)}…${text.slice(end - 21)}`;
+  return cut <= 34 ? text : `${text.slice(0, 12)}…${text.slice(cut - 21)}`;
 }
 
 class Graph {
@@ -113,7 +112,7 @@ class Graph {
     for (const layer of layers.reverse()) {
       const nodes = layer.filter((item) => item.users).map(({ index }) => this.nodes[index]);
       const letters = nodes.reduce((most, node) => Math.max(most, shortened(node.text).length, Math.min(40, 0.8 * node.group.length)), 0);
-      const width = 32 + 8.2 * letters;
+      const width = Math.min(640, 32 + 8.2 * letters);
       for (const item of layer) Object.assign(item, { x, width, y: item.y - top + MARGIN });
       x += width + GAP;
     }
