@@ -22,7 +22,7 @@ from tms import InputError
 from tms.models import example, load, load_scenario
 from tms.solvers import Estimator, simulate
 
-_PATIENCE = 60.0  # seconds that the first release gets for one script
+_PATIENCE = 150.0  # seconds that the first release gets for one script
 _LONG_SCRIPT = "FS13_vr01StuckClosed.scr"
 _LIVINGSTONE = {"routes": "best", "likelihood": "consistency"}
 

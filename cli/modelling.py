@@ -45,6 +45,6 @@ def simulate(
 
 
 def examples() -> None:
-    """List the example models that ship, each with its scenario or observation."""
+    """List the example models that ship, each with its scenario, observation or log."""
     for model, scenario in example_files().values():
         say(f"{model} {scenario}")

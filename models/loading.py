@@ -66,13 +66,13 @@ def load(path: files.Source) -> Model:
 
 
 def example_files() -> dict[str, tuple[Path, Path]]:
-    """The examples that ship, each as the paths of its model and of its scenario or observation."""
+    """The examples that ship, each as the paths of its model and of an input for it."""
     models = [path for path in sorted(EXAMPLES.iterdir()) if path.suffix in (".yaml", ".bench")]
     return {path.stem: (path, path.with_suffix(".csv")) for path in models}
 
 
 def example(name: str) -> Model:
-    """One of the models that ship with the package. They are illustrations, not real systems."""
+    """One of the models that ship with the package. None is a real mission's own."""
     paths = example_files()
     if name not in paths:
         raise UsageError(f"there is no example {name!r}{did_you_mean(name, paths)}")
