@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from random import Random
 
 import attrs
@@ -12,6 +12,7 @@ from tms import Literal, UsageError
 from tms.models import Model, Step
 from tms.models.model import Fallback, require_usable
 from tms.models.timing import competing
+from tms.models.values import checked_values
 
 from .belief import Fault, NoStateError
 from .moves import overlap
@@ -42,48 +43,92 @@ def simulate(
     Fault probabilities are multiplied by `fault_scale`. A step has one command with probability
     `command_rate`, and each reading is left out with probability `missing_rate`.
     """
-    if not (fault_scale >= 0 and 0 <= command_rate <= 1 and 0 <= missing_rate <= 1):
-        raise UsageError("fault_scale cannot be negative, and a rate is from 0 to 1")
-    require_usable(model)
-    rng = Random(seed)
-    plant = Plant(model)
-    guards = {
-        id(t): plant.guard(t.guard) for part in model.components.values() for t in part.transitions
-    }
-    guards |= {id(c): plant.guard(c) for each in model.conditions.values() for c in each.values()}
-    entered = dict.fromkeys(model.components, 0)  # the step in which each began its mode
-    orders = [{name: value} for name, domain in model.commands.items() for value in domain[1:]]
-    state: dict[str, str] = {}
-    readings: dict[str, str] = {}
-    for number in range(steps + 1):
+    if not (0 <= command_rate <= 1 and 0 <= missing_rate <= 1):
+        raise UsageError("a rate is from 0 to 1")
+    yield from Simulator(model, seed=seed, fault_scale=fault_scale)._wander(
+        steps, command_rate, missing_rate
+    )
+
+
+class Simulator:
+    """A plant to try a control loop on. It fails at random only if `fault_scale` is above 0."""
+
+    def __init__(self, model: Model, *, seed: int = 0, fault_scale: float = 0.0) -> None:
+        if not fault_scale >= 0:
+            raise UsageError("fault_scale cannot be negative")
+        require_usable(model)
+        self._model, self._rng, self._scale = model, Random(seed), fault_scale
+        self._plant = plant = Plant(model)
+        parts = model.components.values()
+        self._guards = {id(t): plant.guard(t.guard) for part in parts for t in part.transitions}
+        for conditions in model.conditions.values():
+            self._guards |= {id(each): plant.guard(each) for each in conditions.values()}
+        self._entered = dict.fromkeys(model.components, 0)  # the step in which each began its mode
+        self._number = -1
+        self._state: dict[str, str] = {}
+        self._readings: dict[str, str] = {}
+
+    def step(
+        self,
+        commands: Mapping[str, object] | None = None,
+        faults: Mapping[str, object] | None = None,
+    ) -> SimulatedStep:
+        """Carry out the commands, and inject the faults, given as modes by component."""
+        model = self._model
+        issued = checked_values(commands, model.commands, "command")
+        modes = {name: tuple(part.modes) for name, part in model.components.items()}
+        injected = checked_values(faults, modes, "component")
+        if self._number < 0:
+            self._advance(dict, {})
+        return self._read(*self._advance(issued.copy, injected), missing_rate=0.0)
+
+    def _wander(
+        self, steps: int, command_rate: float, missing_rate: float
+    ) -> Iterator[SimulatedStep]:
+        rng, commands = self._rng, self._model.commands
+        orders = [{name: value} for name, domain in commands.items() for value in domain[1:]]
+
+        def choose() -> dict[str, str]:
+            return dict(rng.choice(orders)) if orders and rng.random() < command_rate else {}
+
+        self._advance(choose, {})
+        for _ in range(steps):
+            yield self._read(*self._advance(choose, {}), missing_rate)
+
+    def _advance(
+        self, choose: Callable[[], dict[str, str]], injected: dict[str, str]
+    ) -> tuple[dict[str, str], dict[str, str]]:
+        """Gives the commands and the new faults. The first call draws the initial state."""
+        plant, rng, state, number = self._plant, self._rng, self._state, self._number + 1
         for _ in range(_TRIES):
-            commands = rng.choice(orders) if orders and rng.random() < command_rate else {}
+            commands, nominal = choose(), {}
             if number:
-                waited = {name: number - step for name, step in entered.items()}
-                has_context = _hold_start(plant, state, commands, readings)
-                nominal = _moves(plant, guards, state, waited) if has_context else {}
-                faults = _draw_faults(plant, guards if has_context else {}, rng, fault_scale)
+                waited = {name: number - step for name, step in self._entered.items()}
+                guards = self._guards if _hold_start(plant, state, commands, self._readings) else {}
+                nominal = _moves(plant, guards, state, waited) if guards else {}
+                faults = _draw_faults(plant, guards, rng, self._scale) | injected
             else:
                 faults = {
                     name: rng.choices(list(part.initial), list(part.initial.values()))[0]
-                    for name, part in model.components.items()
+                    for name, part in self._model.components.items()
                 }
-                nominal = {}
             if plant.solve(plant.context(state | nominal | faults)):
                 break
         else:
             explanation = plant.explain(plant.context(state | nominal | faults))
             raise NoStateError(f"the model has no consistent state at step {number}", explanation)
         new = {name: mode for name, mode in faults.items() if mode != (state | nominal).get(name)}
-        entered.update(dict.fromkeys([*nominal, *new], number))
-        state = state | nominal | faults
-        if number:
-            values = _draw_readings(plant, rng)
-            readings = {
-                name: value for name, value in values.items() if rng.random() >= missing_rate
-            }
-            brought = tuple((number, name, mode) for name, mode in new.items())
-            yield SimulatedStep(dict(commands), dict(readings), dict(state), brought)
+        self._entered.update(dict.fromkeys([*nominal, *new], number))
+        self._state, self._number = state | nominal | faults, number
+        return commands, new
+
+    def _read(
+        self, commands: dict[str, str], new: dict[str, str], missing_rate: float
+    ) -> SimulatedStep:
+        values = _draw_readings(self._plant, self._rng).items()
+        self._readings = {name: v for name, v in values if self._rng.random() >= missing_rate}
+        faults = tuple((self._number, name, mode) for name, mode in new.items())
+        return SimulatedStep(commands, dict(self._readings), dict(self._state), faults)
 
 
 def _hold_start(
