@@ -10,10 +10,10 @@ from datetime import timedelta
 from tms.explanations.page import Run, Trace
 from tms.models import Model
 from tms.models.arithmetic import names_in
+from tms.models.model import fault_modes
 from tms.models.readers.shapes import as_float
 from tms.models.values import match_value
 from tms.solvers import Event, Monitor
-from tms.solvers.monitoring.suspects import fault_modes
 from tms.solvers.monitoring.times import Time, seconds_between, shown
 
 _MOST_POINTS = 2000  # of a trace

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from tms.models import Step
+from tms.models.model import fault_modes
 from tms.solvers import Belief, Estimator, State
 from tms.solvers.estimation.tracking import Tracker
-from tms.solvers.monitoring.suspects import fault_modes
 
 from .terminal import say
 

@@ -11,10 +11,12 @@ from typing import Any
 
 import attrs
 
+from tms.models.model import fault_modes
+
 from ..estimation.findings import Finding
 from ..estimation.tracking import Group, Tracker
 from .alarms import Alarm, Event, Suspect, dump_alarm, restore_alarm
-from .suspects import Faults, fault_modes, ranked, stand_ins
+from .suspects import Faults, ranked, stand_ins
 from .times import Time
 
 _MOST_HYPOTHESES = 500  # of a group, among which suspects are sought
@@ -40,7 +42,7 @@ class Ledger:
         parts = tracker.model.components
         self._fault_modes = {name: fault_modes(part) for name, part in parts.items()}
         self.modes = {name: max(p.initial, key=p.initial.__getitem__) for name, p in parts.items()}
-        self._healthy = {  # by component: its last mode that was no fault
+        self.healthy = {  # by component: its last mode that was no fault
             name: next(m for m in [mode, *parts[name].modes] if m not in self._fault_modes[name])
             for name, mode in self.modes.items()
         }
@@ -68,7 +70,7 @@ class Ledger:
         """After a step, with the modes of `survey`."""
         changed = {name for name, mode in modes.items() if mode != self.modes[name]}
         self.modes |= modes
-        self._healthy |= {n: m for n, m in modes.items() if m not in self._fault_modes[n]}
+        self.healthy |= {n: m for n, m in modes.items() if m not in self._fault_modes[n]}
         owned = {name for case in self.cases for name in case.faults}
         unowned = [n for n in sorted(modes) if self._is_faulty(n) and n not in owned]
         findings = self._findings(unowned, changed, readings)
@@ -92,7 +94,7 @@ class Ledger:
         expected = self._tracker.expected() if unowned else {}
         expected = {n: m for n, m in expected.items() if m not in self._fault_modes[n]}
         for name in unowned:
-            restored = {name: expected.get(name, self._healthy[name])}
+            restored = {name: expected.get(name, self.healthy[name])}
             why = self._tracker.finding(self.modes | restored, readings)
             if why is None and name in changed:  # it shows only in what it did to others
                 evident = {each for _, faults in findings.values() for each in faults}
@@ -189,7 +191,7 @@ class Ledger:
 
     def dump(self) -> list[Any]:
         cases = [[dump_alarm(c.alarm), c.faults, c.announced, c.clears_at] for c in self.cases]
-        return [self.modes, self._healthy, cases, self._count, self._absences]
+        return [self.modes, self.healthy, cases, self._count, self._absences]
 
     def restore(self, dumped: list[Any]) -> None:
         modes, healthy, cases, count, absences = dumped
@@ -198,7 +200,7 @@ class Ledger:
             if not all(mode in parts[name].modes for name, mode in given.items()):
                 raise ValueError("a mode does not fit the model")
         self.modes |= modes
-        self._healthy |= healthy
+        self.healthy |= healthy
         self.cases = [
             _Case(restore_alarm(alarm), dict(faults), list(announced), at and float(at))
             for alarm, faults, announced, at in cases

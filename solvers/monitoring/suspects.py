@@ -4,32 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from tms.models.model import Component
-
 from .alarms import Suspect
 
 Faults = frozenset[tuple[str, str]]  # components with their modes
 _MOST_SUSPECTS = 20
 _LEAST_SHOWN = 1e-3
-
-
-def fault_modes(part: Component) -> set[str]:
-    """Those that only a fault leads to. A fault that leads back to health is none."""
-    likeliest = max(part.initial, key=part.initial.__getitem__)
-    healthy = {mode for mode in part.initial if part.initial[mode] and mode not in part.faults}
-    waiting = list(healthy or [likeliest] * (not part.modes.keys() - part.faults.keys()))
-    healthy.update(waiting)
-    failed = set(part.faults) - healthy
-    if not healthy:  # it starts with a fault, so nothing says which modes follow from one
-        return failed
-    targets: dict[str, list[str]] = {}
-    for move in part.transitions:
-        targets.setdefault(move.source, []).append(move.target)
-    while waiting:
-        for target in set(targets.get(waiting.pop(), ())) - healthy - failed:
-            healthy.add(target)
-            waiting.append(target)
-    return set(part.modes) - healthy
 
 
 def stand_ins(own: Faults, rows: list[tuple[Faults, float]]) -> dict[Faults, float]:
