@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from functools import partial
 from typing import Any
@@ -34,6 +34,8 @@ class Belief(list[State]):
 
     # Gives the marginals over all states. Without it, they are those of the states listed.
     _source: Callable[[], Marginals] | None = None
+    # By state, the likeliest modes of the components that count time, which plans go on from.
+    clocks: Sequence[Mapping[str, str]] = ()
 
     def __init__(
         self, states: Iterable[State] = (), step: int = 0, exact: bool = True, revised: bool = False

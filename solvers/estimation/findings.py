@@ -24,7 +24,14 @@ class Finding(Explanation):
         return self.roles.get(assumption, "assumed")
 
     def __str__(self) -> str:
-        return f"{printable(self.summary)}\n{Explanation.__str__(self)}"
+        return f"{printable(self.summary)}\n{Explanation.__str__(self)}".rstrip()
+
+
+def headed(
+    why: Explanation, summary: str, roles: Mapping[Literal, str], observable: str | None = None
+) -> Finding:
+    fields = {str(field.alias): getattr(why, field.name) for field in attrs.fields(Explanation)}
+    return Finding(**fields, summary=summary, observable=observable, roles=roles)
 
 
 def finding(plant: Plant, modes: Mapping[str, str], readings: Mapping[str, str]) -> Finding | None:
@@ -46,7 +53,4 @@ def finding(plant: Plant, modes: Mapping[str, str], readings: Mapping[str, str])
         fitting = [each for each in model.observables[name] if plant.solve(context, literals[each])]
         expected = " or ".join(fitting[:5]) + " or ..." * (len(fitting) > 5)
         summary = f"expected {name} = {expected or 'no value at all'}, but read {value}"
-    fields = {
-        str(field.alias): getattr(conflict, field.name) for field in attrs.fields(Explanation)
-    }
-    return Finding(**fields, summary=summary, observable=name, roles=roles)
+    return headed(conflict, summary, roles, name)

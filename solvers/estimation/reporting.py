@@ -46,8 +46,10 @@ def belief_of(tracked: Filter, k: int, count: int) -> Belief:
     )
     # By their modes where those are not the usual ones: the weight, and the first one's faults.
     found: dict[frozenset[int], tuple[float, list[Entry]]] = {}
+    clocks: dict[frozenset[int], list[int]] = {}
     for logarithm, modes, faults in ranked:
         key = frozenset([m for m in modes if m < limit and m != best[numbering.owner[m]]])
+        clocks.setdefault(key, [*best[count:], *[m for m in modes if m >= limit]])
         weight, (earlier, route) = math.exp(logarithm - ranked[0][0]), found.get(key, (0.0, faults))
         found[key] = earlier + weight if tracked.odds.sums else earlier or weight, route
     listed = sorted(found.items(), key=lambda item: -item[1][0])[:k]
@@ -59,6 +61,8 @@ def belief_of(tracked: Filter, k: int, count: int) -> Belief:
     belief = Belief(
         states, status.step, not (status.is_rough or status.was_late), status.is_revised
     )
+    if has_helpers:
+        belief.clocks = [dict(map(numbering.named, clocks[key])) for key, _ in listed]
     if tracked.odds.sums:
         owner = list(tracked.product.owner)
         belief._source = partial(_marginals, numbering, owner, status.step, count)

@@ -20,6 +20,7 @@ from tms.models.values import as_mapping, as_rows, is_frame
 from tms.text import some
 
 from ..diagnosis.batches import run_batch
+from ..estimation.belief import Belief, State
 from ..estimation.tracking import Tracker
 from .alarms import Alarm, Event
 from .driving import Driver
@@ -65,6 +66,16 @@ class Monitor:
     def marginal(self, component: str) -> dict[str, float]:
         """A component's modes with their probabilities, in which age counts too."""
         return self._tracker.marginal(component)
+
+    def belief(self, alarm: Alarm) -> Belief:
+        """A state for each of an alarm's suspects, in their order, for a `Planner`."""
+        ledger, total = self._driver.ledger, sum(each.probability for each in alarm.suspects)
+        named = {name for each in alarm.suspects for name in each.faults}
+        others = {
+            name for case in ledger.cases if case.alarm.id != alarm.id for name in case.faults
+        }
+        modes = ledger.modes | {name: ledger.healthy[name] for name in named - others}
+        return Belief(State(modes | s.faults, s.probability / total, []) for s in alarm.suspects)
 
     def update(self, time: object, columns: Mapping[str, object] | None = None) -> list[Event]:
         """Take the samples and commands of one moment, given in seconds or as a date.

@@ -20,6 +20,7 @@ ROOMS = [
     "tms.solvers.diagnosis",
     "tms.solvers.estimation",
     "tms.solvers.monitoring",
+    "tms.solvers.planning",
     "tms.solvers",
     "tms.cli",
 ]

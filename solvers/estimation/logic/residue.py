@@ -18,6 +18,14 @@ _MOST_TRIES = 2000  # for one variable, which then stays
 
 def residue(rules: list[Rule], everything: list[int], first_free: int) -> list[Rule]:
     """What stays when the variables from `first_free` on can be chosen at will."""
+    return peeled(rules, everything, first_free)[0]
+
+
+def peeled(
+    rules: list[Rule], everything: list[int], first_free: int
+) -> tuple[list[Rule], dict[int, list[Rule]]]:
+    """The residue, and by variable the rules that went with it."""
+    taken: dict[int, list[Rule]] = {}
     left = dict(enumerate(rules))
     holders: dict[int, dict[int, Rule]] = defaultdict(dict)
     for key, rule in left.items():
@@ -31,6 +39,7 @@ def residue(rules: list[Rule], everything: list[int], first_free: int) -> list[R
         own = holders[variable]
         if len(own) > _MOST_RULES or _can_fail(variable, list(own.values()), everything):
             continue
+        taken.setdefault(variable, []).extend(own.values())
         for key in list(own):
             for other in left.pop(key):
                 if other >= first_free:
@@ -38,7 +47,7 @@ def residue(rules: list[Rule], everything: list[int], first_free: int) -> list[R
                     if other not in queued and holders[other]:
                         queued.add(other)
                         waiting.append(other)
-    return list(left.values())
+    return list(left.values()), taken
 
 
 def _can_fail(variable: int, rules: list[Rule], everything: list[int]) -> bool:

@@ -1,0 +1,1 @@
+"""What to command: to reach a goal, or to tell suspects apart."""

@@ -1,0 +1,94 @@
+"""Finds the command whose readings say most about which state is the true one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from tms import LimitError
+
+from .plans import Outcome, Trial
+from .slices import Slice, Values
+from .structure import Question, variables_of
+
+_MOST_OUTCOMES = 4096  # of one command
+_LEAST_GAIN = 1e-6  # bits; also by which a command must beat those before it
+Branch = tuple[
+    dict[int, int], list[float]
+]  # readings, and each state's probability together with them
+
+
+def undetermined(part: Slice, states: list[dict[int, int]]) -> set[int]:
+    """The variables that some state leaves open after some command, and that can link readings."""
+    following = [part.step(state, commands) for commands in part.orders() for state in states]
+    distinct = {tuple(state.items()) for state in following if state is not None}
+    variables = set(variables_of(part.rules))
+    return {v for state in distinct for v in variables - part.labels(dict(state)).keys()}
+
+
+def best_trial(
+    part: Slice,
+    states: list[dict[int, int]],
+    weights: list[float],
+    observables: list[int],
+    keep: list[Question],
+) -> Trial | None:
+    best = None
+    seen = []
+    for commands in part.orders():
+        steps = [part.step(state, commands) for state in states]
+        following = [state for state in steps if state is not None and part.holds(keep, state)]
+        if len(following) < len(states) or following in seen:
+            continue
+        seen.append(following)
+        branches: list[Branch] = [({}, weights)]
+        for observable in observables:
+            branches = [
+                b for branch in branches for b in _split(part, following, branch, observable)
+            ]
+            if len(branches) > _MOST_OUTCOMES:
+                raise LimitError(f"a test is limited to {_MOST_OUTCOMES:,} outcomes")
+        left = sum(sum(joint) * _entropy(joint) for _, joint in branches)
+        if (gain := _entropy(weights) - left) > (best.information if best else 0) + _LEAST_GAIN:
+            best = Trial(named(part, commands), gain, _outcomes(part, branches))
+    return best
+
+
+def _split(
+    part: Slice, states: list[dict[int, int]], branch: Branch, observable: int
+) -> Iterator[Branch]:
+    """A state shares its probability evenly among the values that fit, as the estimator has it."""
+    readings, joint = branch
+    values = range(len(part.structure.values[observable]))
+    fitting = [
+        [value for value in values if weight and part.fits(state, {**readings, observable: value})]
+        for state, weight in zip(states, joint, strict=True)
+    ]
+    for value in values:
+        shares = [
+            w / len(each) if value in each else 0.0 for w, each in zip(joint, fitting, strict=True)
+        ]
+        if any(shares):
+            yield {**readings, observable: value}, shares
+
+
+def _entropy(weights: list[float]) -> float:
+    return -sum(share * math.log2(share) for each in weights if (share := each / sum(weights)))
+
+
+def _outcomes(part: Slice, branches: list[Branch]) -> list[Outcome]:
+    """Likeliest first, with only the readings in which they differ."""
+    telling = [v for v, value in branches[0][0].items() if any(r[v] != value for r, _ in branches)]
+    return [
+        Outcome(
+            named(part, {v: readings[v] for v in telling}),
+            sum(joint),
+            [w / sum(joint) for w in joint],
+        )
+        for readings, joint in sorted(branches, key=lambda branch: -sum(branch[1]))
+    ]
+
+
+def named(part: Slice, values: Values) -> dict[str, str]:
+    structure = part.structure
+    return {structure.names[v]: structure.values[v][value] for v, value in sorted(values.items())}
