@@ -10,9 +10,12 @@ from .diagnosis.results import Diagnoses, Diagnosis
 from .estimation.belief import Belief, NoStateError, State
 from .estimation.checking import Problem, check_model
 from .estimation.estimator import Estimator
-from .estimation.simulation import SimulatedStep, simulate
+from .estimation.simulation import SimulatedStep, Simulator, simulate
 from .monitoring.alarms import Alarm, Event, Suspect
 from .monitoring.monitor import Monitor
+from .planning.diagnosability import Diagnosability, diagnosability
+from .planning.planner import Planner
+from .planning.plans import NoPlanError, Outcome, Plan, Trial
 from .proofs.proof import Proof
 from .proofs.verification import Verdict, verify_proof
 from .sat.cores import minimal_core
@@ -31,6 +34,7 @@ __all__ = [
     "Belief",
     "Conflict",
     "Core",
+    "Diagnosability",
     "Diagnoser",
     "Diagnoses",
     "Diagnosis",
@@ -38,17 +42,24 @@ __all__ = [
     "Event",
     "InterruptedSearchError",
     "Monitor",
+    "NoPlanError",
     "NoStateError",
+    "Outcome",
+    "Plan",
+    "Planner",
     "Probe",
     "Problem",
     "Proof",
     "Result",
     "SimulatedStep",
+    "Simulator",
     "State",
     "Suspect",
+    "Trial",
     "Verdict",
     "best_first",
     "check_model",
+    "diagnosability",
     "minimal_core",
     "simulate",
     "verify_proof",

@@ -48,6 +48,26 @@ def graph(explanation: Derivation, title: str | None = None) -> Section:
     return {"kind": "graph", "title": printable(title or subject), "nodes": nodes}
 
 
+def network(title: str, root: str, parts: Mapping[str, tuple[Sequence[str], str, str]]) -> Section:
+    """Each part has the earlier ones that feed it, a note, and "hidden", "alike" or no mark."""
+    places = {name: i for i, name in enumerate(parts)}
+    kinds = {"hidden": "conflict", "alike": "assumed", "": "derived"}
+    nodes = [
+        {
+            "text": printable(name),
+            "kind": kinds[mark],
+            "group": printable(note),
+            "from": [places[each] for each in feeders],
+        }
+        for name, (feeders, note, mark) in parts.items()
+    ]
+    used = {each for feeders, _, _ in parts.values() for each in feeders}
+    ends = [place for name, place in places.items() if name not in used]
+    nodes.append({"text": printable(root), "kind": "derived", "group": "", "from": ends})
+    legend = {"derived": "told apart", "assumed": "in a group", "conflict": "has a hidden fault"}
+    return {"kind": "graph", "title": printable(title), "nodes": nodes, "legend": legend}
+
+
 def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Section:
     cells = [list(map(printable, row)) for row in rows]
     return {"kind": "table", "title": printable(title), "columns": list(columns), "rows": cells}

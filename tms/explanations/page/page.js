@@ -28,8 +28,9 @@ function shortened(text) {
 }
 
 class Graph {
-  constructor(parent, { nodes }) {
+  constructor(parent, { nodes, legend }) {
     this.nodes = nodes;
+    this.isProof = !legend;
     this.matches = [];
     const toolbar = make("div", parent, "toolbar");
     const search = Object.assign(make("input", toolbar), { type: "search", placeholder: "Search" });
@@ -37,8 +38,8 @@ class Graph {
     search.onkeydown = (event) => {
       if (event.key === "Enter") this.nextMatch();
     };
-    make("button", toolbar, "reset", "Back to the conclusion").onclick = () => this.focus(nodes.length - 1);
-    for (const kind of ["assumed", "derived", "conflict"]) make("span", toolbar, `key ${kind}`, kind);
+    make("button", toolbar, "reset", legend ? "Back to the start" : "Back to the conclusion").onclick = () => this.focus(nodes.length - 1);
+    for (const kind of ["assumed", "derived", "conflict"]) make("span", toolbar, `key ${kind}`, legend?.[kind] ?? kind);
     this.status = make("span", toolbar, "status");
     this.view = make("div", parent, "view");
     this.about = make("p", parent, "about");
@@ -172,12 +173,12 @@ class Graph {
     }
     const found = this.query ? `; ${matches.size} found, Enter goes to the next` : "";
     this.status.textContent = `${this.shown.size} of ${this.nodes.length} shown${found}`;
-    this.about.textContent = index === null ? "Click a label to see what it rests on." : this.describe(index, lit);
+    this.about.textContent = index === null ? `Click a ${this.isProof ? "label" : "component"} to see what it rests on.` : this.describe(index, lit);
   }
 
   describe(index, lit) {
     const { text, kind, group } = this.nodes[index];
-    if (kind === "assumed") return `${text} [${group}]`;
+    if (kind === "assumed" || !this.isProof) return `${text} [${group}]`;
     const roots = [...lit].map((other) => this.nodes[other]).filter((node) => node.kind === "assumed");
     const listed = roots.slice(0, 12).map((node) => node.text).join(", ") + (roots.length > 12 ? ", ..." : "");
     return `${text} [${group}] rests on ${lit.size - 1} labels. Assumed: ${listed || "nothing"}.`;

@@ -1,0 +1,112 @@
+"""Compares the readings that two states of one slice allow."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from tms import LimitError
+
+from .slices import Slice
+
+Modes = tuple[int, ...]  # by the slice's components
+_MOST_MENDS = 10_000  # for one comparison
+_MOST_REMEMBERED = 20_000  # states
+
+
+class Appearances:
+    def __init__(self, part: Slice) -> None:
+        self.part = part
+        self._mentions = defaultdict(list)  # by variable: its rules
+        for rule in part.rules:
+            for variable in rule:
+                self._mentions[variable].append(rule)
+        self._labels: dict[Modes, dict[int, int]] = {}
+        self._steps: dict[Modes, list[Modes | None]] = {}
+        self._compared: dict[object, bool] = {}
+
+    def _values(self, state: Modes) -> dict[int, int]:
+        return dict(zip(self.part.components, state, strict=True))
+
+    def following(self, state: Modes) -> list[Modes | None]:
+        """After each of the slice's `orders`."""
+        if state not in self._steps:
+            steps = [self.part.step(self._values(state), each) for each in self.part.orders()]
+            self._steps[state] = [None if each is None else tuple(each.values()) for each in steps]
+        return self._steps[state]
+
+    def labels(self, state: Modes) -> dict[int, int]:
+        if state not in self._labels:
+            if len(self._labels) == _MOST_REMEMBERED:
+                self._labels.clear()
+            self._labels[state] = self.part.labels(self._values(state))
+        return self._labels[state]
+
+    def is_within(self, first: Modes, second: Modes) -> bool:
+        """Whether the second allows all the readings that the first does."""
+        one, other = self.labels(first), self.labels(second)
+        if self._shows_at_once(first, one, other):
+            return False
+        reached, border = self._reach(one, other)
+        sensors = {v for v in reached if self.part.structure.is_observable(v)}
+        key = frozenset((v, one.get(v), other.get(v)) for v in reached | border)
+        if key not in self._compared:
+            self._compared[key] = not sensors or self._can_imitate(first, second, reached, sensors)
+        return self._compared[key]
+
+    def _shows_at_once(self, first: Modes, one: dict[int, int], other: dict[int, int]) -> bool:
+        """Whether the first allows a single reading that the second's labels rule out."""
+        structure = self.part.structure
+        return any(
+            sensor in one or self.part.fits(self._values(first), {sensor: value})
+            for sensor in range(structure.first_free, len(structure.names))
+            if sensor in other and one.get(sensor) != other[sensor]
+            for value in range(len(structure.values[sensor]))
+            if value != other[sensor]
+        )
+
+    def _reach(self, one: dict[int, int], other: dict[int, int]) -> tuple[set[int], set[int]]:
+        """The variables that the difference reaches, and those at which it stops.
+
+        It stops at a variable with the same label in both states, and at a rule that such a label
+        satisfies. Beyond those the states allow the same, whatever the values on this side are.
+        """
+        waiting = [c for c in self.part.components if one[c] != other[c]]
+        reached, border = set(waiting), set()
+        while waiting:
+            for rule in self._mentions[waiting.pop()]:
+                shared = [v for v in rule if v in one and one[v] == other.get(v)]
+                border.update(shared)
+                if not any(rule[v] >> one[v] & 1 for v in shared):
+                    new = rule.keys() - shared - reached
+                    reached |= new
+                    waiting += new
+        return reached, border
+
+    def _can_imitate(
+        self, first: Modes, second: Modes, reached: set[int], sensors: set[int]
+    ) -> bool:
+        """Each world of the first is mended into one of the second, with the same readings.
+
+        A mend changes few variables, and serves every world that is alike around them.
+        """
+        part, source, target = self.part, self._values(first), self._values(second)
+        free = sorted(v for v in reached if v >= part.structure.first_free)
+        with part.excluding() as (unmended, exclude):
+            for _ in range(_MOST_MENDS):
+                if not isinstance(world := part.world(source, {}, unmended), dict):
+                    return True
+                kept = {v: world[v] for v in free}
+                while not isinstance(mended := part.world(target, kept), dict):
+                    if mended <= sensors:
+                        return False
+                    kept = {v: value for v, value in kept.items() if v not in mended - sensors}
+                changed = {v: mended[v] for v in reached if mended[v] != world[v]}
+                needs: dict[int, int] = {}
+                for rule in [rule for v in changed for rule in self._mentions[v]]:
+                    if not any(rule[v] >> changed[v] & 1 for v in rule if v in changed):
+                        helper = min(
+                            v for v in rule if v not in changed and rule[v] >> world[v] & 1
+                        )
+                        needs[helper] = needs.get(helper, -1) & rule[helper]
+                exclude(needs)
+        raise LimitError(f"two faults could not be compared in {_MOST_MENDS:,} tries")
