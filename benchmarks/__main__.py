@@ -16,6 +16,7 @@ PARTS = [
     "beliefs",
     "estimation",
     "monitoring",
+    "planning",
     "diagnosis",
     "engines",
     "watches",

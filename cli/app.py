@@ -11,11 +11,11 @@ import typer
 
 from tms import InputWarning, TMSError
 
-from . import compare, diagnose, estimate, modelling, monitor, sat, why
+from . import compare, diagnosability, diagnose, estimate, modelling, monitor, recover, sat, why
 from .terminal import BAD_INPUT, complain
 
 app = typer.Typer(
-    help="Incremental truth maintenance: solve, explain, diagnose, estimate and monitor.",
+    help="Incremental truth maintenance: solve, explain, diagnose, estimate, monitor and recover.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -29,6 +29,8 @@ for command in (
     diagnose.diagnose,
     estimate.estimate,
     monitor.monitor,
+    recover.recover,
+    diagnosability.diagnosability,
     compare.compare,
     modelling.check,
     modelling.simulate,

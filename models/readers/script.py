@@ -1,4 +1,4 @@
-"""Livingstone 2's `.scr` scripts as steps.
+"""Livingstone 2's `.scr` scripts as steps, or as a goal.
 
 Readings persist, and those assigned after a `progress` belong to its step. So a step is complete
 only at the next `fc` or `progress`.
@@ -13,7 +13,7 @@ from tms import InputError
 from tms.errors import brief, did_you_mean
 from tms.files import warn
 
-from ..model import Model, ReadingError
+from ..model import Model, ReadingError, observable_terms
 from ..step import Step
 from ..values import checked_values
 
@@ -35,6 +35,7 @@ _CHANGE_STATE = """
 """
 _FIRST_WORD = r"scenario|(full-|min-)?progress|(un)?assign|fc|find-candidates|find-fresh"
 LOOKS_LIKE_SCRIPT = re.compile(rf"\s*(//|;|({_FIRST_WORD})(\s|$))", re.IGNORECASE)
+LOOKS_LIKE_RECOVERY = re.compile(r"(?im)^[ \t]*plan-steps\b")
 
 
 def _pairs(words: list[str]) -> list[tuple[str, str]]:
@@ -43,6 +44,39 @@ def _pairs(words: list[str]) -> list[tuple[str, str]]:
         if not (name and value):
             raise ReadingError(f"expected name=value, not {brief(name + equals + value)}")
     return [(name, value) for name, _, value in pairs]
+
+
+def read_recovery(lines: Iterable[str], model: Model, file: str) -> tuple[dict[str, str], int]:
+    """A recovery script's goal, from `assign`, and its horizon, from `plan-steps`."""
+    goal: dict[str, str] = {}
+    horizon, has_asked = 1, False
+    for number, line in enumerate(lines, 1):
+        statement = "=".join(map(str.strip, line.partition("//")[0].partition(";")[0].split("=")))
+        verb, *words = statement.split() or ["scenario"]
+        verb = _VERBS.get(verb.lower(), verb.lower())
+        try:
+            if verb == "exit":
+                break
+            if verb in _ONLY_PRINT_OR_TUNE.split():
+                continue
+            if has_asked or verb not in ("plan-steps", "assign", "fc"):
+                raise ReadingError(
+                    f"a recovery script has plan-steps, assign and one last fc, not {brief(verb)}"
+                )
+            if verb == "assign":
+                goal |= checked_values(
+                    dict(_pairs(words or [""])), observable_terms(model), "variable", False
+                )
+            elif verb == "plan-steps":
+                if not re.fullmatch(r"[0-9]{1,9}", " ".join(words)):
+                    raise ReadingError("plan-steps takes a whole number")
+                horizon = int(words[0])
+            has_asked = verb == "fc"
+        except ReadingError as error:
+            raise InputError(str(error), file, number) from None
+    if not goal:
+        raise InputError("the script assigns no goal", file, 1)
+    return goal, horizon
 
 
 def read_script(lines: Iterable[str], model: Model, file: str) -> Iterator[Step | InputError]:
