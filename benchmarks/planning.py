@@ -144,7 +144,7 @@ def _reports(quick: bool) -> Table:
     table = Table("diagnosability", ["Model", "Horizon", "Seconds", "Hidden faults", "Groups"])
     models = {name: example(name) for name in list(GOALS)[: 1 if quick else None]}
     jobs = [(name, model, 3) for name, model in models.items()]
-    jobs += [("X-34", load(X34), horizon) for horizon in range(4) if HAS_DATA and not quick]
+    jobs += [("X-34", load(X34), horizon) for horizon in (1, 3) if HAS_DATA and not quick]
     for name, model, horizon in jobs:
         seconds, report = timed(partial(diagnosability, model, horizon=horizon))
         table.add(name, horizon, seconds, len(report.hidden), len(report.groups))

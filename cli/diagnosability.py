@@ -15,7 +15,7 @@ from tms.models import Model, load
 from tms.solvers.planning.connections import connections
 from tms.solvers.planning.diagnosability import Fault
 
-from .options import HtmlFile, JsonFlag, ModelFile
+from .options import HtmlFile, JsonFlag, ModelFile, Timeout
 from .terminal import say
 
 _MOST_SENSORS = 10
@@ -24,12 +24,13 @@ _MOST_SENSORS = 10
 def diagnosability(
     model: ModelFile,
     horizon: Annotated[int, typer.Option(min=0, help="The most commands, one a step.")] = 3,
+    timeout: Timeout = None,
     as_json: JsonFlag = False,
     html: HtmlFile = None,
 ) -> None:
     """Find the faults that no reading shows or tells apart, and where a sensor would help."""
     loaded = load(model)
-    report = solvers.diagnosability(loaded, horizon=horizon)
+    report = solvers.diagnosability(loaded, horizon=horizon, timeout=timeout)
     within = f"under any {horizon} command{'s' * (horizon != 1)}"
     lists = {
         f"Hidden {within}": [_listed([fault]) for fault in report.hidden],

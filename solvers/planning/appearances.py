@@ -20,6 +20,7 @@ class Appearances:
         for rule in part.rules:
             for variable in rule:
                 self._mentions[variable].append(rule)
+        self.loose: set[int] = set()  # open variables that a comparison has depended on
         self._labels: dict[Modes, dict[int, int]] = {}
         self._steps: dict[Modes, list[Modes | None]] = {}
         self._compared: dict[object, bool] = {}
@@ -41,12 +42,26 @@ class Appearances:
             self._labels[state] = self.part.labels(self._values(state))
         return self._labels[state]
 
+    def values_of(self, sensor: int, state: Modes, readings: dict[int, int]) -> list[int]:
+        """Those that fit a state, together with readings that do."""
+        if sensor in (labels := self.labels(state)):
+            return [labels[sensor]]
+        values, modes = range(len(self.part.structure.values[sensor])), self._values(state)
+        return [value for value in values if self.part.fits(modes, {**readings, sensor: value})]
+
+    def sensors_between(self, states: list[Modes]) -> list[int]:
+        """Those whose readings can depend on which of the states it is."""
+        first, *others = map(self.labels, states)
+        reached = {v for other in others for v in self._reach(first, other)[0]}
+        return sorted(filter(self.part.structure.is_observable, reached))
+
     def is_within(self, first: Modes, second: Modes) -> bool:
         """Whether the second allows all the readings that the first does."""
         one, other = self.labels(first), self.labels(second)
         if self._shows_at_once(first, one, other):
             return False
         reached, border = self._reach(one, other)
+        self.loose |= {v for v in reached if v not in one or v not in other}
         sensors = {v for v in reached if self.part.structure.is_observable(v)}
         key = frozenset((v, one.get(v), other.get(v)) for v in reached | border)
         if key not in self._compared:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import combinations
+from time import monotonic
 
 import attrs
 
 from tms.models import Model
 from tms.models.model import require_usable
 
-from ..arguments import require_count
+from ..arguments import deadline_after, require_count
 from ..estimation.belief import NoStateError, State
+from ..sat.results import InterruptedSearchError
 from .appearances import Appearances, Modes
 from .inputs import Inputs
 from .slices import Slice
@@ -38,12 +40,19 @@ class Diagnosability:
 
 
 def diagnosability(
-    model: Model, state: State | Mapping[str, object] | None = None, *, horizon: int = 3
+    model: Model,
+    state: State | Mapping[str, object] | None = None,
+    *,
+    horizon: int = 3,
+    timeout: float | None = None,
 ) -> Diagnosability:
     """For each single fault in a state, by default the initial one, with one command a step."""
     require_usable(model)
     study = _Study(
-        model, Inputs(model).starts(state)[0].modes, require_count("horizon", horizon, 0)
+        model,
+        Inputs(model).starts(state)[0].modes,
+        require_count("horizon", horizon, 0),
+        deadline_after(timeout),
     )
     faults = study.faults()
     hidden_now = [fault for fault in faults if study.is_hidden(fault, 0)]
@@ -63,7 +72,10 @@ def diagnosability(
 class _Study:
     """None stands for health."""
 
-    def __init__(self, model: Model, modes: Mapping[str, str], horizon: int) -> None:
+    def __init__(
+        self, model: Model, modes: Mapping[str, str], horizon: int, deadline: float | None
+    ) -> None:
+        self._deadline = deadline
         self._model, self._modes, self._horizon = model, modes, horizon
         self._structure = structure = Structure(model)
         self._sensors = {
@@ -71,7 +83,6 @@ class _Study:
             for component, name in enumerate(model.components)
         }
         self._views: dict[frozenset[int], Appearances] = {}
-        self._links: dict[frozenset[int], frozenset[int]] = {}
         part = Slice(structure, [])
         if not part.is_consistent(part.numbered(modes)):
             raise NoStateError("the state is inconsistent in itself")
@@ -88,20 +99,27 @@ class _Study:
             and part.is_consistent(part.numbered({**self._modes, name: mode}))
         ]
 
-    def _view(self, *faults: Fault | None) -> Appearances:
-        """Of the sensors that the faults can reach, and of those that share a source with them."""
-        structure = self._structure
-        own = frozenset[int]().union(*(self._sensors[fault[0]] for fault in faults if fault))
-        if own not in self._links:
-            sensors, found = None, own
-            while found != sensors:
-                sensors = found
-                free = {v for v in structure.cone(sensors, True)[0] if v >= structure.first_free}
-                found = frozenset(structure.observables_on(free))
-            self._links[own] = found
-        if (sensors := self._links[own]) not in self._views:
-            self._views[sensors] = Appearances(Slice(structure, sensors))
+    def _view(self, sensors: frozenset[int]) -> Appearances:
+        if sensors not in self._views:
+            self._views[sensors] = Appearances(Slice(self._structure, sensors))
         return self._views[sensors]
+
+    def _sensors_of(self, *faults: Fault | None) -> frozenset[int]:
+        return frozenset[int]().union(*(self._sensors[fault[0]] for fault in faults if fault))
+
+    def _imitates(self, first: Fault | None, second: Fault, horizon: int, is_mutual: bool) -> bool:
+        """Whether the first always allows the readings of the second.
+
+        The sensors that they reach are not enough if others watch a source that is left open.
+        """
+        sensors, wider = None, self._sensors_of(first, second)
+        while wider != sensors:
+            view = self._view(sensors := wider)
+            for a, b in self._runs(view, first, second, horizon):
+                if not view.is_within(b, a) or (is_mutual and not view.is_within(a, b)):
+                    return False
+            wider = sensors.union(self._structure.observables_on(view.loose))
+        return True
 
     def _runs(
         self, view: Appearances, first: Fault | None, second: Fault, horizon: int
@@ -112,10 +130,12 @@ class _Study:
             for fault in (first, second)
         )
         pairs, seen = [(a, b)] * (a != b), {(a, b)}
+        self._mind_the_time()
         yield from pairs
         for _ in range(horizon):
             earlier, pairs = pairs, []
             for a, b in earlier:
+                self._mind_the_time()
                 for c, d in zip(view.following(a), view.following(b), strict=True):
                     if c is not None and d is not None and c != d and (c, d) not in seen:
                         seen.add((c, d))
@@ -124,22 +144,22 @@ class _Study:
             if not pairs:
                 return
 
-    def is_hidden(self, fault: Fault, horizon: int) -> bool:
-        view = self._view(fault)
-        return all(view.is_within(b, a) for a, b in self._runs(view, None, fault, horizon))
+    def _mind_the_time(self) -> None:
+        if self._deadline is not None and monotonic() >= self._deadline:
+            raise InterruptedSearchError("the time ran out: try a shorter horizon")
 
-    def _are_alike(self, first: Fault, second: Fault, horizon: int) -> bool:
-        view = self._view(first, second)
-        return all(
-            view.is_within(a, b) and view.is_within(b, a)
-            for a, b in self._runs(view, first, second, horizon)
-        )
+    def is_hidden(self, fault: Fault, horizon: int) -> bool:
+        return self._imitates(None, fault, horizon, is_mutual=False)
 
     def partition(self, faults: list[Fault], horizon: int) -> list[list[Fault]]:
         """The groups of more than one."""
         groups: list[list[Fault]] = []
         for fault in faults:
-            alike = (group for group in groups if self._are_alike(group[0], fault, horizon))
+            alike = (
+                group
+                for group in groups
+                if self._imitates(group[0], fault, horizon, is_mutual=True)
+            )
             if (group := next(alike, None)) is None:
                 groups.append([fault])
             else:
@@ -148,7 +168,7 @@ class _Study:
 
     def telling(self, first: Fault | None, second: Fault) -> set[str]:
         """The unobserved variables to which the two can be made to give different values."""
-        view, found = self._view(first, second), set()
+        view, found = self._view(self._sensors_of(first, second)), set()
         for a, b in self._runs(view, first, second, self._horizon):
             other = view.labels(b)
             found |= {v for v, _ in view.labels(a).items() - other.items() if v in other}

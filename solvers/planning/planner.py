@@ -97,7 +97,7 @@ class Planner:
             observables, part = found, self._slice(kept, *found)
             states = [part.numbered(start.modes) for start in starts]
             doubted |= undetermined(part, states)
-        return best_trial(part, states, [start.probability for start in starts], found, kept)
+        return best_trial(part, states, [start.probability for start in starts], kept)
 
     @cached_property
     def _plant(self) -> Plant:

@@ -60,8 +60,13 @@ class Search:
                 return None
             self._pay_for(sorted(best))
         # The wishes that are left hold in just the cheapest plans.
-        while isinstance(shorter := self._proposal(-self._unrolling.lasts[len(best)]), list):
-            best = shorter
+        too_few = 0
+        while too_few + 1 < len(best):
+            most = (too_few + len(best)) // 2
+            if isinstance(shorter := self._proposal(-self._unrolling.lasts[most + 1]), list):
+                best = shorter
+            else:
+                too_few = most
         return self._trimmed(best)
 
     def _works(self, steps: list[Values]) -> bool:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from tms import LimitError
-
+from .appearances import Appearances, Modes
 from .plans import Outcome, Trial
 from .slices import Slice, Values
 from .structure import Question, variables_of
 
-_MOST_OUTCOMES = 4096  # of one command
+_MOST_BRANCHES = 64  # those most in doubt, for which the next sensor is read
 _LEAST_GAIN = 1e-6  # bits; also by which a command must beat those before it
 Branch = tuple[
     dict[int, int], list[float]
@@ -27,14 +26,9 @@ def undetermined(part: Slice, states: list[dict[int, int]]) -> set[int]:
 
 
 def best_trial(
-    part: Slice,
-    states: list[dict[int, int]],
-    weights: list[float],
-    observables: list[int],
-    keep: list[Question],
+    part: Slice, states: list[dict[int, int]], weights: list[float], keep: list[Question]
 ) -> Trial | None:
-    best = None
-    seen = []
+    best, view, seen = None, Appearances(part), []
     for commands in part.orders():
         steps = [part.step(state, commands) for state in states]
         following = [state for state in steps if state is not None and part.holds(keep, state)]
@@ -42,26 +36,31 @@ def best_trial(
             continue
         seen.append(following)
         branches: list[Branch] = [({}, weights)]
-        for observable in observables:
-            branches = [
-                b for branch in branches for b in _split(part, following, branch, observable)
-            ]
-            if len(branches) > _MOST_OUTCOMES:
-                raise LimitError(f"a test is limited to {_MOST_OUTCOMES:,} outcomes")
-        left = sum(sum(joint) * _entropy(joint) for _, joint in branches)
-        if (gain := _entropy(weights) - left) > (best.information if best else 0) + _LEAST_GAIN:
+        ends = [tuple(state.values()) for state in following]
+        for observable in view.sensors_between(ends):
+            branches.sort(key=lambda branch: -_doubt(branch))
+            count = sum(_doubt(branch) > 0 for branch in branches[:_MOST_BRANCHES])
+            split = [b for each in branches[:count] for b in _split(view, ends, each, observable)]
+            branches[:count] = split
+        gain = _entropy(weights) - sum(map(_doubt, branches))
+        if gain > (best.information if best else 0) + _LEAST_GAIN:
             best = Trial(named(part, commands), gain, _outcomes(part, branches))
     return best
 
 
+def _doubt(branch: Branch) -> float:
+    """What a branch adds to the expected entropy."""
+    return sum(branch[1]) * _entropy(branch[1])
+
+
 def _split(
-    part: Slice, states: list[dict[int, int]], branch: Branch, observable: int
+    view: Appearances, states: list[Modes], branch: Branch, observable: int
 ) -> Iterator[Branch]:
     """A state shares its probability evenly among the values that fit, as the estimator has it."""
     readings, joint = branch
-    values = range(len(part.structure.values[observable]))
+    values = range(len(view.part.structure.values[observable]))
     fitting = [
-        [value for value in values if weight and part.fits(state, {**readings, observable: value})]
+        view.values_of(observable, state, readings) if weight else []
         for state, weight in zip(states, joint, strict=True)
     ]
     for value in values:
@@ -78,10 +77,10 @@ def _entropy(weights: list[float]) -> float:
 
 def _outcomes(part: Slice, branches: list[Branch]) -> list[Outcome]:
     """Likeliest first, with only the readings in which they differ."""
-    telling = [v for v, value in branches[0][0].items() if any(r[v] != value for r, _ in branches)]
+    common = set.intersection(*[set(readings.items()) for readings, _ in branches])
     return [
         Outcome(
-            named(part, {v: readings[v] for v in telling}),
+            named(part, dict(readings.items() - common)),
             sum(joint),
             [w / sum(joint) for w in joint],
         )
