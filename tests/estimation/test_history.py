@@ -12,17 +12,23 @@ from tms.models import Step, from_dict
 from tms.solvers import Estimator, NoStateError, simulate
 from tms.solvers.estimation.logic import referee
 
-pytestmark = pytest.mark.kernel
+QUICK = ("trees", "downlink")  # enough to run under the sanitizer too
+
+
+def marks(name):
+    return [pytest.mark.kernel] * (name in QUICK)
 
 
 def runs():
     for family in ("gated", "trees", "often unread", "doubtful supply", "coupled"):
         judged = plant(family, 40, 0)
         steps = [Step(*step) for step in judged.run(50, random.Random(1), 35)]
-        yield pytest.param(from_dict(judged.description()), steps, id=family)
+        yield pytest.param(from_dict(judged.description()), steps, id=family, marks=marks(family))
     for name, model, scenarios in plants(12):
         faulty = simulate(model, 40, seed=2, fault_scale=8, missing_rate=0.3)
-        yield pytest.param(model, scenarios[0] if model.ranked else list(faulty), id=name)
+        yield pytest.param(
+            model, scenarios[0] if model.ranked else list(faulty), id=name, marks=marks(name)
+        )
 
 
 def seen(belief):

@@ -116,10 +116,14 @@ def scramble(content, rng):
         )
 
 
-@pytest.mark.kernel
 @pytest.mark.parametrize(
     ("kind", "rounds", "is_newest"),
-    [(TMS, 1500, False), (Estimator, 300, False), (Estimator, 600, True)],
+    [
+        pytest.param(TMS, 1500, False, marks=pytest.mark.kernel),
+        pytest.param(Estimator, 100, True, marks=pytest.mark.kernel),
+        (Estimator, 300, False),
+        (Estimator, 600, True),
+    ],
 )
 def test_a_forged_file_is_refused_or_gives_a_sound_object(tmp_path, kind, rounds, is_newest):
     path = SAVED / f"{'engine' if kind is TMS else 'estimator'}-1.json"

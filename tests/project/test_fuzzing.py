@@ -6,8 +6,9 @@ import pytest
 
 import fuzzing
 
-pytestmark = pytest.mark.kernel
 SEEDS = fuzzing.seeds()
+COMPILED = ("cnf", "formula", "proof", "kernel")  # these also run under the sanitizer
+TARGETS = [pytest.param(name, marks=[pytest.mark.kernel] * (name in COMPILED)) for name in SEEDS]
 
 
 def mutated(sample, rng):
@@ -19,7 +20,7 @@ def mutated(sample, rng):
     return bytes(data)
 
 
-@pytest.mark.parametrize("name", SEEDS)
+@pytest.mark.parametrize("name", TARGETS)
 def test_seeds_are_accepted_and_their_mutants_accepted_or_refused_cleanly(name):
     assert all(fuzzing.is_accepted(name, sample) for sample in SEEDS[name])
     rng = random.Random(0)
