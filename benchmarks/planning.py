@@ -129,12 +129,12 @@ def _costs(quick: bool) -> Table:
         for n in ([5] if quick else [25, 1000])
     ]
     for name, model, goal, state in tasks:
-        runs = [timed(partial(Planner(model).plan, goal, state)) for _ in range(1 if quick else 5)]
+        runs = [timed(partial(Planner(model).plan, goal, state)) for _ in range(1 if quick else 3)]
         ours, plan = median(seconds for seconds, _ in runs), runs[0][1]
         modes = Estimator(model).belief[0].modes | state
-        theirs, cost = timed(
-            partial(_rc2, unrolled(model, modes, Inputs(model).formula(goal), _HORIZON))
-        )
+        formula = unrolled(model, modes, Inputs(model).formula(goal), _HORIZON)
+        solved = [timed(partial(_rc2, formula)) for _ in runs]
+        theirs, cost = median(seconds for seconds, _ in solved), solved[0][1]
         agree(plan.cost, cost, name)
         table.add(name, len(model.components), cost, 1e3 * ours, 1e3 * theirs, theirs / ours)
     return table
