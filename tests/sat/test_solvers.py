@@ -1,5 +1,6 @@
 import _thread
 import random
+import signal
 import threading
 from decimal import Decimal
 
@@ -79,7 +80,10 @@ def test_budgets(kind):
     assert engine.labels() == {"kept"}
 
 
-def test_ctrl_c_leaves_the_engine_as_it_was(kind):
+def test_ctrl_c_leaves_the_engine_as_it_was(kind, request):
+    # A shell's background job ignores the signal, and the search would then never end.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     engine = pigeons(13)
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.05, _thread.interrupt_main).start()
