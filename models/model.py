@@ -99,6 +99,10 @@ class Component:
     line: int | None = attrs.field(default=None, eq=False)
 
     @property
+    def likeliest_start(self) -> str:
+        return max(self.initial, key=self.initial.__getitem__)
+
+    @property
     def reliability(self) -> float:
         """The probability of no fault in a step; negative in a model that cannot be meant."""
         rest = 1 - math.fsum(self.faults.values())
@@ -107,9 +111,8 @@ class Component:
 
 def fault_modes(part: Component) -> set[str]:
     """Those that only a fault leads to. A fault that leads back to health is none."""
-    likeliest = max(part.initial, key=part.initial.__getitem__)
     healthy = {mode for mode in part.initial if part.initial[mode] and mode not in part.faults}
-    waiting = list(healthy or [likeliest] * (not part.modes.keys() - part.faults.keys()))
+    waiting = list(healthy or [part.likeliest_start] * (not part.modes.keys() - part.faults.keys()))
     healthy.update(waiting)
     failed = set(part.faults) - healthy
     if not healthy:  # it starts with a fault, so nothing says which modes follow from one
@@ -122,6 +125,12 @@ def fault_modes(part: Component) -> set[str]:
             healthy.add(target)
             waiting.append(target)
     return set(part.modes) - healthy
+
+
+def healthy_mode(part: Component) -> str:
+    """The likeliest at the start or, if that is a fault, the first that is none."""
+    failed = fault_modes(part)
+    return next(mode for mode in [part.likeliest_start, *part.modes] if mode not in failed)
 
 
 class Gate(NamedTuple):

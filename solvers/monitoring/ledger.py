@@ -11,7 +11,7 @@ from typing import Any
 
 import attrs
 
-from tms.models.model import fault_modes
+from tms.models.model import fault_modes, healthy_mode
 
 from ..estimation.findings import Finding
 from ..estimation.tracking import Group, Tracker
@@ -41,11 +41,9 @@ class Ledger:
         self._tracker = tracker
         parts = tracker.model.components
         self._fault_modes = {name: fault_modes(part) for name, part in parts.items()}
-        self.modes = {name: max(p.initial, key=p.initial.__getitem__) for name, p in parts.items()}
-        self.healthy = {  # by component: its last mode that was no fault
-            name: next(m for m in [mode, *parts[name].modes] if m not in self._fault_modes[name])
-            for name, mode in self.modes.items()
-        }
+        self.modes = {name: part.likeliest_start for name, part in parts.items()}
+        # By component: its last mode that was no fault.
+        self.healthy = {name: healthy_mode(part) for name, part in parts.items()}
         self.cases: list[_Case] = []
         self._count = 0
         self._absences: dict[

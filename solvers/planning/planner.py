@@ -10,7 +10,7 @@ from typing import Any
 
 from tms import Explanation, Formula, LimitError
 from tms.models import Model
-from tms.models.model import fault_modes, require_usable
+from tms.models.model import fault_modes, healthy_mode, require_usable
 
 from ..arguments import deadline_after, require_count
 from ..estimation.belief import Belief, State
@@ -146,14 +146,8 @@ class Planner:
         healthy, faults = {}, []
         for c in task.part.components:
             if names[c] in self.model.components:
-                failed = fault_modes(self.model.components[names[c]])
-                healthy[c] = values[c].index(
-                    next(
-                        m
-                        for m in [self._structure.initial(names[c]), *values[c]]
-                        if m not in failed
-                    )
-                )
+                part = self.model.components[names[c]]
+                failed, healthy[c] = fault_modes(part), values[c].index(healthy_mode(part))
                 faults += sorted({(c, s[c]) for s in states if values[c][s[c]] in failed})
 
         def has_plan(mended: list[tuple[int, int]]) -> bool:

@@ -63,8 +63,7 @@ class Structure:
 
     def initial(self, component: str) -> str:
         """The likeliest mode at the start."""
-        chances = self.model.components[component].initial
-        return max(chances, key=chances.__getitem__)
+        return self.model.components[component].likeliest_start
 
     def observables_on(self, variables: Iterable[int]) -> list[int]:
         """Those that any of the variables can bear on, at some time."""

@@ -99,7 +99,7 @@ class Rules:
         A variable's depth is its propagation number in the initial state.
         """
         for name, part in model.components.items():
-            mode = self._theory.modes[name][max(part.initial, key=part.initial.__getitem__)]
+            mode = self._theory.modes[name][part.likeliest_start]
             if engine.consistent and engine.value(mode) is None:
                 engine.assume(mode)
         for values in map(self._theory.values.__getitem__, model.commands):
