@@ -61,6 +61,7 @@ setup(
         [extension(module) for module in stage_sources()],
         include_path=[str(WORK / "source")],
         compiler_directives=DIRECTIVES,
+        nthreads=os.cpu_count() if sys.platform == "linux" else 0,  # it needs a plain fork
     ),
     options={"build": {"build_base": str(WORK)}, "build_ext": {"parallel": os.cpu_count()}},
 )
