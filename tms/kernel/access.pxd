@@ -25,4 +25,3 @@ cdef class Access:
     cdef dict group_indices(self)
     @cython.locals(change=Change)
     cdef Change pack(self, int* codes, int count)
-    cdef Vector[int]* unpack(self, Change change) noexcept

@@ -15,7 +15,7 @@ if not cython.compiled:
     from tms.kernel.atoms import Legend
     from tms.kernel.change import Change
     from tms.kernel.core import Core
-    from tms.kernel.native import BROKEN, IDLE, Pointer, Vector
+    from tms.kernel.native import BROKEN, IDLE, Pointer
     from tms.kernel.network import Network
 
 
@@ -76,7 +76,3 @@ class Access:
         change._legend = self.core._atoms.legend
         change._events.try_extend(codes, count)
         return change
-
-    def unpack(self, change: Change) -> Vector[int]:
-        """The codes that `pack` was given."""
-        return cython.address(change._events)  # type: ignore[no-any-return]

@@ -299,6 +299,19 @@ class Marks {
   }
 };
 
+// A set of small integers that lists its members in the order of their coming.
+class Worklist {
+  Vector<int> items;
+  Vector<char> listed;
+
+ public:
+  int size() const { return items.size(); }
+  int item(int i) { return items[i]; }
+  void pad(int size) { listed.pad(size); }
+  void add(int item) { if (!listed[item]) items.push(item), listed[item] = true; }
+  void clear() { while (size()) listed[items.pop()] = false; }
+};
+
 class IntMap {
   std::unordered_map<int64_t, int> items;
 

@@ -157,6 +157,13 @@ cdef extern from "native.h" nogil:
         void discard(int)
         void clear()
 
+    cppclass Worklist:
+        int size()
+        int item(int)
+        void pad(int)
+        void add(int)
+        void clear()
+
     cppclass IntMap:
         int get(int64_t)
         void put(int64_t, int)

@@ -97,11 +97,15 @@ class Network(Store):
         if group.state == ENABLED:
             return
         group.state = ENABLED
+        self.note(~index)
         ref = group.start
         while ref < group.end:
             clause = self.arena.clause(ref)
             for i in range(clause.size):
-                self.usage.at(clause.lits[i] >> 1).active += 1
+                var = clause.lits[i] >> 1
+                self.usage.at(var).active += 1
+                if self.journal_start and self.usage.at(var).active == 1:
+                    self.journal.push(var)
             if not clause.flags & TAUTOLOGY:
                 clause.flags &= ~OFF
                 if clause.size == 2 and clause.flags == 0:
@@ -127,6 +131,7 @@ class Network(Store):
         if group.state == DISABLED:
             return
         group.state = DISABLED
+        self.note(~index)
         ref = group.start
         while ref < group.end:
             clause = self.arena.clause(ref)
@@ -134,6 +139,8 @@ class Network(Store):
             for i in range(clause.size):
                 var = clause.lits[i] >> 1
                 self.usage.at(var).active -= 1
+                if self.journal_start and not self.usage.at(var).active:
+                    self.journal.push(var)
                 if i < 2 and self.vars.at(var).reason == ref:
                     self._doubt(var)
             if clause.flags & PAIR:

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int64_t
 
 from tms.kernel.native cimport *
@@ -11,6 +12,8 @@ cdef class Store:
     cdef int64_t serial, collections
     cdef int dead_words
     cdef int mentioned
+    cdef Vector[int] journal
+    cdef int64_t journal_start
 
     cdef Vector[signed char] values
     cdef Vector[signed char] assumed
@@ -37,4 +40,6 @@ cdef class Store:
     cdef int reserve(self, int count) noexcept nogil
     cdef int store_group(self, int given_start, int given_end) noexcept nogil
     cdef void discard_group(self, int index) noexcept nogil
+    @cython.final
+    cdef void note(self, int entry) noexcept nogil
     cdef void blame(self, int ref) noexcept nogil

@@ -39,6 +39,8 @@ class Store:
     collections: int  # how often clause references have changed
     dead_words: int  # of the arena and `given`, left by removed groups
     mentioned: int  # variables that occur in a stored clause
+    journal: Vector[int]  # see journal.py
+    journal_start: int  # the position of its first entry; 0 while it has no reader
 
     values: Vector[int]  # by literal
     assumed: Vector[int]  # by literal
@@ -128,6 +130,7 @@ class Store:
             position = stop
         group.end = self.arena.size()
         self.edge_limit = max(self.edge_limit, group.end // 8)
+        self.note(~index)
         return index
 
     def discard_group(self, index: int) -> None:
@@ -145,6 +148,11 @@ class Store:
         group.state = VACANT
         group.serial = 0
         self.vacant_groups.push(index)
+        self.note(~index)
+
+    def note(self, entry: int) -> None:
+        if self.journal_start:
+            self.journal.push(entry)
 
     def blame(self, ref: int) -> None:
         """Record a violated clause, so that the loss of any of its labels brings it up again."""

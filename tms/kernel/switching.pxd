@@ -2,12 +2,14 @@ cimport cython
 from libc.limits cimport INT_MAX
 
 from tms.kernel.collector cimport relink
+from tms.kernel.journal cimport record
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.rebuilding cimport rebuild, unsketch
 
 
-@cython.locals(is_dense=bint)
 cdef int commit(Network network, bint may_rebuild) noexcept nogil
+@cython.locals(is_dense=bint)
+cdef int _relabel(Network network, bint may_rebuild) noexcept nogil
 @cython.locals(kept=int)
 cdef int _net_changes(Network network) noexcept nogil

@@ -12,12 +12,20 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.collector import relink
+    from tms.kernel.journal import record
     from tms.kernel.native import INT_MAX, TRUE
     from tms.kernel.network import Network
     from tms.kernel.rebuilding import rebuild, unsketch
 
 
 def commit(network: Network, may_rebuild: bool) -> int:
+    _relabel(network, may_rebuild)
+    if network.journal_start:
+        record(network, network.log.data(), network.log.size())
+    return 0
+
+
+def _relabel(network: Network, may_rebuild: bool) -> int:
     roots = network.suspects.size()
     budget = INT_MAX
     if may_rebuild and roots >= network.rebuild_roots:
