@@ -16,6 +16,8 @@ cdef void _note_use(State state, Clause* lemma) noexcept nogil
 cdef void _minimise(State state) noexcept nogil
 cdef bint _is_implied(State state, int root) noexcept nogil
 cdef void _cite_removed(State state, int var) noexcept nogil
+cdef int _reason(State state, int var) noexcept nogil
+@cython.locals(is_volatile=bint)
 cdef int _ground(State state, int root) noexcept nogil
 @cython.locals(is_label=int)
 cdef void _ground_one(State state, int var) noexcept nogil

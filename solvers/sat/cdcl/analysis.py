@@ -199,6 +199,12 @@ def _cite_removed(state: State, var: int) -> None:
                 _see(state, other, CITED)
 
 
+def _reason(state: State, var: int) -> int:
+    """A label's support, or else the reason that the search gave."""
+    reason = state.network.vars.at(var).reason
+    return reason if reason != NONE else state.assignments.at(var).reason
+
+
 def _ground(state: State, root: int) -> int:
     """The basis of a variable of level 0, or VOLATILE."""
     if not state.grounded.has(root):
@@ -206,26 +212,30 @@ def _ground(state: State, root: int) -> int:
     while state.grounding.size():
         var = state.grounding.back()
         waiting = state.grounding.size()
-        reason = state.assignments.at(var).reason
-        if reason != ASSUMED and not state.grounded.has(var):
+        reason = _reason(state, var)
+        is_volatile = reason == ASSUMED
+        if not is_volatile and not state.grounded.has(var):
             clause = _clause(state, reason)
             for i in range(clause.size):
                 other = clause.lits[i] >> 1
-                if other != var and not state.grounded.has(other):
+                if state.grounded.has(other):
+                    is_volatile |= state.roots.at(other).basis == VOLATILE
+                elif other != var:
+                    is_volatile |= _reason(state, other) == ASSUMED
                     state.grounding.push(other)
-        if state.grounding.size() == waiting:
-            state.grounding.pop()
+        if is_volatile or state.grounding.size() == waiting:
+            state.grounding.truncate(waiting - 1)
             if state.grounded.add(var):
-                _ground_one(state, var)
+                state.roots.at(var).basis = VOLATILE
+                if not is_volatile:
+                    _ground_one(state, var)
     return state.roots.at(root).basis
 
 
 def _ground_one(state: State, var: int) -> None:
+    """All that its reason rests on is stable."""
     root = state.roots.at(var)
-    root.basis = VOLATILE
-    reason = state.assignments.at(var).reason
-    if reason == ASSUMED:
-        return
+    reason = _reason(state, var)
     state.bases.begin()
     state.nodes.clear()
     _cite(state, reason)
@@ -235,8 +245,6 @@ def _ground_one(state: State, var: int) -> None:
         other = clause.lits[i] >> 1
         if other == var:
             position = i
-        elif state.roots.at(other).basis == VOLATILE:
-            return
         else:
             _cite_root(state, other)
     is_label = state.network.vars.at(var).reason != NONE
@@ -295,9 +303,7 @@ def refute(state: State, conflict: int, denied: int) -> None:
     while head < state.touched.size():
         var = state.touched[head]
         head += 1
-        reason = state.network.vars.at(var).reason
-        if reason == NONE:
-            reason = state.assignments.at(var).reason
+        reason = _reason(state, var)
         if reason in (NONE, ASSUMED):
             _cite_assumption(state, 2 * var + (state.network.values[2 * var] == FALSE))
         else:

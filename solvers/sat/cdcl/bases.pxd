@@ -7,13 +7,13 @@ from tms.kernel.network cimport Network
 
 @cython.final
 cdef class Bases:
-    cdef Vector[int] pool, spare, members
+    cdef Vector[int] pool, spare, members, anchors
     cdef Vector[int64_t] serials
     cdef Vector[signed char] states, cited
     cdef Marks included
-    cdef int largest, tick
+    cdef int largest, tick, anchor
 
-    cdef bint refresh(self, Network network) noexcept nogil
+    cdef bint refresh(self, Network network, Worklist* touched) noexcept nogil
     cdef void begin(self) noexcept nogil
     cdef void include_group(self, int group) noexcept nogil
     cdef void include_basis(self, int basis) noexcept nogil

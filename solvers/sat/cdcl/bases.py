@@ -2,6 +2,9 @@
 
 A basis is an offset into one pool. A union that adds nothing to its largest part is that part,
 so most lemmas share theirs.
+
+The owner of a private engine can promise that some groups will leave only together. One of them,
+the *anchor*, then stands for all, which keeps bases short.
 """
 
 from __future__ import annotations
@@ -9,7 +12,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from tms.kernel.native import ENABLED, VACANT, Marks, Vector
+    from tms.kernel.native import ENABLED, VACANT, Marks, Vector, Worklist
     from tms.kernel.network import Network
 
 
@@ -19,22 +22,28 @@ class Bases:
     serials: Vector[int]  # by group, as of the last `refresh`
     states: Vector[int]  # likewise; VACANT also if another group has taken the index since
     cited: Vector[int]  # by group: whether a basis holds it
+    anchors: Vector[int]  # by group: the one that stands for it
+    anchor: int  # for new groups, plus 1; with 0 each stands for itself
     members: Vector[int]  # of the union in progress
     included: Marks
     largest: int  # of its parts
     tick: int  # a basis notes the last union that took it in, or in a sweep `-new offset`
 
-    def refresh(self, network: Network) -> bool:
+    def refresh(self, network: Network, touched: Worklist) -> bool:
         """Catch up with the engine. True means that some basis changed, and a sweep is due."""
         self.pool.pad(1)
         self.serials.pad(network.groups.size())
         self.states.pad(network.groups.size())
         self.cited.pad(network.groups.size())
         self.included.pad(network.groups.size())
+        self.anchors.pad(network.groups.size())
         changed = False
-        for index in range(network.groups.size()):
+        for i in range(touched.size()):
+            index = touched.item(i)
             group = network.groups.at(index)
             state = group.state
+            if group.serial != self.serials[index]:
+                self.anchors[index] = self.anchor - 1 if self.anchor else index
             if self.cited[index]:
                 if group.serial != self.serials[index]:
                     state = VACANT
@@ -51,8 +60,8 @@ class Bases:
         self.tick += 1
 
     def include_group(self, group: int) -> None:
-        if self.included.add(group):
-            self.members.push(group)
+        if self.included.add(self.anchors[group]):
+            self.members.push(self.anchors[group])
 
     def include_basis(self, basis: int) -> None:
         if self.pool[basis + 1] != self.tick:

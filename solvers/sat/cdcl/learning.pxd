@@ -2,12 +2,14 @@ cimport cython
 from libc.math cimport ldexp, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
+from tms.kernel.journal cimport read_journal
 from tms.kernel.native cimport *
 from .analysis cimport learn, refute
 from .bases cimport Bases
 from .lemmas cimport reduce, sweep
 from .mending cimport Mender
 from .refutation cimport Refutation
+from .snapshots cimport Edition
 from .state cimport State
 from .trace cimport Trace
 
@@ -16,6 +18,9 @@ cdef class Learning(State):
     cdef int propagated, cursor, schedule, followed
     cdef bint ranking, mending, has_model
     cdef Mender mender
+    cdef Edition edition
+    cdef Worklist touched_vars, touched_groups
+    cdef int64_t journal_position
     cdef Vector[signed char] phases
     cdef Vector[double] leanings
     cdef int64_t newest_seen, ticks, ranking_due, restart_due, reduction_due, reductions
@@ -30,8 +35,12 @@ cdef class Learning(State):
     cdef object outcome(self, int status)
     cdef void undo(self, int level) noexcept nogil
     cdef void redo(self, int literal) noexcept nogil
+    @cython.locals(literal=int)
     cdef inline int catch_up(self) noexcept nogil
     cdef inline void _seed_phases(self) noexcept nogil
+    cdef inline void _wake_lemmas(self) noexcept nogil
+    cdef void refocus(self) noexcept nogil
+    cdef inline int _decision(self) noexcept nogil
     cdef inline void _assign(self, int literal, int reason) noexcept nogil
     cdef inline int _propagate(self) noexcept nogil
     @cython.locals(slot=int)

@@ -6,6 +6,7 @@ It moves the watches of the engine's clauses as any solver does. That keeps the 
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from random import Random
 from typing import Any
 
@@ -15,6 +16,7 @@ if not cython.compiled:
     from math import ldexp, sqrt
 
     from tms.kernel.core import Core
+    from tms.kernel.journal import read_journal
     from tms.kernel.native import (
         ADAPTIVE,
         EXHAUSTED,
@@ -33,6 +35,7 @@ if not cython.compiled:
         Arena,
         Vector,
         WatchTable,
+        Worklist,
         guarded,
         prefetch,
     )
@@ -42,6 +45,7 @@ if not cython.compiled:
     from .lemmas import reduce, sweep
     from .mending import Mender
     from .refutation import Refutation
+    from .snapshots import Edition
     from .state import State
     from .trace import Trace
 
@@ -51,9 +55,14 @@ class Learning(State):
     phases: Vector[int]  # by variable: the value that it last had, or UNKNOWN
     leanings: Vector[float]  # by variable: Jeroslow-Wang, positive minus negative
     newest_seen: int  # the serial of the newest group in `leanings`
+    journal_position: int
+    touched_vars: Worklist  # while catching up
+    touched_groups: Worklist
     # Most calls end after a few conflicts, and the heap would cost more than all the rest. So until
-    # `ranking_due`, decisions mend the last model or, without one, go in variable order.
+    # `ranking_due`, decisions mend the last model or, without one, go in variable order. After it,
+    # a search that mends ranks only the variables that it has met, and mends what they leave.
     mender: Mender
+    edition: Edition | None
     has_model: bool
     mending: bool
     followed: int  # how much of the trail the mender has seen
@@ -85,6 +94,10 @@ class Learning(State):
         self.reduction_interval = 300
 
     def outcome(self, status: int) -> Any:
+        if status == SATISFIED:
+            if self.edition is None or self.edition.is_spent(self.engine.legend()):
+                self.edition = Edition(self.engine.legend())
+            return self.edition.publish(self.mender, cython.address(self.assumptions))
         found = State.outcome(self, status)
         return (*found, Refutation(self)) if self.tracing and status == REFUTED else found
 
@@ -92,6 +105,12 @@ class Learning(State):
         self.engine.require_idle()
         guarded(self.catch_up())
         return self.lemmas_in_force
+
+    def anchor(self, group: Hashable | None) -> None:
+        """Let this group stand for those that are added from now on: see bases.py."""
+        self.engine.require_idle()
+        guarded(self.catch_up())
+        self.bases.anchor = 0 if group is None else self.engine.group_indices()[group] + 1
 
     def catch_up(self) -> int:
         count = self.network.vars.size()
@@ -105,14 +124,27 @@ class Learning(State):
         self.grounded.pad(count)
         self.grounded.clear()
         self.levels_seen.pad(count + self.assumptions.size() + 1)
+        self.waking.pad(2 * count)
+        vars, groups = cython.address(self.touched_vars), cython.address(self.touched_groups)
+        self.journal_position = read_journal(self.network, self.journal_position, vars, groups)
         if (
-            self.bases.refresh(self.network)
+            self.bases.refresh(self.network, groups)
             or self.bases.pool.size() // 4 > self.lemmas.size() + count + 1024
             or self.bases.tick > 1 << 30
             or (self.tracing and self.trace.is_due())
         ):
             sweep(self)
-            self.bases.refresh(self.network)
+            self.bases.refresh(self.network, groups)
+        for i in range(vars.size() if self.lemmas_in_force else 0):
+            literal = 2 * vars.item(i) + (self.network.values[2 * vars.item(i)] == TRUE)
+            if self.lemma_watches.at(literal).size:
+                self.waking.add(literal)
+        self.mender.notice(vars)
+        if self.has_model:
+            self.mender.take_in(groups)
+        self._seed_phases()
+        vars.clear()
+        groups.clear()
         return 0
 
     def start(self) -> int:
@@ -121,20 +153,11 @@ class Learning(State):
             violation = self.network.violations.any()
             refute(self, max(violation, NONE), ~violation)
             return REFUTED
-        self._seed_phases()
-        for var in range(self.network.vars.size()):
-            value = self.network.values[2 * var]
-            if value != UNKNOWN:
-                self.assignments.at(var).level = 0
-                self.assignments.at(var).reason = self.network.vars.at(var).reason
-                self.trail.push(2 * var + (value == FALSE))
-        self.inherited = self.trail.size()
-        self.propagated = 0 if self.lemmas_in_force else self.inherited
-        self.cursor = self.followed = 0
+        self._wake_lemmas()
+        self.propagated = self.cursor = self.followed = 0
         self.mending = self.has_model
-        if self.mending:
-            self.mender.catch_up()
-        self.ranking_due = self.conflicts + 10
+        self.mender.follow_labels()
+        self.refocus()
         self.inner = self.outer = 100.0
         self.restart_due = self.conflicts + 100
         self.reduction_due = self.reduction_due or 3 * self.reduction_interval
@@ -147,11 +170,26 @@ class Learning(State):
                 self._assign(literal, -self.units[i])
         return UNSOLVED
 
+    def refocus(self) -> None:
+        """Begin without the heap."""
+        self.ranking = False
+        self.order.clear()
+        self.ranking_due = self.conflicts + 10
+
+    def _wake_lemmas(self) -> None:
+        """Put on the trail the labels that lemmas have to hear of, since the engine tells none."""
+        for i in range(self.waking.size()):
+            literal = self.waking.item(i)
+            if self.network.values[literal] == FALSE and self.lemma_watches.at(literal).size:
+                self.trail.push(literal ^ 1)
+        self.inherited = self.trail.size()
+        self.waking.clear()
+        for i in range(self.inherited):
+            self.waking.add(self.trail[i] ^ 1)
+
     def _seed_phases(self) -> None:
-        if self.newest_seen == self.network.serial:
-            return
-        for index in range(self.network.groups.size()):
-            group = self.network.groups.at(index)
+        for index in range(self.touched_groups.size()):
+            group = self.network.groups.at(self.touched_groups.item(index))
             ref = group.start if group.serial > self.newest_seen else group.end
             while ref < group.end:
                 clause = self.network.arena.clause(ref)
@@ -189,7 +227,7 @@ class Learning(State):
             elif self.conflicts >= self.restart_due:
                 self._restart()
             else:
-                literal = self._mend() if self.mending else self._with_phase(self._choose())
+                literal = self._decision()
                 if literal < 0:
                     return self._succeed()
                 self.decisions += 1
@@ -197,8 +235,13 @@ class Learning(State):
                 self._assign(literal, NONE)
         return UNSOLVED
 
+    def _decision(self) -> int:
+        """The literal to decide, or -1 if there is a model."""
+        literal = self._with_phase(self._choose()) if self.ranking or not self.mending else -1
+        return self._mend() if literal < 0 and self.mending else literal
+
     def _mend(self) -> int:
-        self.mender.follow(self.trail.data() + self.followed, self.trail.size() - self.followed)
+        self.mender.follow(self.trail.data(), self.followed, self.trail.size())
         self.followed = self.trail.size()
         return self.mender.choose()
 
@@ -210,17 +253,16 @@ class Learning(State):
 
     def _succeed(self) -> int:
         if self.mending:
-            self.mender.write_model(cython.address(self.model))
+            self.mender.accept()
             return SATISFIED
         self.keep_model()
         self.has_model = True
-        self.mender.make_room()
-        self.mender.follow(self.model.data(), self.model.size())
+        self.mender.adopt(self.model.data(), self.model.size())
         return SATISFIED
 
     def finish(self) -> int:
-        self.ranking = False
-        self.order.clear()
+        self.refocus()
+        self.mender.retreat(0)
         self.levels.clear()
         self.levels.push(min(self.inherited, self.trail.size()))
         self._backtrack(0)
@@ -228,7 +270,7 @@ class Learning(State):
         return 0
 
     def undo(self, level: int) -> None:
-        """This and `redo` serve listing.py, which cannot call the inlined methods."""
+        """This and `redo` serve the subclasses, which cannot call the inlined methods."""
         self._backtrack(level)
 
     def redo(self, literal: int) -> None:
@@ -254,6 +296,7 @@ class Learning(State):
         for i in range(size, self.trail.size()):
             literal = self.trail[i]
             self.phases[literal >> 1] = FALSE if literal & 1 else TRUE
+            self.assignments.at(literal >> 1).level = 0
             values[literal] = UNKNOWN
             values[literal ^ 1] = UNKNOWN
             if self.ranking:
@@ -351,14 +394,9 @@ class Learning(State):
             self.increment *= 1e-100
         self.fast_glue += (self.glue - self.fast_glue) / min(self.conflicts, 32)
         self.slow_glue += (self.glue - self.slow_glue) / min(self.conflicts, 10_000)
-        if self.conflicts >= self.ranking_due and self.mending:
-            self.mending = False
-            self.ranking_due += 10
-            for var in range(self.network.vars.size()):
-                self.phases[var] = self.mender.guess[2 * var]
-        elif self.conflicts >= self.ranking_due and not self.ranking:
+        if self.conflicts >= self.ranking_due and not self.ranking:
             self.ranking = True
-            for var in range(self.network.vars.size()):
+            for var in range(0 if self.mending else self.network.vars.size()):
                 if self._is_open(var):
                     self.order.insert(var)
         if self.conflicts >= self.reduction_due:
@@ -406,7 +444,7 @@ class Learning(State):
         self.random ^= self.random << 13  # Marsaglia's xorshift
         self.random ^= self.random >> 7
         self.random ^= self.random << 17
-        if self.random >> 54 == 0:  # one decision in 1,024
+        if self.random >> 54 == 0 and not self.mending:  # one decision in 1,024
             var = (self.random >> 16) % self.network.vars.size()
             if self._is_open(var):
                 return var

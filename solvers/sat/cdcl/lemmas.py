@@ -5,7 +5,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from tms.kernel.native import ENABLED, FORGOTTEN, HEADER, OFF, TRUE
+    from tms.kernel.native import ENABLED, FALSE, FORGOTTEN, HEADER, OFF, TRUE
 
     from .state import State
 
@@ -29,6 +29,8 @@ def _attach(state: State, ref: int) -> None:
         state.units.push(ref)
         return
     for slot in range(2):
+        if state.network.values[lemma.lits[slot]] == FALSE:
+            state.waking.add(lemma.lits[slot])
         watchers = state.lemma_watches.at(lemma.lits[slot])
         if lemma.size == 2 and watchers.pairs < 60_000:  # the count has 16 bits
             watchers.add_pair(lemma.lits[1 - slot], ref)

@@ -9,13 +9,18 @@ from tms.kernel.network cimport Network
 cdef class Mender:
     cdef Network network
     cdef Vector[signed char] guess
-    cdef WatchTable holders
-    cdef Vector[int] loose, dormant
+    cdef WatchTable holders, dormant
+    cdef Vector[int] loose, flips, places
+    cdef Worklist unfollowed, stale
     cdef int64_t newest_seen, collections
 
-    cdef void make_room(self) noexcept nogil
-    cdef void catch_up(self) noexcept nogil
-    cdef void follow(self, int* literals, int count) noexcept nogil
+    cdef void notice(self, Worklist* vars) noexcept nogil
+    cdef void take_in(self, Worklist* groups) noexcept nogil
+    cdef void _take_group(self, int index) noexcept nogil
+    cdef void follow_labels(self) noexcept nogil
+    cdef void adopt(self, int* literals, int count) noexcept nogil
+    cdef void follow(self, int* trail, int start, int stop) noexcept nogil
+    cdef void retreat(self, int place) noexcept nogil
+    cdef void accept(self) noexcept nogil
+    cdef inline void _flip(self, int literal) noexcept nogil
     cdef int choose(self) noexcept nogil
-    @cython.locals(size=int)
-    cdef void write_model(self, Vector[int]* model) noexcept nogil

@@ -2,7 +2,8 @@
 
 The *guess* gives every variable a value, and agrees with the trail. Each clause is *held* by a
 literal that is true in the guess, or is *loose*. A decision satisfies a loose clause; when there is
-none, the guess is a model, although most variables were never assigned.
+none, the guess is a model, although most variables were never assigned. Backtracking gives the
+guess its old values back, so a failed branch leaves nothing to mend.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.native import (
+        ENABLED,
         FALSE,
         OFF,
         TAUTOLOGY,
@@ -20,6 +22,7 @@ if not cython.compiled:
         Pointer,
         Vector,
         WatchTable,
+        Worklist,
     )
     from tms.kernel.network import Network
 
@@ -29,51 +32,102 @@ class Mender:
     guess: Vector[int]  # by literal
     holders: WatchTable
     loose: Vector[int]
-    dormant: Vector[int]  # loose clauses of disabled groups
+    dormant: WatchTable  # by group: its loose clauses, while it is disabled
+    flips: Vector[int]  # literals that the trail has made true in the guess since the last model
+    places: Vector[int]  # theirs on the trail
+    unfollowed: Worklist  # variables whose labels may contradict the guess
+    stale: Worklist  # variables that snapshots.py has to look at
     newest_seen: int  # the serial of the newest group taken in
     collections: int  # of the engine, each of which moves the clauses
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.collections = -1
 
-    def make_room(self) -> None:
-        for _ in range(self.guess.size() // 2, self.network.vars.size()):
+    def notice(self, vars: Worklist) -> None:
+        """Take note of the variables that switches have touched."""
+        count = self.network.vars.size()
+        for _ in range(self.guess.size() // 2, count):
             self.guess.push(FALSE)
             self.guess.push(TRUE)
-        self.holders.pad(self.guess.size())
+        self.holders.pad(2 * count)
+        self.unfollowed.pad(count)
+        self.stale.pad(count)
+        for i in range(vars.size()):
+            self.unfollowed.add(vars.item(i))
+            self.stale.add(vars.item(i))
 
-    def catch_up(self) -> None:
-        self.make_room()
-        if self.collections != self.network.collections:
+    def take_in(self, groups: Worklist) -> None:
+        """Take note of the groups that switches have touched."""
+        self.dormant.pad(self.network.groups.size())
+        if self.collections == self.network.collections:
+            for i in range(groups.size()):
+                self._take_group(groups.item(i))
+        else:
             self.collections = self.network.collections
             self.newest_seen = 0
             self.loose.clear()
-            self.dormant.clear()
             for literal in range(self.holders.size()):
                 self.holders.at(literal).size = 0
-        self.loose.extend(self.dormant.data(), self.dormant.size())
-        self.dormant.clear()
-        if self.newest_seen != self.network.serial:
-            for index in range(self.network.groups.size()):
-                group = self.network.groups.at(index)
-                ref = group.start if group.serial > self.newest_seen else group.end
-                while ref < group.end:
-                    if not self.network.arena.clause(ref).flags & TAUTOLOGY:
-                        self.loose.push(ref)
-                    ref = self.network.arena.after(ref)
-            self.newest_seen = self.network.serial
+            for i in range(self.network.groups.size()):
+                self._take_group(i)
+        self.newest_seen = self.network.serial
 
-    def follow(self, literals: Pointer[int], count: int) -> None:
-        """Make the guess agree with these literals."""
+    def _take_group(self, index: int) -> None:
+        group = self.network.groups.at(index)
+        waiting = self.dormant.at(index)
+        if group.serial > self.newest_seen:
+            waiting.size = 0
+            ref = group.start
+            while ref < group.end:
+                if not self.network.arena.clause(ref).flags & TAUTOLOGY:
+                    self.loose.push(ref)
+                ref = self.network.arena.after(ref)
+        elif group.state == ENABLED:
+            for i in range(waiting.size):
+                self.loose.push(waiting.data()[i].clause)
+            waiting.size = 0
+
+    def follow_labels(self) -> None:
+        for i in range(self.unfollowed.size()):
+            literal = 2 * self.unfollowed.item(i)
+            if self.network.values[literal] == -self.guess[literal]:
+                self._flip(literal + (self.guess[literal] == TRUE))
+        self.unfollowed.clear()
+
+    def adopt(self, literals: Pointer[int], count: int) -> None:
+        """Make the guess agree with a model that was found without it."""
         for i in range(count):
-            literal = literals[i]
-            if self.guess[literal] != TRUE:
-                self.guess[literal] = TRUE
-                self.guess[literal ^ 1] = FALSE
-                held = self.holders.at(literal ^ 1)
-                for j in range(held.size):
-                    self.loose.push(held.data()[j].clause)
-                held.size = 0
+            if self.guess[literals[i]] != TRUE:
+                self._flip(literals[i])
+
+    def follow(self, trail: Pointer[int], start: int, stop: int) -> None:
+        """Make the guess agree with a trail that has changed from `start` on."""
+        self.retreat(start)
+        for place in range(start, stop):
+            if self.guess[trail[place]] != TRUE:
+                self._flip(trail[place])
+                self.flips.push(trail[place])
+                self.places.push(place)
+
+    def retreat(self, place: int) -> None:
+        while self.places.size() and self.places.back() >= place:
+            self.places.pop()
+            self._flip(self.flips.pop() ^ 1)
+
+    def accept(self) -> None:
+        """The guess is the model to return to from now on."""
+        self.flips.clear()
+        self.places.clear()
+
+    def _flip(self, literal: int) -> None:
+        self.guess[literal] = TRUE
+        self.guess[literal ^ 1] = FALSE
+        self.stale.add(literal >> 1)
+        held = self.holders.at(literal ^ 1)
+        for i in range(held.size):
+            self.loose.push(held.data()[i].clause)
+        held.size = 0
 
     def choose(self) -> int:
         """The literal to decide, or -1 if the guess is a model. Propagation must be complete."""
@@ -83,7 +137,7 @@ class Mender:
             if clause.flags & OFF:
                 group = self.network.groups.at(clause.group)
                 if group.state != VACANT and group.start <= ref < group.end:
-                    self.dormant.push(ref)
+                    self.dormant.at(clause.group).add(0, ref)
                 continue
             choice = -1
             for i in range(clause.size):
@@ -98,15 +152,3 @@ class Mender:
                 self.loose.push(ref)
                 return choice
         return -1
-
-    def write_model(self, model: Vector[int]) -> None:
-        count = self.network.vars.size()
-        model.pad(count + 1)
-        literals = model.data()
-        guess = self.guess.data()
-        values = self.network.values.data()
-        size = 0
-        for var in range(count):
-            literals[size] = 2 * var + (guess[2 * var] != TRUE)
-            size += (self.network.usage.at(var).active | values[2 * var]) != 0
-        model.truncate(size)

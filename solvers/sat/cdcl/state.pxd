@@ -14,6 +14,7 @@ cdef class State(Search):
     cdef Arena lemmas
     cdef WatchTable lemma_watches
     cdef Vector[int] units
+    cdef Worklist waking
     cdef Bases bases
     cdef Trace trace
     cdef bint tracing, skips_cores

@@ -10,7 +10,16 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from tms.kernel.native import Arena, Assignment, Marks, Root, ScoreHeap, Vector, WatchTable
+    from tms.kernel.native import (
+        Arena,
+        Assignment,
+        Marks,
+        Root,
+        ScoreHeap,
+        Vector,
+        WatchTable,
+        Worklist,
+    )
 
     from ..search import Search
     from .bases import Bases
@@ -18,16 +27,17 @@ if not cython.compiled:
 
 
 class State(Search):
-    assignments: Vector[Assignment]  # by variable
+    assignments: Vector[Assignment]  # by variable; the level is 0 unless it is on the trail
     trail: Vector[int]
     levels: Vector[int]  # where each decision level starts on the trail
-    inherited: int  # the trail starts with this many of the engine's labels
+    inherited: int  # the trail starts with this many labels: those that are `waking`
 
     # A lemma's header is a clause's, with `group` for its basis, `source` for its node in the
     # trace, and `link` for 4 * glue + the reductions that it survives on account of recent use.
     lemmas: Arena
     lemma_watches: WatchTable
     units: Vector[int]  # the lemmas of one literal that are in force
+    waking: Worklist  # at least the literals that a label makes false and a lemma watches
     bases: Bases
     trace: Trace
     tracing: bool

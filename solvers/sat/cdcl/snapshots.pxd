@@ -1,0 +1,28 @@
+cimport cython
+
+from tms.kernel.atoms cimport Legend
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+from .mending cimport Mender
+
+
+@cython.final
+cdef class Edition:
+    cdef Legend legend
+    cdef Vector[int] events, latest
+
+    @cython.locals(snapshot=Snapshot)
+    cdef Snapshot publish(self, Mender mender, Vector[int]* assumptions)
+    cdef int _update(self, Mender mender, Vector[int]* assumptions) noexcept nogil
+    cdef inline void _show(self, int var, int entry) noexcept nogil
+    cdef bint is_spent(self, Legend legend) noexcept
+
+
+@cython.final
+cdef class Snapshot:
+    cdef Edition edition
+    cdef int count
+    cdef object literals
+
+    @cython.locals(entries=Vector[int], i=int, event=int, legend=Legend)
+    cdef object _decode(self)

@@ -1,0 +1,94 @@
+"""Models that cost only their difference from the one before, until somebody reads them.
+
+An *edition* is a log: the literals of one whole model, and then each change, which is a literal or
+`~literal` for an atom that has left. A snapshot is a length of that log. When the log has grown to
+a few models' worth, a new edition begins, so an old result holds on to little.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+
+from tms.kernel.change import Change
+
+if not cython.compiled:
+    from tms.kernel.atoms import Legend
+    from tms.kernel.native import TRUE, Vector, guarded
+
+    from .mending import Mender
+
+
+class Edition:
+    legend: Legend
+    events: Vector[int]
+    latest: Vector[int]  # by variable: its literal in the last model plus 1, or 0
+
+    def __init__(self, legend: Legend) -> None:
+        self.legend = legend
+
+    def is_spent(self, legend: Legend) -> bool:
+        return legend is not self.legend or self.events.size() > 3 * self.latest.size()
+
+    def publish(self, mender: Mender, assumptions: Vector[int]) -> Snapshot:
+        """The mender's guess, over the atoms that are in force or in these assumptions."""
+        guarded(self._update(mender, assumptions))
+        snapshot = Snapshot.__new__(Snapshot)
+        snapshot.edition = self
+        snapshot.count = self.events.size()
+        return snapshot
+
+    def _update(self, mender: Mender, assumptions: Vector[int]) -> int:
+        for var in range(self.latest.size(), mender.network.vars.size()):
+            mender.stale.add(var)
+        self.latest.pad(mender.network.vars.size())
+        for i in range(mender.stale.size()):
+            var = mender.stale.item(i)
+            if mender.network.usage.at(var).active or mender.network.values[2 * var]:
+                self._show(var, 2 * var + (mender.guess[2 * var] != TRUE) + 1)
+            else:
+                self._show(var, 0)
+        mender.stale.clear()
+        for i in range(assumptions.size()):
+            literal = assumptions.data()[i]
+            self._show(literal >> 1, literal + 1)
+            mender.stale.add(literal >> 1)
+        return 0
+
+    def _show(self, var: int, entry: int) -> None:
+        if self.latest[var] != entry:
+            self.latest[var] = entry
+            self.events.push(entry - 1 if entry else ~(2 * var))
+
+
+class Snapshot:
+    """It reads and pickles as a `Change` that assigns the model."""
+
+    edition: Edition
+    count: int
+    literals: frozenset[Any] | None
+
+    @property
+    def assigned(self) -> frozenset[Any]:
+        if self.literals is None:
+            self.literals = self._decode()
+        return self.literals
+
+    def _decode(self) -> frozenset[Any]:
+        entries: Vector[int]
+        entries.try_pad(self.edition.latest.size())
+        for i in range(self.count):
+            event = self.edition.events[i]
+            entries[max(event, ~event) >> 1] = max(event + 1, 0)
+        legend = self.edition.legend
+        return frozenset(
+            [
+                legend.literal(entries[i] - 1)
+                for i in range(entries.size())
+                if entries[i] and not legend.hides(2 * i)
+            ]
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Change, (), (True, self.assigned, frozenset())
