@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Any, cast
 
-from tms import TMS, Change
+from tms import TMS
 
 from ..arguments import require_choice
-from .results import Result
 from .search import Search
 from .solver import CDCL, ISAT, Solver
 
@@ -21,9 +20,3 @@ def make_solver(name: str, engine: TMS, **settings: Any) -> Solver:
 def compiled_search(solver: Solver) -> Search:
     """The search of a solver on a `TMS`, for compiled callers that hold the engine."""
     return cast(Search, solver._search)
-
-
-def packed_model(result: Result) -> Change:
-    """The model of a satisfiable result, not yet decoded: see `Access.unpack`."""
-    assert result._model is not None
-    return result._model

@@ -14,7 +14,8 @@ from tms.protocol import switch_count
 
 from ..arguments import deadline_after, require_choice, require_count
 from ..proofs.proof import Proof
-from .cdcl.listing import Listing
+from .budget import Budget
+from .cdcl.backbone import Probing
 from .isat import Backtracking
 from .listing import atom_of, by_switches, in_batches, with_free_atoms
 from .plain_isat import PlainBacktracking
@@ -103,6 +104,27 @@ class Solver:
 
         return by_switches(self.engine, solve, path, atoms)
 
+    def backbone(
+        self, assume: Iterable[LiteralLike] = (), *, timeout: float | None = None
+    ) -> set[Literal] | None:
+        """The literals that hold in every model, or None if there is no model.
+
+        Raises `InterruptedSearchError` after `interrupt()` or `timeout` seconds.
+        """
+        budget = Budget(timeout)
+        given = [_plain(literal) for literal in literals_in(assume, "assume")]
+        first = budget.solve(self, given)
+        return self._backbone(first, given, budget) if first else None
+
+    def _backbone(self, first: Result, given: list[Literal], budget: Budget) -> set[Literal]:
+        standing, interrupts = set(first.model or ()), self._interrupts
+        for literal in sorted(standing - self.engine.labels(), key=str):
+            if self._interrupts != interrupts:
+                raise budget.stopped()
+            if literal in standing:
+                standing &= budget.solve(self, [*given, negate(literal)]).model or standing
+        return standing
+
     def entails(self, literal: LiteralLike) -> Explanation | None:
         """Why a literal is true in every model of what is in force; None if it is not."""
         if self.engine.value(literal) and self.engine.consistent:
@@ -163,7 +185,7 @@ class CDCL(Solver):
     """
 
     engine: TMS
-    _search: Listing
+    _search: Probing
 
     def __init__(
         self, engine: TMS, *, restarts: str = "adaptive", seed: int = 0, proof: bool = False
@@ -172,12 +194,18 @@ class CDCL(Solver):
             raise UsageError(f"CDCL takes a tms.TMS, not {type(engine).__name__}")
         self.engine = engine
         require_choice("restarts", restarts, "adaptive", "nested", "none")
-        self._search = Listing(engine, restarts, require_count("seed", seed, 0), bool(proof))
+        self._search = Probing(engine, restarts, require_count("seed", seed, 0), bool(proof))
 
     def _listing(
         self, path: list[Literal], atoms: list[Literal] | None, check: Callable[[], None]
     ) -> Iterator[frozenset[Literal]]:
         return in_batches(self._search, path, atoms, check)
+
+    def _backbone(self, first: Result, given: list[Literal], budget: Budget) -> set[Literal]:
+        self._search.nominate(None)
+        if not self._search.probe(budget.deadline, False):
+            raise budget.stopped()
+        return set(self._search.backbone())
 
     @property
     def lemmas(self) -> int:

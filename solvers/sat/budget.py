@@ -1,0 +1,50 @@
+"""One time limit over the many searches of a query."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from time import monotonic
+from typing import Protocol
+
+from tms import Literal
+
+from ..arguments import deadline_after
+from .results import InterruptedSearchError, Result
+
+
+class _Solves(Protocol):
+    def solve(self, assume: Iterable[Literal], *, timeout: float | None) -> Result: ...
+
+
+class Budget:
+    """The clock runs from its making. A lazy query stops it while its reader has control."""
+
+    def __init__(self, timeout: float | None) -> None:
+        self.deadline = deadline_after(timeout)
+        self._paused_at = 0.0
+
+    def pause(self) -> None:
+        self._paused_at = monotonic()
+
+    def resume(self) -> None:
+        if self.deadline is not None:
+            self.deadline += monotonic() - self._paused_at
+
+    def left(self) -> float | None:
+        """Seconds. Raises if there are none."""
+        if self.deadline is None:
+            return None
+        if (seconds := self.deadline - monotonic()) <= 0:
+            raise self.stopped()
+        return seconds
+
+    def stopped(self) -> InterruptedSearchError:
+        is_late = self.deadline is not None and monotonic() >= self.deadline
+        return InterruptedSearchError("time ran out" if is_late else "the search was interrupted")
+
+    def solve(self, solver: _Solves, assume: Iterable[Literal] = ()) -> Result:
+        """A result that is never "unknown"."""
+        result = solver.solve(assume, timeout=self.left())
+        if result.satisfiable is None:
+            raise self.stopped()
+        return result

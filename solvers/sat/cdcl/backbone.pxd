@@ -1,0 +1,25 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from tms.kernel.atoms cimport Legend
+from tms.kernel.native cimport *
+from .learning cimport Learning
+from .listing cimport Listing
+
+
+cdef class Probing(Listing):
+    cdef bint probing, pausing
+    cdef int given
+    cdef Vector[int] candidates, proven
+    cdef Marks standing
+
+    @cython.locals(work=int64_t)
+    cdef int advance(self) noexcept nogil
+    cdef inline bint _begin_probe(self) noexcept nogil
+    @cython.locals(legend=Legend, code=int, var=int)
+    cpdef nominate(self, atoms)
+    cdef int _nominate(self, int var) except -1
+    @cython.locals(legend=Legend, i=int)
+    cpdef list clash(self, budget)
+    @cython.locals(code=int)
+    cpdef list holding(self, literals)
