@@ -1,0 +1,86 @@
+"""Copies an engine's clauses for a workbench, without making Python objects of them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import cython
+
+from tms.errors import LimitError
+
+if not cython.compiled:
+    from tms.kernel.access import Access
+    from tms.kernel.core import Core
+    from tms.kernel.native import ENABLED, TAUTOLOGY, Marks, guarded
+    from tms.kernel.network import Network
+    from tms.kernel.packed import PackedClauses
+
+
+class Copier:
+    """Atoms become odd numbers, which leaves the even ones to the workbench.
+
+    Each `copy` has numbers of its own, except for the atoms that are shared.
+    """
+
+    engine: Access
+    network: Network
+    shared: Marks
+    count: int  # of atoms, when copying began
+    copy: int
+
+    def __init__(self, engine: Core) -> None:
+        self.engine = Access(engine)
+        self.engine.require_idle()
+        self.network = self.engine.network
+        self.count = self.network.vars.size()
+        self.shared.pad(self.count)
+
+    def _number(self, code: int) -> int:
+        var = code >> 1
+        if self.copy and not self.shared.has(var):
+            var += self.copy * self.count
+        return -(2 * var + 1) if code & 1 else 2 * var + 1
+
+    def numbers(self, literals: Iterable[Any], share: bool = False) -> list[int]:
+        """An atom that the engine has not met has the number 0."""
+        found = []
+        for literal in literals:
+            code = self.engine.code(literal, False)
+            if share and code >= 0:
+                self.shared.add(code >> 1)
+            found.append(self._number(code) if code >= 0 else 0)
+        return found
+
+    def groups(self) -> dict[Hashable, int]:
+        """Those in force, each with a serial that no other group of the engine ever has."""
+        found = {}
+        for name, index in self.engine.group_indices().items():
+            if self.network.groups.at(index).state == ENABLED:
+                found[name] = self.network.groups.at(index).serial
+        return found
+
+    def clauses(self, guards: dict[Hashable, int]) -> PackedClauses:
+        """Each group's clauses hold where its guard does, or always if that is 0."""
+        if self.count >= (1 << 30) // (self.copy + 1):
+            raise LimitError("the copies of a model for its observations have over 2**30 atoms")
+        packed = PackedClauses()
+        indices = self.engine.group_indices()
+        for name, guard in guards.items():
+            index = indices[name]
+            guarded(self._pack(packed, index, guard))
+        return packed
+
+    def _pack(self, packed: PackedClauses, index: int, guard: int) -> int:
+        ref = self.network.groups.at(index).start
+        while ref < self.network.groups.at(index).end:
+            clause = self.network.arena.clause(ref)
+            if not clause.flags & TAUTOLOGY:
+                packed.count += 1
+                packed.words.push(clause.size + (guard != 0))
+                for i in range(clause.size):
+                    packed.words.push(self._number(clause.lits[i]))
+                if guard:
+                    packed.words.push(-guard)
+            ref = self.network.arena.after(ref)
+        return 0

@@ -1,0 +1,57 @@
+"""A private engine over numbers, for searches that need atoms and clauses of their own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+from typing import Any
+
+from tms import TMS
+
+from .budget import Budget
+from .solver import CDCL
+
+
+class Workbench:
+    """Clauses come in *layers*. A layer leaves as a whole, with the lemmas that used it."""
+
+    def __init__(self) -> None:
+        self.engine = TMS()
+        self.solver = CDCL(self.engine)
+        self.search = self.solver._search
+        self.fresh = count(2, 2)  # atoms; copying.py has the odd ones
+        self._names = count()
+        self._anchored: list[int] | None = None
+        self.layer = self.new_layer()  # the one that takes clauses by default
+
+    def new_layer(self) -> list[int]:
+        """The names of its groups, which grow as clauses are added."""
+        layer: list[int] = []
+        self.add([], layer)
+        return layer
+
+    def add(
+        self, clauses: Iterable[Iterable[int]], layer: list[int] | None = None, **switch: Any
+    ) -> int:
+        """Returns the name of the group. More can be done in the same switch."""
+        layer = self.layer if layer is None else layer
+        if layer is not self._anchored:
+            self.search.anchor(layer[0] if layer else None)
+            self._anchored = layer if layer else None
+        layer.append(name := next(self._names))
+        self.engine.switch(add={name: clauses}, **switch)
+        return name
+
+    def hold(self, literals: list[int]) -> None:
+        """Switch to exactly these assumptions."""
+        assumed = self.engine.assumptions
+        new = [literal for literal in literals if literal not in assumed]
+        self.engine.switch(assume=new, retract=assumed.difference(literals))
+
+    def clash(self, budget: Budget) -> list[int] | None:
+        """Assumptions that cannot all hold, or None if there is a model."""
+        return self.search.clash(budget)
+
+    def holding(self, literals: Iterable[int]) -> list[int]:
+        """Those that are true in the model that `clash` has just found."""
+        return self.search.holding(literals)
