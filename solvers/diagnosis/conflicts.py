@@ -9,6 +9,7 @@ import attrs
 
 from tms import Explanation, Literal
 
+from ..sat.budget import Budget
 from ..sat.solver import Solver
 from .system import System, hold
 
@@ -25,7 +26,10 @@ class Conflict:
 
 
 class _Finder:
-    def __init__(self, system: System, solver: Solver, readings: list[dict[str, str]]) -> None:
+    def __init__(
+        self, system: System, solver: Solver, readings: list[dict[str, str]], budget: Budget
+    ) -> None:
+        self.budget = budget
         self.system = system
         self.solver = solver
         self.observations = list(map(system.literals, readings))
@@ -34,7 +38,7 @@ class _Finder:
     def core(self, options: set[Literal]) -> tuple[set[Literal], list[Literal]] | None:
         for observation in self.observations:
             hold(self.solver.engine, {*options, *observation})
-            if core := self.solver.solve().core:
+            if core := self.budget.solve(self.solver).core:
                 return options & core.assumptions, observation
         return None
 
@@ -56,10 +60,14 @@ class _Finder:
 
 
 def conflicts(
-    system: System, solver: Solver, readings: list[dict[str, str]], faults: Mapping[str, str]
+    system: System,
+    solver: Solver,
+    readings: list[dict[str, str]],
+    faults: Mapping[str, str],
+    budget: Budget,
 ) -> Iterator[Conflict]:
     """First, for each fault, a conflict that only it resolves. Then the rest, by Reiter's tree."""
-    finder = _Finder(system, solver, readings)
+    finder = _Finder(system, solver, readings, budget)
     healthy = system.healthy
     known: list[Conflict] = []
     for name in faults:
@@ -73,6 +81,7 @@ def conflicts(
     seen = set(queue)
     patience = _MOST_NODES
     while queue and (patience := patience - 1):
+        budget.left()
         freed = queue.popleft()
         conflict = next((c for c in known if not c.faults and c.components.isdisjoint(freed)), None)
         if not conflict and (

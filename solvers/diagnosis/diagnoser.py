@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from contextlib import suppress
 from functools import cached_property, partial
 from itertools import islice
 from typing import Any
@@ -13,20 +14,24 @@ from tms.kernel.arguments import collection
 from tms.models import Model
 from tms.models.values import as_rows, checked_name
 
-from ..arguments import as_number, deadline_after, require_choice, require_count
+from ..arguments import deadline_after, require_choice, require_count
+from ..sat.budget import Budget
 from ..sat.internal import compiled_search, make_solver
+from ..sat.results import InterruptedSearchError
 from ..sat.solver import Solver
 from .batches import run_batch
 from .conflicts import Conflict, conflicts
 from .hitting import HittingSets
-from .probes import Probe, best_probe
-from .queries import Batches, OutOfTimeError, Passes
-from .results import Batch, Diagnoses, Diagnosis
-from .structure import sections
+from .probes import Probe, Prober
+from .problem import Numbering
+from .queries import Query
+from .results import Diagnoses, Diagnosis, Legend, family_of, results_of
+from .structure import Structure
 from .system import Observation, Observations, System
 from .tester import Tester
 
 _UNIT = 1 << 36  # the cost of a factor of 1/e
+_MANY = 30
 
 
 class Diagnoser:
@@ -41,68 +46,87 @@ class Diagnoser:
         self._system = System(model)
         self.model = model
         self._solver_name = solver
-        engine = self._system.engine(explains=False)
-        engine.assume(*self._system.healthy.values())
-        search = compiled_search(make_solver(solver, engine))
+        self._legend = Legend(self._system.faults, self._system.log_odds, self._system.log_healthy)
+        self._engine = self._system.engine(explains=False)
+        self._engine.assume(*self._system.healthy.values())
+        search = compiled_search(make_solver(solver, self._engine))
         self._tester = Tester(search, self._system.options)
         self._previous: tuple[list[dict[str, str]], HittingSets] | None = None
-        self._sections: tuple[Any, ...] = (None,)
-        if model.netlist:
-            self._sections_for(set(model.observables))
+        self._structure = Structure(self._system, set(model.observables))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Diagnoser, solver=self._solver_name), (self.model,)
 
     def minimum(self, observation: Observations, *, timeout: float | None = None) -> Diagnoses:
         """All diagnoses with the fewest faults."""
-        readings = self._system.readings(observation)
-        passes = self._passes(readings, None, True)
-        if not self.model.netlist:
-            return self._results(passes, passes.minimum(), timeout, True)
-        found = passes.minimum_by_sections(*self._sections_for(set().union(*readings)))
-        return self._results(passes, found, timeout, True)
+        query = self._query(observation, None, True, budget := Budget(timeout))
+        return results_of(query.minimum(), self._legend, budget, True)
 
     def minimal(self, observation: Observations, *, timeout: float | None = None) -> Diagnoses:
         """The diagnoses from which no fault can be dropped, smallest first."""
-        passes = self._passes(self._system.readings(observation), None, False)
-        return self._results(passes, passes.minimal(), timeout, False)
+        query = self._query(observation, None, False, budget := Budget(timeout))
+        return results_of(query.minimal(), self._legend, budget, False)
 
     def best(
         self, observation: Observations, k: int = 10, *, timeout: float | None = None
     ) -> Diagnoses:
         """The `k` likeliest diagnoses, minimal or not, likeliest first."""
+        budget = Budget(timeout)
         costs, stride = self._costs
-        passes = self._passes(self._system.readings(observation), costs, True)
-        return self._results(passes, passes.best(require_count("k", k, 1), stride), timeout, True)
+        query = self._query(observation, costs, True, budget)
+        found = query.best(require_count("k", k, 1), costs, stride)
+        return results_of(found, self._legend, budget, True)
 
     def conflicts(
-        self, observation: Observations, diagnosis: Diagnosis | None = None, *, limit: int = 10
+        self,
+        observation: Observations,
+        diagnosis: Diagnosis | None = None,
+        *,
+        limit: int = 10,
+        timeout: float | None = None,
     ) -> list[Conflict]:
         """Up to `limit` minimal conflicts, each explained. Every diagnosis resolves all of them.
 
-        With a diagnosis, the first ones show why each of its faults is needed.
+        With a diagnosis, the first ones show why each of its faults is needed. If time runs out,
+        there are fewer.
         """
+        budget = Budget(timeout)
         readings = self._system.readings(observation)
-        found = conflicts(
-            self._system, self._inspector, readings, diagnosis.faults if diagnosis else {}
-        )
-        return list(islice(found, require_count("limit", limit, 0)))
+        faults = diagnosis.faults if diagnosis else {}
+        found = conflicts(self._system, self._inspector, readings, faults, budget)
+        listed: list[Conflict] = []
+        with suppress(InterruptedSearchError):
+            listed.extend(islice(found, require_count("limit", limit, 0)))
+        return listed
 
     def suggest_probe(
-        self, observation: Observations, among: Iterable[str | int] | None = None, *, k: int = 30
+        self,
+        observation: Observations,
+        among: Iterable[str | int] | None = None,
+        *,
+        k: int = _MANY,
+        timeout: float | None = None,
     ) -> Probe | None:
         """The unobserved variable that best tells the `k` likeliest diagnoses apart, if any does.
 
-        It is to be measured under the conditions of the last observation.
+        If those are at least 30, and only some of the minimum diagnoses, all of these count.
+        The variable is to be measured under the conditions of the last observation.
+        Raises `InterruptedSearchError` if time runs out.
         """
-        readings = self._system.readings(observation)[-1]
+        budget = Budget(timeout)
+        readings = self._system.readings(observation)
         domains = self.model.domains
         given = domains if among is None else collection(among, "among")
         names = dict.fromkeys(checked_name(name, domains, "variable") for name in given)
-        unobserved = [name for name in names if name not in readings]
-        return best_probe(
-            self._system, self._inspector, readings, self.best(observation, k), unobserved
-        )
+        unobserved = [name for name in names if name not in readings[-1]]
+        prober = Prober(self._system, self._inspector, readings, unobserved, budget)
+        likeliest = prober.whole(self.best(readings, k, timeout=budget.left()))
+        if likeliest.total == k >= _MANY and len({len(d.faults) for d in likeliest}) == 1:
+            fewest = self.minimum(readings, timeout=budget.left())
+            is_alike = fewest and len(fewest[0].faults) == len(likeliest[0].faults)
+            if is_alike and prober.whole(fewest).total > k:
+                return prober.for_family(fewest, self.minimum)
+        return prober.for_list((each.faults, each.probability) for each in likeliest)
 
     def diagnose_many(
         self,
@@ -143,28 +167,20 @@ class Diagnoser:
             costs += [round((max(odds) - each) * _UNIT) for each in odds]
         return costs, max(_UNIT // 8, min(filter(None, costs), default=0) // 2)
 
-    def _sections_for(self, observed: set[str]) -> tuple[Any, ...]:
-        if observed != self._sections[0]:
-            assert self.model.netlist
-            index = {name: i for i, name in enumerate(self.model.components)}
-            found = [
-                [index[name] for name in each] for each in sections(self.model.netlist, observed)
-            ]
-            # Each gate has two options, so its fault is the second of its pair.
-            self._sections = (
-                observed,
-                [each[:1] for each in found],
-                {2 * s[0] + 1: s for s in found},
-            )
-        return self._sections[1:]
+    @cached_property
+    def _numbering(self) -> Numbering:
+        return Numbering(self._system, self._engine)
 
-    def _passes(
-        self, readings: list[dict[str, str]], costs: list[int] | None, pure: bool
-    ) -> Passes:
+    def _query(
+        self, observation: Observations, costs: list[int] | None, pure: bool, budget: Budget
+    ) -> Query:
         """Conflicts carry over to observations that only add to the last ones.
 
         A search that is not `pure` also forbids what is consistent, so it passes nothing on.
         """
+        readings = self._system.readings(observation)
+        if self.model.netlist and (observed := set().union(*readings)) != self._structure.observed:
+            self._structure = Structure(self._system, observed)
         contexts = [self._tester.encode(self._system.literals(each)) for each in readings]
         search = HittingSets(self._tester, contexts, costs)
         if self._previous and all(
@@ -173,30 +189,8 @@ class Diagnoser:
             search.inherit(self._previous[1])
         if pure:
             self._previous = readings, search
-        return Passes(search, self._system, readings)
-
-    def _results(
-        self, passes: Passes, found: Batches, timeout: float | None, normalised: bool
-    ) -> Diagnoses:
-        deadline_after(timeout)
-        fault, odds, base = (
-            self._system.faults.__getitem__,
-            self._system.log_odds.__getitem__,
-            self._system.log_healthy,
-        )
-
-        def more(deadline: float | None) -> Batch | None:
-            passes.deadline = deadline
-            try:
-                return [
-                    (dict(map(fault, each)), sum(map(odds, each), base)) for each in next(found)
-                ]
-            except StopIteration:
-                return None
-            except OutOfTimeError:
-                return []
-
-        return Diagnoses(more, None if timeout is None else as_number(timeout), normalised)
+        numbering = partial(getattr, self, "_numbering")
+        return Query(search, self._system, readings, self._structure, numbering, budget)
 
 
 def ask(
@@ -212,5 +206,5 @@ def _finished(
     diagnoser: Diagnoser, query: str, k: int, timeout: float | None, row: list[Observation]
 ) -> Diagnoses:
     found = ask(diagnoser, query, k, timeout, row)
-    len(found)
+    family_of(found)
     return found

@@ -19,10 +19,11 @@ cdef class HittingSets:
     cdef Heap queue
     cdef Marks marks
     cdef int64_t cheapest, work, fruitless
-    cdef public int64_t bound, patience
+    cdef public int64_t bound, patience, widest
     cdef readonly int64_t next_bound, cost
     cdef bint extends, fresh
-    cdef readonly bint finished, drowned
+    cdef readonly bint finished
+    cdef public bint drowned
 
     cpdef inherit(self, HittingSets other)
     @cython.locals(missing=int)

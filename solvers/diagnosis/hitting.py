@@ -70,6 +70,7 @@ class HittingSets:
     work: int  # since the clock was last looked at
     fruitless: int  # work since the last result
     patience: int  # with more of that, the search gives up as `drowned`
+    widest: int  # and so it does at a conflict of more options than this
     drowned: bool
     queue: Heap
     marks: Marks
@@ -94,7 +95,7 @@ class HittingSets:
         self.default.try_extend(self.tester.first.data(), components)
         self.starts.try_pad(1)
         self.cheapest = 1
-        self.patience = INT64_MAX
+        self.patience = self.widest = INT64_MAX
         for option in range(options):
             self.costs[option] = 1
         if costs is not None:
@@ -194,6 +195,8 @@ class HittingSets:
                 if status != REFUTED:
                     break
                 guarded(self._learn(self.tester.conflict.data(), self.tester.conflict.size()))
+                if self.tester.conflict.size() > self.widest:
+                    self.patience = -1
         return UNSOLVED
 
     def _test(self, deadline: Any) -> int:

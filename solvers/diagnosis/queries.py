@@ -1,137 +1,153 @@
-"""The three queries, each as passes of the hitting-set search under a rising bound."""
+"""The three queries. Each begins as passes of the hitting-set search under a rising bound, which
+is the quickest way to a small answer, and turns to core-guided search if that drowns.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterator
+from functools import cached_property
 from heapq import heappush, heappushpop
-from itertools import islice, product
-from time import monotonic
 
-from ..sat.results import Result
-from ..sat.solver import CDCL
-from .counting import counted
+from ..sat.budget import Budget
+from .factoring import Factoring
+from .family import Builder, Candidate, Family
 from .hitting import HittingSets
+from .problem import Numbering, Problem
+from .scout import Scout
+from .structure import Structure
 from .system import System
 
-Candidate = tuple[int, ...]  # its fault options
 Batches = Generator[list[Candidate], None, None]
 _NEVER = 2**63 - 1
 _BATCH = 256
-PATIENCE = (
-    1_500_000  # work without a result, about 10 ms, after which `minimum` turns to counting.py
-)
+PATIENCE = 1_500_000  # work without a result, about 10 ms
+MOST_LISTED = 64  # faults, over all the minimum diagnoses that hitting sets may list
+WIDEST = 400  # gates in a conflict, past which a scout does better
 
 
-class OutOfTimeError(Exception):
-    pass
-
-
-class Passes:
-    """One query. Whoever resumes it sets `deadline`."""
-
-    def __init__(self, search: HittingSets, system: System, readings: list[dict[str, str]]) -> None:
+class Query:
+    def __init__(
+        self,
+        search: HittingSets,
+        system: System,
+        readings: list[dict[str, str]],
+        structure: Structure,
+        numbering: Callable[[], Numbering],
+        budget: Budget,
+    ) -> None:
         self.search = search
         self.system = system
         self.readings = readings
-        self.deadline: float | None = None
+        self.structure = structure
+        self.numbering = numbering
+        self.budget = budget
         self._batch = 1  # the first result does not wait for others
+        search.patience = PATIENCE + 100 * len(system.clauses) * len(readings)
+        self._is_scouted = structure.circuit is not None and structure.is_determined(readings)
+        if self._is_scouted:
+            search.widest = WIDEST
+
+    @cached_property
+    def _scout(self) -> Scout | None:
+        circuit = self.structure.circuit
+        return Scout(circuit, self.readings[0]) if circuit and self._is_scouted else None
+
+    def _problem(self) -> Problem:
+        return Problem(self.numbering(), self.readings, self._scout)
 
     def _pass(self, bound: int, most: int = _BATCH) -> Batches:
         self.search.restart(bound)
         while not self.search.finished:
             wanted = min(self._batch, most)
-            if found := self.search.take(wanted, self.deadline):
+            if found := self.search.take(wanted, self.budget.deadline):
                 self._batch = min(16 * self._batch, _BATCH)
                 yield found
             if len(found) < wanted and not self.search.finished:
-                raise OutOfTimeError
+                raise self.budget.stopped()
 
-    def _solve(self, solver: CDCL, assume: Iterable[int]) -> Result:
-        left = None if self.deadline is None else self.deadline - monotonic()
-        if left is None or left > 0:
-            result = solver.solve(assume, timeout=left)
-            if result.satisfiable is not None:
-                return result
-        raise OutOfTimeError
-
-    def _fewest(self, suspects: list[list[int]] | None, results: list[Candidate]) -> Batches:
-        search = self.search
-        search.allow(suspects)
-        search.patience = PATIENCE + 100 * len(self.system.clauses) * len(self.readings)
-        bound = 0
-        while bound < _NEVER and not results and not search.drowned:
-            for found in self._pass(bound):
-                results += found
+    def minimum(self) -> Iterator[list[Candidate] | Family]:
+        """Some of the diagnoses, each once, and last all of them."""
+        seen: dict[Candidate, None] = {}
+        for found in self._minimum():
+            if isinstance(found, Family):
                 yield found
-            bound = search.next_bound
-        search.patience = _NEVER
-        if search.drowned:
-            seen = set(results)
-            among = {each[0] for each in suspects} if suspects else range(len(self.system.options))
-            for candidate in counted(self.system, self.readings, among, self._solve):
-                if candidate not in seen:
-                    results.append(candidate)
-                    yield [candidate]
+            elif found not in seen:
+                seen[found] = None
+                yield [found]
 
-    def minimum(self) -> Batches:
-        return self._fewest(None, [])
-
-    def minimum_by_sections(self, tops: list[list[int]], sections: dict[int, list[int]]) -> Batches:
-        """See structure.py. `sections` holds components, by the fault option of the top one."""
+    def _minimum(self) -> Iterator[Candidate | Family]:
+        search, builder = self.search, Builder()
+        search.allow(self.structure.tops)
         top_level: list[Candidate] = []
-        yield from self._fewest(tops, top_level)
-        netlist = self.system.model.netlist
-        assert netlist is not None
-        is_determined = len(self.readings) == 1 and self.readings[0].keys() >= set(netlist.inputs)
-        for top in top_level:
-            families = [sections[option] for option in top]
-            if sum(map(len, families)) > len(top):
-                for found in (self._by_product if is_determined else self._within)(families):
-                    if others := [candidate for candidate in found if candidate != top]:
-                        yield others
+        bound = 0
+        while bound < _NEVER and not top_level and not search.drowned:
+            for found in self._pass(bound, 16):
+                top_level += found
+                yield from found
+                if len(top_level) * bound > MOST_LISTED:
+                    search.patience = -1
+            bound = search.next_bound
+        terms = [
+            term for top in top_level if not search.drowned for term in self._terms(top, builder)
+        ]
+        if not search.drowned:
+            yield builder.family(builder.either(terms), self.system.log_odds)
+            return
+        if not top_level and self._scout:
+            yield from self._guessed(self._scout)
+        yield from Factoring(self._problem(), self.structure, self.budget).run()
 
-    def _within(self, families: list[list[int]]) -> Batches:
-        self.search.allow(families)
-        return self._pass(len(families))
+    def _guessed(self, scout: Scout) -> Iterator[Candidate]:
+        """The scout tries every single fault, so with up to two its guess is a minimum."""
+        for size in range(3):
+            if scout.reach(size, self.budget) == len(scout.outputs):
+                yield tuple(sorted(2 * gate + 1 for gate in scout.faults(size)))
+                return
 
-    def _by_product(self, families: list[list[int]]) -> Batches:
+    def _terms(self, top: Candidate, builder: Builder) -> Iterator[frozenset[int]]:
+        """The diagnoses that a top-level one stands for: see structure.py."""
+        families = [self.structure.sections[self.system.owners[option]] for option in top]
+        if sum(map(len, families)) == len(top):
+            yield frozenset(builder.one_of([option]) for option in top)
+        elif len(top) == 1 or self.structure.is_determined(self.readings):
+            yield frozenset(
+                builder.one_of(self._stand_ins(top, families, i)) for i in range(len(top))
+            )
+        else:
+            self.search.drowned = True
+
+    def _stand_ins(self, top: Candidate, families: list[list[int]], i: int) -> list[int]:
         """With every input known, each section can be searched on its own.
 
         A minimum diagnosis then fixes the output of every top-level gate, since a faulty one must
         be wrong. Those outputs are all that one section sees of another.
         """
-        tops = [family[:1] for family in families]
-        choices = []
-        for i, family in enumerate(families):
-            others = {2 * top + 1 for [top] in tops if top != family[0]}
-            batches = self._within([*tops[:i], family, *tops[i + 1 :]]) if family[1:] else ()
-            found = [
-                option
-                for batch in batches
-                for each in batch
-                for option in each
-                if option not in others
-            ]
-            choices.append(found or [2 * family[0] + 1])
-        candidates = product(*choices)
-        while batch := list(islice(candidates, _BATCH)):
-            yield batch
+        if len(families[i]) == 1:
+            return [top[i]]
+        self.budget.left()
+        self.search.allow([each if j == i else each[:1] for j, each in enumerate(families)])
+        found = {option for batch in self._pass(len(top)) for each in batch for option in each}
+        return [top[i], *found.difference(top)]
 
     def minimal(self) -> Batches:
         self.search.allow(None)
+        seen: list[Candidate] = []
         bound = 0
-        while bound < _NEVER:
+        while bound < _NEVER and not self.search.drowned:
             self._batch = 1
             for found in self._pass(bound):
                 for candidate in found:  # its supersets come in later passes
                     self.search.forbid(candidate)
+                seen += found
                 yield found
             bound = self.search.next_bound
+        if self.search.drowned:
+            yield from ([each] for each in self._problem().cheapest(None, seen, self.budget))
 
-    def best(self, k: int, stride: int) -> Batches:
+    def best(self, k: int, costs: list[int], stride: int) -> Batches:
         """Each pass finds the best that the one before was too low for, by branch and bound."""
         self.search.allow(None)
-        done: set[Candidate] = set()
+        done: dict[Candidate, None] = {}
         bound = 0
         while bound < _NEVER and (wanted := k - len(done)):
             band: list[tuple[int, Candidate]] = []  # the worst on top
@@ -141,7 +157,11 @@ class Passes:
                     keep(band, (-self.search.cost, candidate))
                     if len(band) == wanted:
                         self.search.bound = -band[0][0] - 1
+            if self.search.drowned:
+                rest = self._problem().cheapest(costs, done, self.budget)
+                yield from ([each] for _, each in zip(range(wanted), rest, strict=False))
+                return
             if band:
-                done.update(candidate for _, candidate in band)
+                done.update((candidate, None) for _, candidate in band)
                 yield [candidate for _, candidate in sorted(band, key=lambda e: (-e[0], e[1]))]
             bound = max(self.search.next_bound, bound + stride)

@@ -12,6 +12,9 @@ from collections.abc import Collection
 
 from tms.models.model import Netlist
 
+from .scout import MOST_BITS, Circuit
+from .system import System
+
 
 def sections(netlist: Netlist, observed: Collection[str]) -> list[list[str]]:
     """The names of the gates, by section, each with its top-level gate first."""
@@ -30,3 +33,27 @@ def sections(netlist: Netlist, observed: Collection[str]) -> list[list[str]]:
             if feeds.setdefault(signal, section) != section:
                 feeds[signal] = -1
     return found
+
+
+class Structure:
+    """What a model's wiring says, for some observed signals. Components go by their places."""
+
+    def __init__(self, system: System, observed: set[str]) -> None:
+        self.observed = observed
+        places = {name: i for i, name in enumerate(system.model.components)}
+        self.sections = {place: [place] for place in places.values()}  # by top
+        self.signals: list[str] | None = None  # literals of those that lie between sections
+        self.circuit: Circuit | None = None
+        if netlist := system.model.netlist:
+            found = sections(netlist, observed)
+            self.sections = {places[each[0]]: [places[name] for name in each] for each in found}
+            outputs = [gate.output for gate in netlist.gates if places[gate.name] in self.sections]
+            self.signals = [system.theory.values[s]["true"] for s in [*netlist.inputs, *outputs]]
+            self.inputs = set(netlist.inputs)
+            if self.inputs <= observed and len(netlist.gates) * len(found) <= MOST_BITS:
+                self.circuit = Circuit(netlist, places, observed, list(self.sections))
+        self.tops = [[top] for top in self.sections]
+
+    def is_determined(self, readings: list[dict[str, str]]) -> bool:
+        """Whether the faults of a minimum diagnosis fix every signal of a netlist."""
+        return self.signals is not None and len(readings) == 1 and self.inputs <= self.observed

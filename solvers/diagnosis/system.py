@@ -23,6 +23,7 @@ from tms.models.values import as_mapping, as_rows, checked_values, is_row, spell
 
 Observation = Mapping[str, object]
 Observations = Observation | Iterable[Observation]
+WHOLE = "all"  # the one group of an engine that is not to explain
 _NEXT_TO_NEVER = 1e-300
 
 
@@ -54,6 +55,7 @@ class System:
             log_rest = math.log(part.reliability or _NEXT_TO_NEVER)
             self.log_odds += [0.0, *(math.log(chance) - log_rest for chance in faults.values())]
             self.log_healthy += log_rest
+        self.owners = [i for i, each in enumerate(self.options) for _ in each]  # by option
         self.clauses = [clause for group in self._groups.values() for clause in group]
         known = {domain: spellings(domain) for domain in set(model.domains.values())}
         self._spellings = {name: known[domain] for name, domain in model.domains.items()}
@@ -71,7 +73,7 @@ class System:
     def engine(self, explains: bool) -> TMS:
         """Unless it is to explain, it has one group, so that lemmas have nothing to track."""
         engine = TMS()
-        engine.switch(add=self._groups if explains else {"all": self.clauses})
+        engine.switch(add=self._groups if explains else {WHOLE: self.clauses})
         return engine
 
     def readings(self, observations: Any) -> list[dict[str, str]]:

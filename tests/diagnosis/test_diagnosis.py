@@ -25,10 +25,10 @@ def sets(diagnoses):
     return sorted(sorted(each.faults) for each in diagnoses)
 
 
-@pytest.fixture(params=["hitting sets", "counting"])
+@pytest.fixture(params=["hitting sets", "cores"])
 def route(request, monkeypatch):
     """Makes `minimum` turn to core-guided bounds at once."""
-    if request.param == "counting":
+    if request.param == "cores":
         monkeypatch.setattr(queries, "PATIENCE", -(10**12))
 
 

@@ -1,0 +1,207 @@
+"""All minimum diagnoses as sums of products, for any model.
+
+Once the fewest faults are known, the workbench's models are exactly the minimum diagnoses. Their
+backbone is fixed, and what is left of the clauses falls into parts. The faults of one part have
+nothing to do with those of another, so the parts multiply. A part with one fault is a plain list.
+A part with more is a sum over cases, in each of which it falls apart further. Parts that come up
+again are looked up.
+
+The first phase, and the cases where possible, speak of *sections* (structure.py): a *flag* says
+that one of a section's components is faulty. In a model that is no netlist, each component is a
+section of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator
+from hashlib import blake2b
+from typing import Any
+
+from ..sat.budget import Budget
+from ..sat.optimum import Optimum
+from .family import Builder, Candidate, Family
+from .parts import Splitter
+from .problem import Problem
+from .structure import Structure
+
+Term = frozenset[int]
+# A step yields diagnoses that it meets, and other steps in place of calling them.
+Step = Generator[Any, Any, Term]
+
+
+class Factoring:
+    def __init__(self, problem: Problem, structure: Structure, budget: Budget) -> None:
+        self.problem = problem
+        self.numbering = problem.numbering
+        self.bench = problem.bench
+        self.engine = problem.bench.engine
+        self.structure = structure
+        self.budget = budget
+        self.builder = Builder()
+        self.splitter = Splitter(self.engine)
+        self.known: dict[bytes, Term] = {}
+        self.flags: dict[int, list[int]] = {}  # each with its section
+        self.faults: list[int] = []  # the literals of the options that may still be true
+        self.fault_of: dict[int, int] = {}  # the same by atom
+        self.flag_of: dict[int, int] = {}
+        self.outer: set[int] | None = None  # the flags' atoms and the signals between sections
+
+    def run(self) -> Iterator[Candidate | Family]:
+        """Some of the diagnoses, perhaps more than once, and last all of them."""
+        steps, result = [self._all()], None
+        while steps:
+            try:
+                found = steps[-1].send(result)
+            except StopIteration as end:
+                steps.pop()
+                result = end.value
+                continue
+            result = None
+            if isinstance(found, tuple):
+                yield found
+            else:
+                steps.append(found)
+        yield self.builder.family(result or Term(), self.numbering.system.log_odds)
+
+    def _all(self) -> Step:
+        self.problem.load(self.budget)
+        inner_health = self._flag_sections()
+        optimum = Optimum(self.bench, dict.fromkeys([-flag for flag in self.flags], 1))
+        if not self.problem.solve(optimum, self.budget):
+            return self.builder.either([])
+        yield self.problem.candidate(self.faults)
+        self.bench.add([[wish] for wish in optimum.wishes], retract=list(optimum.wishes))
+        self._has_model()
+        self.bench.search.nominate(list(self.flags))
+        while not self._probe(pausing=True):
+            yield self.problem.candidate(self.faults)
+        self._open_sections(inner_health)
+        clauses = self.splitter.clauses(self.problem.groups)
+        parts = self.splitter.split(clauses)
+        atoms = {atom for _, atoms in parts for atom in atoms} | self.fault_of.keys()
+        self._has_model()
+        return (yield self._product(b"".join(part for part, _ in parts), sorted(atoms)))  # type: ignore[no-any-return]
+
+    def _flag_sections(self) -> list[int]:
+        """Returns the layer that keeps all but the top of each section healthy."""
+        healthy, options = self.numbering.healthy, self.numbering.options
+        sections = self.structure.sections
+        links = []
+        for top in self.problem.in_order(sections):
+            self.faults += options[top][1:]
+            flag = next(self.bench.fresh) if sections[top][1:] else -healthy[top]
+            self.flags[flag] = sections[top]
+            if sections[top][1:]:
+                links.append([healthy[top], flag])
+        self.problem.groups.append(self.bench.add(links))
+        layer = self.bench.new_layer()
+        self.bench.add([[number] for i, number in enumerate(healthy) if i not in sections], layer)
+        return layer
+
+    def _open_sections(self, inner_health: list[int]) -> None:
+        """Let any one component of a suspect section be the faulty one."""
+        healthy, options = self.numbering.healthy, self.numbering.options
+        settled = self.bench.search.backbone()
+        settled += [
+            each for flag in self.flags for each in (flag, -flag) if self.engine.value(each)
+        ]
+        cleared = set(settled)
+        self.flags = {flag: each for flag, each in self.flags.items() if -flag not in cleared}
+        suspects = {component for section in self.flags.values() for component in section}
+        clauses = [[number] for number in settled]
+        clauses += [[number] for i, number in enumerate(healthy) if i not in suspects]
+        for flag, section in self.flags.items():
+            if section[1:]:
+                clauses += self._one_if(flag, [-healthy[component] for component in section])
+        self.problem.groups.append(self.bench.add(clauses, remove=inner_health))
+        self.faults = [number for i in sorted(suspects) for number in options[i][1:]]
+        self.fault_of = {abs(number): number for number in self.faults}
+        self.flag_of = {abs(flag): flag for flag in self.flags}
+        self.splitter.keep([*self.faults, *self.flags, *(healthy[i] for i in suspects)])
+        if self.structure.signals is not None:
+            copies = range(len(self.problem.readings))
+            signals = (
+                n for copy in copies for n in self.numbering.of(self.structure.signals, copy)
+            )
+            self.outer = {*map(abs, signals), *self.flag_of}
+
+    def _one_if(self, flag: int, faults: list[int]) -> Iterator[list[int]]:
+        """One of the faults holds if the flag does, and else none."""
+        yield [-flag, *faults]
+        earlier = faults[0]  # whether one of those so far holds
+        for i, fault in enumerate(faults[1:], 2):
+            so_far = flag if i == len(faults) else next(self.bench.fresh)
+            yield from ([-earlier, -fault], [-earlier, so_far], [-fault, so_far])
+            earlier = so_far
+
+    def _has_model(self) -> bool:
+        return self.bench.clash(self.budget) is None
+
+    def _probe(self, pausing: bool = False) -> bool:
+        self.budget.left()
+        is_done = self.bench.search.probe(self.budget.deadline, pausing)
+        if is_done is None:
+            raise self.budget.stopped()
+        return is_done
+
+    def _backbone(self, atoms: Iterable[int]) -> list[int]:
+        self.bench.search.nominate(atoms)
+        self._probe()
+        return self.bench.search.backbone()
+
+    def _product(self, clauses: bytes, atoms: list[int]) -> Step:
+        """The diagnoses of some clauses under the assumptions. There is a model in hand."""
+        faults = self.bench.holding(filter(None, map(self.fault_of.get, atoms)))
+        is_coarse = self.outer is not None and self._unlabelled(map(self.flag_of.get, atoms))
+        fixed = self._backbone(
+            filter(self.outer.__contains__, atoms) if self.outer and is_coarse else atoms
+        )
+        self.engine.switch(assume=fixed)
+        option_of = self.numbering.option_of
+        term = {self.builder.one_of([option_of[n]]) for n in faults if self.engine.value(n)}
+        broken = set(map(abs, faults))
+        for part, its_atoms in self.splitter.split(clauses):
+            if count := len(broken.intersection(its_atoms)):
+                key = blake2b(part, digest_size=20).digest()
+                if key not in self.known:
+                    is_list = count == 1
+                    self.known[key] = (
+                        self._list(its_atoms) if is_list else (yield self._sum(part, its_atoms))
+                    )
+                term |= self.known[key]
+        self.engine.switch(retract=fixed)
+        return Term(term)
+
+    def _unlabelled(self, literals: Iterable[int | None]) -> list[int]:
+        return [each for each in literals if each and self.engine.value(each) is None]
+
+    def _list(self, atoms: list[int]) -> Term:
+        faults = self._unlabelled(map(self.fault_of.get, atoms))
+        self._has_model()
+        ruled_out = set(self._backbone(faults))
+        option_of = self.numbering.option_of
+        return Term([self.builder.one_of(option_of[n] for n in faults if -n not in ruled_out)])
+
+    def _sum(self, clauses: bytes, atoms: list[int]) -> Step:
+        """Each case is that one more *pivot* holds, and none of those before it."""
+        self._has_model()
+        pivots = self._unlabelled(map(self.flag_of.get, atoms))
+        if not self.bench.holding(pivots):
+            pivots = self._unlabelled(map(self.fault_of.get, atoms))
+        terms, denied, before = [], list[int](), set[int]()
+        while self._has_model():
+            yield self.problem.candidate(self.faults)
+            holding = self._unlabelled(self.bench.holding(pivots))
+            if not holding:
+                terms.append((yield self._product(clauses, atoms)))
+                break
+            # What stands in for the last pivot belongs with it, and will soon be used up.
+            pivot = min(holding, key=before.__contains__)
+            before = set(holding)
+            self.engine.assume(pivot)
+            self._has_model()
+            terms.append((yield self._product(clauses, atoms)))
+            self.engine.switch(retract=[pivot], assume=[-pivot])
+            denied.append(-pivot)
+        self.engine.switch(retract=denied)
+        return self.builder.either(terms)

@@ -1,0 +1,31 @@
+cimport cython
+
+from tms.kernel.access cimport Access
+from tms.kernel.atoms cimport Legend
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+
+
+@cython.final
+cdef class Splitter:
+    cdef Access engine
+    cdef Network network
+    cdef Marks kept, marks
+    cdef Worklist atoms
+    cdef WatchTable occurrences
+    cdef Vector[int] words, places, stack, members, part
+
+    cdef int _make_room(self) noexcept nogil
+    @cython.locals(code=int)
+    cpdef keep(self, literals)
+    @cython.locals(index=int)
+    cpdef bytes clauses(self, names)
+    cdef bytes _bytes(self, Vector[int]* words)
+    @cython.locals(legend=Legend, i=int, j=int, text=cython.p_char)
+    cpdef list split(self, bytes clauses)
+    @cython.locals(is_true=bint)
+    cdef int _reduce(self, int* given, int count) noexcept nogil
+    cdef int _drop_dangling(self) noexcept nogil
+    @cython.locals(clashes=bint)
+    cdef bint _dangles(self, int var) noexcept nogil
+    cdef int _gather(self, int root) noexcept nogil
