@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
 from hashlib import blake2b
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..sat.budget import Budget
 from ..sat.optimum import Optimum
@@ -27,6 +27,15 @@ from .structure import Structure
 Term = frozenset[int]
 # A step yields diagnoses that it meets, and other steps in place of calling them.
 Step = Generator[Any, Any, Term]
+_MOST_SHOWN = 100  # diagnoses that cases yield, so that a reader of a few need not wait for all
+
+
+class Part(NamedTuple):
+    clauses: bytes
+    atoms: list[int]
+    faults: list[int]  # the literals of its options
+    flags: list[int]
+    outer: list[int]  # its atoms that lie between sections
 
 
 class Factoring:
@@ -45,6 +54,8 @@ class Factoring:
         self.fault_of: dict[int, int] = {}  # the same by atom
         self.flag_of: dict[int, int] = {}
         self.outer: set[int] | None = None  # the flags' atoms and the signals between sections
+        self.depths: dict[int, int] = {}  # by flag, in a circuit
+        self.cases = 0
 
     def run(self) -> Iterator[Candidate | Family]:
         """Some of the diagnoses, perhaps more than once, and last all of them."""
@@ -76,11 +87,11 @@ class Factoring:
         while not self._probe(pausing=True):
             yield self.problem.candidate(self.faults)
         self._open_sections(inner_health)
-        clauses = self.splitter.clauses(self.problem.groups)
-        parts = self.splitter.split(clauses)
-        atoms = {atom for _, atoms in parts for atom in atoms} | self.fault_of.keys()
         self._has_model()
-        return (yield self._product(b"".join(part for part, _ in parts), sorted(atoms)))  # type: ignore[no-any-return]
+        parts = self.splitter.split(self.splitter.clauses(self.problem.groups), self.faults)
+        clauses = b"".join(part for part, _ in parts)
+        whole = self._part(clauses, sorted({*self.splitter.atoms_of(clauses), *self.fault_of}))
+        return Term((yield self._product(whole)))
 
     def _flag_sections(self) -> list[int]:
         """Returns the layer that keeps all but the top of each section healthy."""
@@ -91,6 +102,8 @@ class Factoring:
             self.faults += options[top][1:]
             flag = next(self.bench.fresh) if sections[top][1:] else -healthy[top]
             self.flags[flag] = sections[top]
+            if self.structure.circuit:
+                self.depths[flag] = self.structure.circuit.order[top][1]
             if sections[top][1:]:
                 links.append([healthy[top], flag])
         self.problem.groups.append(self.bench.add(links))
@@ -113,7 +126,8 @@ class Factoring:
         for flag, section in self.flags.items():
             if section[1:]:
                 clauses += self._one_if(flag, [-healthy[component] for component in section])
-        self.problem.groups.append(self.bench.add(clauses, remove=inner_health))
+        self.problem.groups.append(self.bench.add(clauses))
+        self.bench.drop(inner_health)
         self.faults = [number for i in sorted(suspects) for number in options[i][1:]]
         self.fault_of = {abs(number): number for number in self.faults}
         self.flag_of = {abs(flag): flag for flag in self.flags}
@@ -149,58 +163,57 @@ class Factoring:
         self._probe()
         return self.bench.search.backbone()
 
-    def _product(self, clauses: bytes, atoms: list[int]) -> Step:
-        """The diagnoses of some clauses under the assumptions. There is a model in hand."""
-        faults = self.bench.holding(filter(None, map(self.fault_of.get, atoms)))
-        is_coarse = self.outer is not None and self._unlabelled(map(self.flag_of.get, atoms))
-        fixed = self._backbone(
-            filter(self.outer.__contains__, atoms) if self.outer and is_coarse else atoms
+    def _part(self, clauses: bytes, atoms: list[int]) -> Part:
+        return Part(
+            clauses,
+            atoms,
+            list(filter(None, map(self.fault_of.get, atoms))),
+            list(filter(None, map(self.flag_of.get, atoms))),
+            atoms if self.outer is None else list(filter(self.outer.__contains__, atoms)),
         )
+
+    def _product(self, whole: Part) -> Step:
+        """The diagnoses of a part under the assumptions. There is a model in hand."""
+        faults = self.bench.holding(whole.faults)
+        fixed = self._backbone(whole.outer if self.bench.unlabelled(whole.flags) else whole.atoms)
         self.engine.switch(assume=fixed)
         option_of = self.numbering.option_of
         term = {self.builder.one_of([option_of[n]]) for n in faults if self.engine.value(n)}
-        broken = set(map(abs, faults))
-        for part, its_atoms in self.splitter.split(clauses):
-            if count := len(broken.intersection(its_atoms)):
-                key = blake2b(part, digest_size=20).digest()
-                if key not in self.known:
-                    is_list = count == 1
-                    self.known[key] = (
-                        self._list(its_atoms) if is_list else (yield self._sum(part, its_atoms))
-                    )
-                term |= self.known[key]
+        for clauses, count in self.splitter.split(whole.clauses, faults):
+            key = blake2b(clauses, digest_size=20).digest()
+            if key not in self.known:
+                part = self._part(clauses, self.splitter.atoms_of(clauses))
+                self.known[key] = self._list(part) if count == 1 else (yield self._sum(part))
+            term |= self.known[key]
         self.engine.switch(retract=fixed)
         return Term(term)
 
-    def _unlabelled(self, literals: Iterable[int | None]) -> list[int]:
-        return [each for each in literals if each and self.engine.value(each) is None]
-
-    def _list(self, atoms: list[int]) -> Term:
-        faults = self._unlabelled(map(self.fault_of.get, atoms))
+    def _list(self, part: Part) -> Term:
         self._has_model()
-        ruled_out = set(self._backbone(faults))
+        ruled_out = set(self._backbone(part.faults))
         option_of = self.numbering.option_of
-        return Term([self.builder.one_of(option_of[n] for n in faults if -n not in ruled_out)])
+        return Term([self.builder.one_of(option_of[n] for n in part.faults if -n not in ruled_out)])
 
-    def _sum(self, clauses: bytes, atoms: list[int]) -> Step:
+    def _sum(self, part: Part) -> Step:
         """Each case is that one more *pivot* holds, and none of those before it."""
         self._has_model()
-        pivots = self._unlabelled(map(self.flag_of.get, atoms))
-        if not self.bench.holding(pivots):
-            pivots = self._unlabelled(map(self.fault_of.get, atoms))
+        pivots = part.flags if self.bench.holding(part.flags) else part.faults
         terms, denied, before = [], list[int](), set[int]()
         while self._has_model():
-            yield self.problem.candidate(self.faults)
-            holding = self._unlabelled(self.bench.holding(pivots))
+            self.cases += 1
+            if self.cases <= _MOST_SHOWN:
+                yield self.problem.candidate(self.faults)
+            holding = self.bench.unlabelled(self.bench.holding(pivots))
             if not holding:
-                terms.append((yield self._product(clauses, atoms)))
+                terms.append((yield self._product(part)))
                 break
-            # What stands in for the last pivot belongs with it, and will soon be used up.
-            pivot = min(holding, key=before.__contains__)
+            # A fault near the inputs ties the most together. What stands in for the last pivot
+            # belongs with it, and will soon be used up.
+            pivot = min(holding, key=lambda n: (self.depths.get(n, 0), n in before))
             before = set(holding)
             self.engine.assume(pivot)
             self._has_model()
-            terms.append((yield self._product(clauses, atoms)))
+            terms.append((yield self._product(part)))
             self.engine.switch(retract=[pivot], assume=[-pivot])
             denied.append(-pivot)
         self.engine.switch(retract=denied)

@@ -10,10 +10,10 @@ from tms.kernel.network cimport Network
 cdef class Splitter:
     cdef Access engine
     cdef Network network
-    cdef Marks kept, marks
+    cdef Marks kept, marks, wanted
     cdef Worklist atoms
     cdef WatchTable occurrences
-    cdef Vector[int] words, places, stack, members, part
+    cdef Vector[int] words, places, stack, members, part, roots
 
     cdef int _make_room(self) noexcept nogil
     @cython.locals(code=int)
@@ -21,8 +21,11 @@ cdef class Splitter:
     @cython.locals(index=int)
     cpdef bytes clauses(self, names)
     cdef bytes _bytes(self, Vector[int]* words)
-    @cython.locals(legend=Legend, i=int, j=int, text=cython.p_char)
-    cpdef list split(self, bytes clauses)
+    @cython.locals(code=int, i=int, text=cython.p_char)
+    cpdef list split(self, bytes clauses, list wanted)
+    @cython.locals(legend=Legend, i=int, text=cython.p_char)
+    cpdef list atoms_of(self, bytes clauses)
+    cdef int _collect(self, int* given, int count) noexcept nogil
     @cython.locals(is_true=bint)
     cdef int _reduce(self, int* given, int count) noexcept nogil
     cdef int _drop_dangling(self) noexcept nogil

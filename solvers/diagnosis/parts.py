@@ -35,6 +35,8 @@ class Splitter:
     words: Vector[int]  # the clauses that are left; a dropped or gathered one has a negative size
     atoms: Worklist  # their variables
     occurrences: WatchTable  # by literal: places in `words`
+    wanted: Marks
+    roots: Vector[int]  # the same in order
     marks: Marks
     stack: Vector[int]
     members: Vector[int]  # the variables of the part in hand
@@ -47,6 +49,7 @@ class Splitter:
 
     def _make_room(self) -> int:
         self.kept.pad(self.network.vars.size())
+        self.wanted.pad(self.network.vars.size())
         self.atoms.pad(self.network.vars.size())
         self.marks.pad(self.network.values.size())
         self.occurrences.pad(self.network.values.size())
@@ -78,25 +81,44 @@ class Splitter:
             return b""
         return cython.cast(cython.p_char, words.data())[: 4 * words.size()]  # type: ignore[no-any-return]
 
-    def split(self, clauses: bytes) -> list[tuple[bytes, list[int]]]:
-        """Each part that has a kept atom, with all its atoms. Equal parts have equal bytes."""
+    def split(self, clauses: bytes, wanted: list[int]) -> list[tuple[bytes, int]]:
+        """Each part with `wanted` literals, and how many. Equal parts have equal bytes."""
         guarded(self._make_room())
         text = clauses
         guarded(self._reduce(cython.cast(cython.p_int, text), len(clauses) // 4))
         guarded(self._drop_dangling())
-        legend = self.engine.legend()
-        parts = []
         self.marks.clear()
-        for i in range(self.atoms.size()):
-            var = self.atoms.item(i)
-            if self.kept.has(var) and not self.marks.has(var):
-                guarded(self._gather(var))
+        self.wanted.clear()
+        self.roots.clear()
+        for literal in wanted:
+            code = self.engine.code(literal, False)
+            if code >= 0 and not self.network.values[code] and self.wanted.add(code >> 1):
+                self.roots.try_push(code >> 1)
+        parts = []
+        for i in range(self.roots.size()):
+            if not self.marks.has(self.roots[i]):
+                count = guarded(self._gather(self.roots[i]))
                 if self.part.size():
-                    atoms = [
-                        legend.literal(2 * self.members[j]) for j in range(self.members.size())
-                    ]
-                    parts.append((self._bytes(cython.address(self.part)), atoms))
+                    parts.append((self._bytes(cython.address(self.part)), count))
         return parts
+
+    def atoms_of(self, clauses: bytes) -> list[int]:
+        text = clauses
+        guarded(self._collect(cython.cast(cython.p_int, text), len(clauses) // 4))
+        legend = self.engine.legend()
+        return [legend.literal(2 * self.members[i]) for i in range(self.members.size())]
+
+    def _collect(self, given: Pointer[int], count: int) -> int:
+        self.marks.clear()
+        self.members.clear()
+        start = 0
+        while start < count:
+            for i in range(start + 1, start + 1 + given[start]):
+                if self.marks.add(given[i] >> 1):
+                    self.members.push(given[i] >> 1)
+            start += 1 + given[start]
+        self.members.sort()
+        return 0
 
     def _reduce(self, given: Pointer[int], count: int) -> int:
         for i in range(self.atoms.size()):
@@ -162,11 +184,13 @@ class Splitter:
         return True
 
     def _gather(self, root: int) -> int:
+        """Leaves its part in `part`, and returns how many `wanted` are in it."""
         self.members.clear()
         self.places.clear()
         self.members.push(root)
         self.marks.add(root)
         head = 0
+        count = 0
         while head < self.members.size():
             for literal in range(2 * self.members[head], 2 * self.members[head] + 2):
                 holders = self.occurrences.at(literal)
@@ -178,12 +202,12 @@ class Splitter:
                             if self.marks.add(self.words[place + 1 + j] >> 1):
                                 self.members.push(self.words[place + 1 + j] >> 1)
                         self.words[place] = -self.words[place]
+            count += self.wanted.has(self.members[head])
             head += 1
-        self.members.sort()
         self.places.sort()
         self.part.clear()
         for i in range(self.places.size()):
             place = self.places[i]
             self.part.push(-self.words[place])
             self.part.extend(self.words.data() + place + 1, -self.words[place])
-        return 0
+        return count

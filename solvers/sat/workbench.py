@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
 
@@ -21,6 +21,7 @@ class Workbench:
         self.search = self.solver._search
         self.fresh = count(2, 2)  # atoms; copying.py has the odd ones
         self._names = count()
+        self._layers: dict[int, list[int]] = {}
         self._anchored: list[int] | None = None
         self.layer = self.new_layer()  # the one that takes clauses by default
 
@@ -28,7 +29,19 @@ class Workbench:
         """The names of its groups, which grow as clauses are added."""
         layer: list[int] = []
         self.add([], layer)
+        self._layers[layer[0]] = layer
         return layer
+
+    def drop(self, layer: list[int], **switch: Any) -> None:
+        self.engine.switch(remove=self._layers.pop(layer[0]), **switch)
+
+    def drop_all_but(self, kept: list[int]) -> None:
+        """The assumptions go too."""
+        self.hold([])
+        for layer in list(self._layers.values()):
+            if layer is not kept:
+                self.drop(layer)
+        self.layer = kept
 
     def add(
         self, clauses: Iterable[Iterable[int]], layer: list[int] | None = None, **switch: Any
@@ -41,6 +54,12 @@ class Workbench:
         layer.append(name := next(self._names))
         self.engine.switch(add={name: clauses}, **switch)
         return name
+
+    def add_apart(self, groups: Mapping[str, Iterable[Iterable[int]]], **switch: Any) -> None:
+        """Each group is a layer of its own, under the name given."""
+        self.search.anchor(None)
+        self._anchored = None
+        self.engine.switch(add=groups, **switch)
 
     def hold(self, literals: list[int]) -> None:
         """Switch to exactly these assumptions."""
@@ -55,3 +74,6 @@ class Workbench:
     def holding(self, literals: Iterable[int]) -> list[int]:
         """Those that are true in the model that `clash` has just found."""
         return self.search.holding(literals)
+
+    def unlabelled(self, literals: Iterable[int]) -> list[int]:
+        return self.search.unlabelled(literals)

@@ -23,3 +23,5 @@ cdef class Probing(Listing):
     cpdef list clash(self, budget)
     @cython.locals(code=int)
     cpdef list holding(self, literals)
+    @cython.locals(code=int)
+    cpdef list unlabelled(self, literals)

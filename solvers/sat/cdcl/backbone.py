@@ -110,6 +110,14 @@ class Probing(Listing):
                 found.append(literal)
         return found
 
+    def unlabelled(self, literals: Iterable[Any]) -> list[Any]:
+        found = []
+        for literal in literals:
+            code = self.engine.code(literal, False)
+            if code < 0 or not self.network.values[code]:
+                found.append(literal)
+        return found
+
     def advance(self) -> int:
         """While probing, REFUTED means that no candidate is left."""
         if not self.probing:
