@@ -18,7 +18,8 @@ from .planning.planner import Planner
 from .planning.plans import NoPlanError, Outcome, Plan, Trial
 from .proofs.proof import Proof
 from .proofs.verification import Verdict, verify_proof
-from .sat.cores import minimal_core
+from .repairs.cores import minimal_core, minimal_cores
+from .repairs.corrections import Correction, corrections
 from .sat.plain_isat import PlainBacktracking
 from .sat.results import Core, InterruptedSearchError, Result
 from .sat.solver import CDCL, ISAT
@@ -34,6 +35,7 @@ __all__ = [
     "Belief",
     "Conflict",
     "Core",
+    "Correction",
     "Diagnosability",
     "Diagnoser",
     "Diagnoses",
@@ -59,8 +61,10 @@ __all__ = [
     "Verdict",
     "best_first",
     "check_model",
+    "corrections",
     "diagnosability",
     "minimal_core",
+    "minimal_cores",
     "simulate",
     "verify_proof",
 ]

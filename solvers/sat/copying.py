@@ -52,12 +52,13 @@ class Copier:
             found.append(self._number(code) if code >= 0 else 0)
         return found
 
-    def groups(self) -> dict[Hashable, int]:
-        """Those in force, each with a serial that no other group of the engine ever has."""
+    def groups(self) -> dict[Hashable, tuple[int, int]]:
+        """Those in force, each with a serial that no other group ever has, and its size."""
         found = {}
         for name, index in self.engine.group_indices().items():
-            if self.network.groups.at(index).state == ENABLED:
-                found[name] = self.network.groups.at(index).serial
+            group = self.network.groups.at(index)
+            if group.state == ENABLED:
+                found[name] = group.serial, group.end - group.start + 1
         return found
 
     def clauses(self, guards: dict[Hashable, int]) -> PackedClauses:

@@ -43,12 +43,6 @@ class Optimum:
             self._layer = self.bench.new_layer()
         self._admit(max(self._weights.values(), default=0) // 2)
 
-    def close(self) -> None:
-        """Take back the assumptions, and the clauses that are in a layer of their own."""
-        own = () if self._is_uniform else self._layer
-        self.bench.engine.switch(retract=list(self.wishes), remove=own)
-        self.wishes = {}
-
     def _admit(self, floor: int) -> None:
         self._floor = floor
         weights, before = self.wishes | self._waiting, self.wishes
@@ -78,7 +72,8 @@ class Optimum:
             return True
         if wishes := [literal for literal in clash if literal in self.wishes]:
             if self._has_answered and not self._is_uniform:  # slivers pile up from one to the next
-                self.close()
+                self.bench.drop(self._layer, retract=list(self.wishes))
+                self.wishes = {}
                 self._begin()
             else:
                 self._relax(sorted(wishes, key=self._places.__getitem__))

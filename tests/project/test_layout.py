@@ -17,6 +17,7 @@ ROOMS = [
     "tms.solvers.bestfirst",
     "tms.solvers.proofs",
     "tms.solvers.sat",
+    "tms.solvers.repairs",
     "tms.solvers.diagnosis",
     "tms.solvers.estimation",
     "tms.solvers.monitoring",

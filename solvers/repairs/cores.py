@@ -1,0 +1,125 @@
+"""Minimal cores: one by deletion, and all by MARCO (Liffiton, Previti, Malik, Marques-Silva)."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from functools import cached_property
+from typing import cast
+
+from tms import TMS, Literal
+from tms.kernel.arguments import literals_in
+from tms.literals import LiteralLike, normalise
+
+from ..sat.budget import Budget
+from ..sat.results import Core
+from ..sat.workbench import Workbench
+from .mirror import Reflection
+
+_MOST_KEPT = 1000  # cores that a mirror remembers
+
+
+def minimal_core(
+    engine: TMS,
+    assume: Iterable[LiteralLike] = (),
+    *,
+    background: Collection[Hashable] = (),
+    timeout: float | None = None,
+) -> Core | None:
+    """A core from which nothing can be dropped, or None if what is in force has a model.
+
+    The groups in `background` are always on and are no part of the core. Raises
+    `InterruptedSearchError` after `timeout` seconds.
+    """
+    budget = Budget(timeout)
+    extra = [cast(Literal, normalise(literal)) for literal in literals_in(assume, "assume")]
+    reflection = Reflection(engine, background, extra)
+    return next(reflection.results(_cores(reflection, budget), budget), None)
+
+
+def minimal_cores(
+    engine: TMS, *, background: Collection[Hashable] = (), timeout: float | None = None
+) -> Iterator[Core]:
+    """Each minimal core of what is in force at this call, lazily.
+
+    After `timeout` seconds of search, reading on raises `InterruptedSearchError`.
+    """
+    budget = Budget(timeout)
+    reflection = Reflection(engine, background)
+    return reflection.results(_cores(reflection, budget), budget)
+
+
+def _cores(reflection: Reflection, budget: Budget) -> Iterator[Core]:
+    """The models of the *map* are the sets of selectors that no result so far speaks of.
+
+    One that nothing can be added to either has a model, which rules out its subsets, or shrinks to
+    a new core, which rules out that core's supersets.
+    """
+    bench, selectors, kept = reflection.bench, reflection.selectors, reflection.mirror.cores
+    known = list(filter(set(selectors).issuperset, kept))
+    yield from map(reflection.core, known)
+    unexplored = _Map(selectors)
+    for core in known:
+        unexplored.rule_out_supersets(core)
+    while (seed := unexplored.maximal(budget)) is not None:
+        bench.hold(seed)
+        if (clash := bench.clash(budget)) is None:
+            unexplored.rule_out_subsets(seed)
+            continue
+        core = frozenset(_shrunk(bench, clash, budget))
+        if reflection.groups.keys() >= core:  # the number of an atom may pass to another
+            kept[:] = [*kept[1 - _MOST_KEPT :], core]
+        yield reflection.core(core)
+        unexplored.rule_out_supersets(core)
+
+
+class _Map:
+    """It has an atom for each selector, since a literal and its opposite may be in one set."""
+
+    def __init__(self, selectors: list[int]) -> None:
+        self._selectors = selectors
+
+    @cached_property
+    def _atoms(self) -> dict[int, int]:
+        return {selector: atom for atom, selector in enumerate(self._selectors, 1)}
+
+    @cached_property
+    def _bench(self) -> Workbench:
+        return Workbench()
+
+    def rule_out_supersets(self, core: Iterable[int]) -> None:
+        self._bench.add([sorted(-self._atoms[selector] for selector in core)])
+
+    def rule_out_subsets(self, seed: list[int]) -> None:
+        self._bench.add([sorted(map(self._atoms.__getitem__, self._atoms.keys() - seed))])
+
+    def maximal(self, budget: Budget) -> list[int] | None:
+        if "_bench" not in vars(self):
+            return self._selectors
+        bench, dropped = self._bench, []
+        bench.hold(list(self._atoms.values()))
+        while (clash := bench.clash(budget)) is not None:
+            if not clash:
+                return None
+            dropped.append(max(clash))
+            bench.engine.retract(dropped[-1])
+        for atom in dropped[:-1]:
+            bench.engine.assume(atom)
+            if bench.clash(budget) is not None:
+                bench.engine.retract(atom)
+        return [self._selectors[atom - 1] for atom in sorted(map(int, bench.engine.assumptions))]
+
+
+def _shrunk(bench: Workbench, clash: list[int], budget: Budget) -> list[int]:
+    """Try to do without each member in turn. A refutation that uses fewer drops the rest too."""
+    bench.hold(clash)
+    needed, untried = [], sorted(clash, key=lambda selector: selector & 1)  # assumptions go first
+    while untried:
+        bench.engine.retract(selector := untried.pop())
+        if (smaller := bench.clash(budget)) is None:
+            bench.engine.assume(selector)
+            needed.append(selector)
+        else:
+            used = set(smaller)
+            bench.engine.switch(retract=[each for each in untried if each not in used])
+            untried = [each for each in untried if each in used]
+    return needed

@@ -1,0 +1,128 @@
+"""A copy of an engine on a workbench, on which its groups can be tried in and out of force.
+
+Each group's clauses hold only where its *selector* is true, so trying a set of groups is a switch
+of assumptions, and a lemma names the selectors that it needs. An assumption of the engine is its
+own selector. The mirror is kept from one query to the next, and copies only what is new.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary, ref
+
+from tms import TMS, Literal, UsageError, negate
+from tms.kernel.arguments import collection
+
+from ..sat.budget import Budget
+from ..sat.copying import Copier
+from ..sat.results import Core, InterruptedSearchError
+from ..sat.workbench import Workbench
+
+_T = TypeVar("_T")
+_SLACK = 50_000  # words out of force that are never worth a new mirror
+
+
+class Mirror:
+    def __init__(self) -> None:
+        self.bench = Workbench()
+        self.base = self.bench.layer
+        self.selectors: dict[int, int] = {}  # by serial
+        self.copied: set[int] = set()  # the serials of groups that are here without a selector
+        self.background: set[int] = set()  # those of them that are enabled
+        self.words = 0
+        self.cores: list[frozenset[int]] = []  # minimal ones, under this background
+
+    def take_groups(self, copier: Copier, groups: dict[Hashable, tuple[int, int]]) -> list[int]:
+        """Returns their selectors."""
+        guards = {}
+        for name, (serial, words) in groups.items():
+            if serial not in self.selectors:
+                guards[name] = self.selectors[serial] = next(self.bench.fresh)
+                self.words += words
+        if guards:
+            self.bench.add(copier.clauses(guards), self.base)
+        return [self.selectors[serial] for serial, _ in groups.values()]
+
+    def take_background(self, copier: Copier, groups: dict[Hashable, tuple[int, int]]) -> None:
+        serials = {serial for serial, _ in groups.values()}
+        if serials == self.background:
+            return
+        new = {name: each for name, each in groups.items() if each[0] not in self.copied}
+        self.bench.add_apart(
+            {str(serial): copier.clauses({name: 0}) for name, (serial, _) in new.items()},
+            enable=map(str, sorted(serials - self.background)),
+            disable=map(str, sorted(self.background - serials)),
+        )
+        self.words += sum(words for _, words in new.values())
+        self.copied |= serials
+        self.background = serials
+        self.cores.clear()
+
+
+_IDLE: WeakKeyDictionary[TMS, Mirror] = WeakKeyDictionary()
+
+
+class Reflection:
+    """What was in force at one moment. It has the mirror to itself until its results end."""
+
+    def __init__(
+        self, engine: TMS, background: Collection[Hashable], extra: Iterable[Literal] = ()
+    ) -> None:
+        if not isinstance(engine, TMS):
+            raise UsageError(f"expected a tms.TMS, not {type(engine).__name__}")
+        fixed = list(filter(engine.is_enabled, collection(background, "background")))
+        copier = Copier(engine)
+        groups = copier.groups()
+        mirror = _IDLE.pop(engine, None)
+        if not mirror or mirror.words > 3 * sum(words for _, words in groups.values()) + _SLACK:
+            mirror = Mirror()
+        mirror.take_background(copier, {name: groups.pop(name) for name in dict.fromkeys(fixed)})
+        self._engine = ref(engine)
+        self.mirror = mirror
+        self.bench = mirror.bench
+        self.groups = dict(zip(mirror.take_groups(copier, groups), groups, strict=True))
+        self.assumptions = self._numbered(copier, {*engine.assumptions, *extra})
+        self.selectors = [*self.groups, *self.assumptions]
+
+    def _numbered(self, copier: Copier, given: set[Literal]) -> dict[int, Literal]:
+        literals = sorted(given, key=str)
+        numbers: dict[Literal, int] = {}
+        for literal, number in zip(literals, copier.numbers(literals), strict=True):
+            numbers[literal] = number or -numbers.get(negate(literal), 0) or next(self.bench.fresh)
+        return {number: literal for literal, number in numbers.items()}
+
+    def named(self, selectors: Collection[int]) -> tuple[frozenset[Any], frozenset[Any]]:
+        """As groups and assumptions."""
+        groups, assumptions = (
+            frozenset([names[each] for each in selectors if each in names])
+            for names in (self.groups, self.assumptions)
+        )
+        return groups, assumptions
+
+    def core(self, selectors: Collection[int]) -> Core:
+        return Core(*self.named(selectors))
+
+    def results(self, search: Iterator[_T], budget: Budget) -> Iterator[_T]:
+        """The clock stops while the reader has control."""
+        budget.pause()
+        return self._results(search, budget)
+
+    def _results(self, search: Iterator[_T], budget: Budget) -> Iterator[_T]:
+        self.bench.layer = self.bench.new_layer()
+        try:
+            budget.resume()
+            for result in search:
+                budget.pause()
+                yield result
+                budget.resume()
+        except (GeneratorExit, InterruptedSearchError):
+            self._give_back()
+            raise
+        self._give_back()
+
+    def _give_back(self) -> None:
+        """Not after other errors, such as Ctrl-C, which may come between any two steps."""
+        if (engine := self._engine()) is not None:
+            self.bench.drop_all_but(self.mirror.base)
+            _IDLE[engine] = self.mirror
