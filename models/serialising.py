@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from tms import Formula
+from tms import Formula, at_most
 
 from .arithmetic import Expression
 from .model import Component, Domain, Equals, Fallback, Model, Same, Term, Transition
@@ -28,6 +28,8 @@ def dump_model(model: Model) -> dict[str, Any]:
             entry = ("equals", *subject.term, subject.value)
         elif isinstance(subject, Same):
             entry = ("same", *subject.left, *subject.right)
+        elif formula.operator == "at_most":
+            entry = ("at_most", subject, *map(place, formula.operands))
         else:
             entry = (formula.operator, *map(place, formula.operands))
         return table.setdefault(entry, len(table))
@@ -116,6 +118,8 @@ def restore_model(dumped: dict[str, Any]) -> Model:
             formulas.append(Formula("atom", (), Equals(Term(*rest[:2]), rest[2])))
         elif operator == "same":
             formulas.append(Formula("atom", (), Same(Term(*rest[:2]), Term(*rest[2:]))))
+        elif operator == "at_most":
+            formulas.append(at_most(rest[0], *(formulas[i] for i in rest[1:])))
         elif _ARITIES[operator] in (None, len(rest)):
             formulas.append(Formula(operator, tuple(formulas[i] for i in rest)))
         else:

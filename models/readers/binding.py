@@ -75,7 +75,7 @@ class Binder:
         self._shapes.spend(1)
         if not isinstance(formula.subject, _Comparison):
             operands = tuple([self._bind(each, scope) for each in formula.operands])
-            return Formula(formula.operator, operands)
+            return Formula(formula.operator, operands, formula.subject)
         left, right, relation = formula.subject
         if (term := scope.find(left)) is None:
             raise error(f"unknown variable {brief(left)}{did_you_mean(left, scope.names())}")

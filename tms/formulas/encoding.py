@@ -7,12 +7,14 @@ part, so the visible atoms determine it and the clauses have as many models as t
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterable
 from itertools import combinations
-from typing import Any
+from typing import Any, cast
 
 from tms.errors import ClauseError, brief
+from tms.formulas.counting import more_than
 from tms.formulas.formula import Formula
 from tms.formulas.grammar import parse
 from tms.literals import Auxiliary, negate
@@ -27,6 +29,10 @@ def _literal(literal: Any, positive: bool) -> ClauseList:
     return [(literal if positive else negate(literal),)]
 
 
+def _is_few(count: int, size: int) -> bool:
+    return count <= _SMALL and math.comb(count, size) <= 8 * count
+
+
 class Encoder:
     """Encodes one group. `resolve` gives the clauses that make an atom's subject true or false."""
 
@@ -37,6 +43,7 @@ class Encoder:
         # Keyed by identity. Each entry holds its formula, so that the identity is not reused.
         self._encoded: dict[tuple[int, bool], tuple[Formula, ClauseList]] = {}
         self._names: dict[int, Auxiliary] = {}
+        self._counts: dict[int, Formula] = {}
 
     def clauses(self, formula: Formula) -> ClauseList:
         return self._encode(formula, True) + self._definitions
@@ -57,6 +64,8 @@ class Encoder:
             cnf += self._disjoin([(left, True), (right, not positive)])
         elif operator == "at_most_one":
             cnf = self._encode(self._exclusion(operands), positive)
+        elif operator == "at_most":
+            cnf = self._encode(self._bounded(formula, positive), True)
         elif (operator == "or") == positive:
             cnf = self._disjoin([(operand, positive) for operand in operands])
         else:
@@ -102,6 +111,17 @@ class Encoder:
             self._definitions += [(negate(name), *clause) for clause in holds]
             self._definitions += [(name, *clause) for clause in fails]
         return Formula("atom", (), self._names[id(formula)])
+
+    def _bounded(self, formula: Formula, positive: bool) -> Formula:
+        """The bound or its opposite. If there are few subsets, each gets a clause."""
+        k, operands = cast(int, formula.subject), list(formula.operands)
+        size = k + 1 if positive else len(operands) - k
+        if size == len(operands) or size == 1 or _is_few(len(operands), size):
+            named = [~self._name(each) if positive else self._name(each) for each in operands]
+            return Formula("and", tuple(Formula("or", each) for each in combinations(named, size)))
+        if id(formula) not in self._counts:
+            self._counts[id(formula)] = more_than(k, operands, self._name)
+        return ~self._counts[id(formula)] if positive else self._counts[id(formula)]
 
     def _exclusion(self, operands: Iterable[Formula]) -> Formula:
         level = [self._name(operand) for operand in operands]

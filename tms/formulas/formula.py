@@ -7,11 +7,11 @@ rule = implies(all_of("a", "b"), "c")
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 
-from tms.errors import ClauseError, LimitError
+from tms.errors import ClauseError, LimitError, brief
 from tms.literals import LiteralLike, normalise
 
 DEEPEST = 200
@@ -44,9 +44,9 @@ class _Deferred:
 class Formula(_Deferred):
     """An immutable formula. Combine them with `&`, `|` and `~`, or this module's functions."""
 
-    operator: str  # "atom", "not", "and", "or", "iff" or "at_most_one"
+    operator: str  # "atom", "not", "and", "or", "iff", "at_most_one" or "at_most"
     operands: tuple[Formula, ...] = ()
-    subject: Hashable = None  # of an atom
+    subject: Hashable = None  # of an atom, or the bound of "at_most"
     depth: int = attrs.field(init=False, eq=False)
 
     @depth.default
@@ -68,13 +68,15 @@ class Formula(_Deferred):
     def __str__(self) -> str:
         if self.operator == "atom":
             return str(self.subject)
-        if not self.operands and self.operator != "at_most_one":
+        if not self.operands and self.operator in ("and", "or"):
             return "true" if self.operator == "and" else "false"
         parts = [f"({part})" if len(part.operands) > 1 else str(part) for part in self.operands]
         if self.operator == "not":
             return f"not {parts[0]}"
         if self.operator == "at_most_one":
             return f"at_most_one({', '.join(parts)})"
+        if self.operator == "at_most":
+            return f"at_most({', '.join([str(self.subject), *parts])})"
         return (" <-> " if self.operator == "iff" else f" {self.operator} ").join(parts)
 
     def __repr__(self) -> str:
@@ -161,3 +163,20 @@ def at_most_one(*operands: Operand) -> Formula:
 def exactly_one(*operands: Operand) -> Formula:
     """One of the operands holds, and no other."""
     return all_of(any_of(*operands), at_most_one(*operands))
+
+
+def _bound(k: Any) -> int:
+    if isinstance(k, bool) or not hasattr(k, "__index__") or k < 0:
+        raise ClauseError(f"the bound comes first, and is a whole number from 0, not {brief(k)}")
+    return int(k)
+
+
+def at_most(k: int, *operands: Operand) -> Formula:
+    """No more than `k` of the operands hold."""
+    parts = tuple(map(atom, operands))
+    return Formula("at_most", parts, k) if (k := _bound(k)) < len(parts) else all_of()
+
+
+def at_least(k: int, *operands: Operand) -> Formula:
+    """`k` of the operands hold, or more."""
+    return ~at_most(_bound(k) - 1, *operands) if _bound(k) else all_of()

@@ -8,7 +8,17 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from tms.errors import ClauseError, LimitError, brief
-from tms.formulas.formula import Formula, all_of, any_of, at_most_one, atom, exactly_one, iff
+from tms.formulas.formula import (
+    Formula,
+    all_of,
+    any_of,
+    at_least,
+    at_most,
+    at_most_one,
+    atom,
+    exactly_one,
+    iff,
+)
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -24,6 +34,7 @@ _GRAMMAR = r"""
        | "(" equivalence ")"
        | ("exactly_one"i | "exactly-one"i) _operands  -> exactly_one
        | ("at_most_one"i | "at-most-one"i) _operands  -> at_most_one
+       | BOUND equivalence ("," equivalence)* ")"     -> bounded
        | name "=" name                              -> equal
        | name "!=" name                             -> unequal
        | NAME                                       -> word
@@ -31,6 +42,7 @@ _GRAMMAR = r"""
 _operands: "(" equivalence ("," equivalence)* ")"
 name: NAME | QUOTED
 NAME: /(?:[\w.$#@\/:+\[\]]|-(?!>))+/i
+BOUND.2: /at[_-](most|least)\s*\(\s*[0-9]{1,18}\s*,/i
 QUOTED: /"[^"]+"|'[^']+'/
 %ignore /\s+/
 """
@@ -77,6 +89,10 @@ class _Builder:
 
     def at_most_one(self, parts: list[Formula]) -> Formula:
         return at_most_one(*parts)
+
+    def bounded(self, parts: list[Any]) -> Formula:
+        word, k = parts[0].rstrip(",").lower().split("(")
+        return (at_most if "most" in word else at_least)(int(k), *parts[1:])
 
     def equal(self, names: list[str]) -> Formula:
         return self._make_atom(*names)
@@ -143,5 +159,8 @@ def _plain_atom(name: str, value: str | None) -> Formula:
 
 
 def parse(text: str) -> Formula:
-    """Read `not`, `and`, `or`, `->`, `<->` (tightest first), `exactly_one` and `at_most_one`."""
+    """Read `not`, `and`, `or`, `->`, `<->` (tightest first), and the counts.
+
+    Those are `exactly_one(...)`, `at_most_one(...)`, `at_most(k, ...)` and `at_least(k, ...)`.
+    """
     return parse_with(text, _plain_atom)
