@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from random import Random
 from statistics import geometric_mean, median
@@ -17,7 +17,7 @@ from benchmarks.memory import megabytes
 from benchmarks.report import Table, agree, timed
 from tms.models import Model, example, load, load_observations
 from tms.models.model import Netlist
-from tms.solvers import Diagnoser, Diagnosis
+from tms.solvers import Diagnoser, Diagnoses, Diagnosis
 
 _PATIENCE = 60  # seconds for one first diagnosis
 
@@ -81,20 +81,43 @@ def _competition(quick: bool) -> Table:
     return table
 
 
+def _unanswered(quick: bool) -> Table:
+    columns = ["Scenarios", "Whole in 1 s", "Median, ms", "Most faults", "Most diagnoses"]
+    table = Table("unanswered", ["Circuit", *columns, "Longest with `timeout=1`, s"])
+    for folder in sorted((DATA / "dxc" / "unanswered").iterdir())[-1 if quick else 0 :]:
+        model = load(DATA / "dxc" / "models" / f"{folder.name}.xml")
+        diagnoser, times, whole = Diagnoser(model), [], []
+        for path in sorted(folder.glob("*.scn")):
+            ask = partial(_whole_answer, diagnoser, load_observations(path, model))
+            seconds, found = timed(ask)
+            times.append(seconds)
+            whole += [found] * (found.complete and seconds <= 1)
+        most = max(len(found[0].faults) for found in whole), max(found.total for found in whole)
+        table.add(folder.name, len(times), len(whole), 1e3 * median(times), *most, max(times))
+    return table
+
+
+def _whole_answer(diagnoser: Diagnoser, observations: list[dict[str, str]]) -> Diagnoses:
+    found = diagnoser.minimum(observations, timeout=1)
+    found.fault_probabilities()
+    return found
+
+
+def simulated(model: Model, inputs: dict[str, bool], inverted: Collection[str]) -> dict[str, str]:
+    """The ports, with some gates inverted."""
+    values = dict(inputs)
+    for gate in model.netlist.gates:
+        bits = [values[signal] for signal in gate.inputs]
+        core = {"or": any, "nor": any, "xor": sum, "xnor": sum}.get(gate.kind, all)(bits) % 2
+        inverts = gate.kind in ("nand", "nor", "xnor", "not")
+        values[gate.output] = core ^ inverts ^ (gate.name in inverted)
+    return {port: "true" if values[port] else "false" for port in model.observables}
+
+
 def inject(model: Model, faults: int, seed: int) -> dict[str, str]:
     """The ports under random inputs, with gates inverted that each change some output."""
     rng, netlist = Random(seed), model.netlist
-    inputs = {signal: rng.random() < 0.5 for signal in netlist.inputs}
-
-    def ports(inverted: set[str]) -> dict[str, str]:
-        values = dict(inputs)
-        for gate in netlist.gates:
-            bits = [values[signal] for signal in gate.inputs]
-            core = {"or": any, "nor": any, "xor": sum, "xnor": sum}.get(gate.kind, all)(bits) % 2
-            inverts = gate.kind in ("nand", "nor", "xnor", "not")
-            values[gate.output] = core ^ inverts ^ (gate.name in inverted)
-        return {port: "true" if values[port] else "false" for port in model.observables}
-
+    ports = partial(simulated, model, {signal: rng.random() < 0.5 for signal in netlist.inputs})
     broken: set[str] = set()
     observation = ports(broken)
     while len(broken) < faults:
@@ -134,7 +157,7 @@ def _injected(quick: bool) -> Table:
     columns = ["Injected", "Minimum", "Ours, ms", "RC2's", "Ratio", "Our peak, MB", "RC2's"]
     table = Table("injected", ["Circuit", *columns])
     for name in ["c6288", "s38417", "b17_C"] if HAS_DATA and not quick else ["adder"]:
-        for faults in range(1, 2 if quick else 6):
+        for faults in range(1, 2 if quick else 9):
             ours, theirs = _patiently(True, name, faults), _patiently(False, name, faults)
             if ours and theirs:
                 agree(ours[2], theirs[2], f"{name} with {faults} faults")
@@ -152,4 +175,5 @@ def _injected(quick: bool) -> Table:
 def run(quick: bool) -> Iterator[Table]:
     if HAS_DATA:
         yield _competition(quick)
+        yield _unanswered(quick)
     yield _injected(quick)

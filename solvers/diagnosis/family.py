@@ -14,7 +14,8 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import product
+from heapq import nsmallest
+from itertools import chain, product
 from random import Random
 from typing import Any
 
@@ -125,6 +126,28 @@ class Family:
             for part, chance in zip(parts, self._chances(node), strict=True):
                 into[part] += used[node] * chance
         return shares
+
+    def likeliest(self, k: int, tie_order: Iterable[int]) -> list[Candidate]:
+        """The `k` heaviest members. Among equals, those with early options come first."""
+        options = list(tie_order)
+        places = {option: place for place, option in enumerate(options)}
+        best: list[list[tuple[int, tuple[int, ...]]]] = []  # by node: costs and places, in order
+        for kind, parts in self.nodes:
+            if kind == ONE_OF:
+                found = [(round(-1e9 * self.log_odds[each]), (places[each],)) for each in parts]
+                best.append(nsmallest(k, found))
+            elif kind == EITHER:
+                best.append(nsmallest(k, chain.from_iterable(best[part] for part in parts)))
+            else:
+                best.append([(0, ())])
+                for part in parts:  # the pair of the i-th and the j-th has i * j - 1 ahead of it
+                    pairs = (
+                        (cost + more, tuple(sorted(members + others)))
+                        for i, (cost, members) in enumerate(best[-1], 1)
+                        for more, others in best[part][: k // i]
+                    )
+                    best[-1] = nsmallest(k, pairs)
+        return [tuple(sorted(options[place] for place in members)) for _, members in best[-1]]
 
     def options_under(self, root: int) -> list[int]:
         options, seen, pending = set[int](), {root}, [root]

@@ -326,3 +326,12 @@ def results_of(
 def family_of(found: Diagnoses) -> tuple[Family, Legend] | None:
     """The sums of products behind the results of a `minimum` whose search has ended in time."""
     return (family, found._legend) if (family := found._finish()) else None
+
+
+def likeliest_of(found: Diagnoses, k: int | None) -> list[Diagnosis]:
+    """By falling probability, and then by name. With `k`, a family is not listed for it."""
+    family, legend = found._finish(), found._legend
+    if family and k is not None and k < found.total:
+        by_name = sorted(family.log_odds, key=legend.faults.__getitem__)
+        return found._members(family.likeliest(k, by_name))
+    return sorted(found, key=lambda each: (-each.probability, sorted(each.faults.items())))[:k]
