@@ -11,7 +11,18 @@ import typer
 
 from tms import InputWarning, TMSError
 
-from . import compare, diagnosability, diagnose, estimate, modelling, monitor, recover, sat, why
+from . import (
+    compare,
+    diagnosability,
+    diagnose,
+    estimate,
+    modelling,
+    monitor,
+    recover,
+    repairs,
+    sat,
+    why,
+)
 from .terminal import BAD_INPUT, complain
 
 app = typer.Typer(
@@ -24,7 +35,10 @@ app = typer.Typer(
 app.command()(sat.solve)
 app.command(context_settings={"ignore_unknown_options": True})(why.why)  # for the literal -3
 for command in (
-    sat.core,
+    repairs.core,
+    repairs.cores,
+    repairs.corrections,
+    repairs.backbone,
     sat.verify,
     diagnose.diagnose,
     estimate.estimate,

@@ -1,40 +1,29 @@
-"""`tms solve`, `tms core` and `tms verify`, in the output format of the SAT competitions."""
+"""`tms solve` and `tms verify`, in the output format of the SAT competitions."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
 
 import typer
 
-from tms import TMS, Cnf, UsageError, read_cnf
-from tms.cnf import read_clauses
-from tms.solvers import Result, minimal_core, verify_proof
+from tms import TMS, Cnf, UsageError
+from tms.solvers import Result, verify_proof
 from tms.solvers.proofs.proof import format_of
+from tms.solvers.sat.budget import Budget
 from tms.solvers.sat.internal import make_solver
 from tms.solvers.sat.solver import Solver
+from tms.wcnf import Wcnf
 
+from .competition import VERDICTS, print_status, print_values, read_problem, whole_model
 from .options import CnfFile, SolverName, Timeout
+from .repairs import optimise
 from .terminal import NO_ANSWER, Reporter, say
 
 Format = Annotated[str | None, typer.Option(help="drat, lrat or tracecheck.")]
-_MOST_UNUSED = 10_000_000  # a header of a few bytes can declare gigabytes of output
-_VERDICTS = {True: ("SATISFIABLE", 10), False: ("UNSATISFIABLE", 20), None: ("UNKNOWN", 0)}
-
-
-def _print_status(satisfiable: bool | None) -> typer.Exit:
-    verdict, code = _VERDICTS[satisfiable]
-    print("s", verdict, flush=True)
-    return typer.Exit(code)
-
-
-def _print_values(numbers: Iterable[object]) -> None:
-    words = map(str, chain(numbers, [0]))
-    while line := " ".join(islice(words, 20)):
-        print("v", line)
 
 
 def _search(solver: Solver, assume: Iterable[int], deadline: float | None) -> Result:
@@ -49,10 +38,10 @@ def _search(solver: Solver, assume: Iterable[int], deadline: float | None) -> Re
 def _answer_queries(cnf: Cnf, solver: Solver, deadline: float | None) -> typer.Exit:
     for number, query in enumerate(cnf.queries):
         solver.engine.switch(add={number: query.clauses})
-        status = _print_status(_search(solver, query.assumptions, deadline).satisfiable)
+        status = print_status(_search(solver, query.assumptions, deadline).satisfiable)
     if not cnf.queries:
         solver.engine.switch(add={"cnf": cnf.clauses})
-        verdict, code = _VERDICTS[_search(solver, (), deadline).satisfiable]
+        verdict, code = VERDICTS[_search(solver, (), deadline).satisfiable]
         print(f"c there are no queries; the clauses alone are {verdict}")
         status = typer.Exit(code)
     return status
@@ -66,10 +55,21 @@ def solve(
     restarts: Annotated[str, typer.Option(help="adaptive, nested or none.")] = "adaptive",
     seed: Annotated[int, typer.Option(min=0)] = 0,
     timeout: Timeout = None,
+    maxsat: Annotated[
+        bool, typer.Option("--maxsat", help="Minimise the cost of false clauses, as for WCNF.")
+    ] = False,
 ) -> None:
-    """Decide a CNF file. Exits with 10 if satisfiable, 20 if not, and 0 if unknown."""
-    deadline = None if timeout is None else monotonic() + timeout
-    cnf = read_cnf(file)
+    """Decide a CNF file. Exits with 10 if satisfiable, 20 if not, and 0 if unknown.
+
+    For WCNF it finds a cheapest model, and exits with 30 once that is proved.
+    """
+    budget = Budget(timeout)
+    deadline = budget.deadline
+    cnf = read_problem(file, maxsat)
+    if maxsat or isinstance(cnf, Wcnf):
+        if proof or solver != "cdcl":
+            raise UsageError("MaxSAT has no --proof, and needs the solver cdcl")
+        raise optimise(cnf, file, budget)
     if proof and (solver != "cdcl" or cnf.format == "inccnf"):
         raise UsageError("--proof needs the solver cdcl and a file that is not iCNF")
     if proof and not proof.resolve().parent.is_dir():
@@ -83,28 +83,9 @@ def solve(
     result = _search(chosen, (), deadline)
     if proof and result.proof:
         result.proof.write(proof, proof_format)
-    status = _print_status(result.satisfiable)
+    status = print_status(result.satisfiable)
     if result.model is not None:
-        values = {abs(int(literal)): literal for literal in result.model}
-        is_whole = cnf.variables - len(values) <= _MOST_UNUSED
-        if not is_whole:
-            print(f"c over {_MOST_UNUSED:,} variables are in no clause, so those are left out")
-        atoms = range(1, cnf.variables + 1) if is_whole else sorted(values)
-        _print_values(values.get(atom, -atom) for atom in atoms)
-    raise status
-
-
-def core(file: CnfFile) -> None:
-    """Find a minimal unsatisfiable set of groups (GCNF) or of clauses, numbered from 1."""
-    cnf = read_clauses(file)
-    engine = TMS()
-    clauses = enumerate(cnf.clauses, 1)
-    groups = cnf.groups if cnf.format == "gcnf" else {i: [clause] for i, clause in clauses}
-    engine.switch(add=groups)
-    found = minimal_core(engine, background=[0] if 0 in cnf.groups else [])
-    status = _print_status(found is None)
-    if found:
-        _print_values(number for number in sorted(groups) if number in found.groups)
+        print_values(chain(whole_model(result.model, cnf.variables), [0]))
     raise status
 
 

@@ -74,11 +74,19 @@ def read_cnf(source: files.Source, *, strict: bool = False) -> Cnf:
     What looks wrong warns, or raises if `strict`: a header that does not match the body, a part
     that is not read or never asked about, or a name that cannot be used.
     """
-    file = files.label(source)
+    return parse_cnf(read_dimacs(source), files.label(source), strict)
+
+
+def read_dimacs(source: files.Source) -> bytes:
+    """The file unpacked, in UTF-8 if it had a wider encoding."""
     data = files.read_bytes(source, _LARGEST_FILE)
     if files.wide_encoding(data):
-        data = files.decode(data, file).encode()
-    return _Parser(data.removeprefix(codecs.BOM_UTF8), file, strict).parse()
+        data = files.decode(data, files.label(source)).encode()
+    return data.removeprefix(codecs.BOM_UTF8)
+
+
+def parse_cnf(data: bytes, file: str, strict: bool = False) -> Cnf:
+    return _Parser(data, file, strict).parse()
 
 
 class _Parser:
@@ -232,8 +240,11 @@ def _is_count(word: str) -> bool:
 
 def read_clauses(source: files.Source) -> Cnf:
     """`read_cnf`, for a caller that has no use for iCNF's queries."""
-    cnf = read_cnf(source)
+    return without_queries(read_cnf(source), files.label(source))
+
+
+def without_queries(cnf: Cnf, file: str) -> Cnf:
     if cnf.queries:
         cause = "the queries of this iCNF file are passed over, and all its clauses taken together"
-        files.warn(cause, files.label(source))
+        files.warn(cause, file)
     return cnf

@@ -1,0 +1,45 @@
+"""The files and the output of the SAT competitions and the MaxSAT Evaluations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import typer
+
+from tms import Cnf, Literal, files
+from tms.cnf import parse_cnf, read_dimacs
+from tms.wcnf import Wcnf, is_wcnf, parse_wcnf
+
+VERDICTS = {True: ("SATISFIABLE", 10), False: ("UNSATISFIABLE", 20), None: ("UNKNOWN", 0)}
+_MOST_UNUSED = 10_000_000  # a header of a few bytes can declare gigabytes of output
+
+
+def read_problem(source: str, maxsat: bool = False) -> Cnf | Wcnf:
+    """With `maxsat`, a file without a header is WCNF whatever its name."""
+    data, file = read_dimacs(source), files.label(source)
+    if is_wcnf(data, ".wcnf" if maxsat else files.suffix(source)):
+        return parse_wcnf(data, file)
+    return parse_cnf(data, file)
+
+
+def print_status(satisfiable: bool | None) -> typer.Exit:
+    verdict, code = VERDICTS[satisfiable]
+    print("s", verdict, flush=True)
+    return typer.Exit(code)
+
+
+def print_values(numbers: Iterable[object]) -> None:
+    words = map(str, numbers)
+    while line := " ".join(islice(words, 20)):
+        print("v", line)
+
+
+def whole_model(model: Iterable[Literal], variables: int) -> Iterator[Literal]:
+    """In order, with false for the variables that are in no clause."""
+    values = {abs(int(literal)): literal for literal in model}
+    is_whole = variables - len(values) <= _MOST_UNUSED
+    if not is_whole:
+        print(f"c over {_MOST_UNUSED:,} variables are in no clause, so those are left out")
+    atoms = range(1, variables + 1) if is_whole else sorted(values)
+    return (values.get(atom, -atom) for atom in atoms)

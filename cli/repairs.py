@@ -1,0 +1,148 @@
+"""`tms core`, `tms cores`, `tms corrections` and `tms backbone`, and MaxSAT for `tms solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from tms import TMS, Cnf, Literal, files, solvers
+from tms.cnf import read_clauses, without_queries
+from tms.solvers import CDCL, Core, Correction, InterruptedSearchError
+from tms.solvers.sat.budget import Budget
+from tms.wcnf import Wcnf
+
+from .competition import print_status, print_values, read_problem, whole_model
+from .options import CnfFile, Timeout
+
+Most = Annotated[int | None, typer.Option("-k", min=1, help="Print at most this many.")]
+_OPTIMUM_FOUND = 30
+
+
+class _Groups(NamedTuple):
+    """GCNF's groups, or else each soft clause, numbered from 1. Group 0 is the background."""
+
+    engine: TMS
+    weights: dict[int, int]
+
+
+def _grouped(problem: Cnf | Wcnf, file: str) -> _Groups:
+    weights = {}
+    if isinstance(problem, Wcnf):
+        weights = {i: weight for i, (weight, _) in enumerate(problem.soft, 1) if weight}
+        groups = {0: problem.hard} | {i: [problem.soft[i - 1][1]] for i in weights}
+    elif problem.format == "gcnf":
+        groups = {0: []} | problem.groups
+    else:
+        clauses = without_queries(problem, files.label(file)).clauses
+        groups = {0: []} | {i: [clause] for i, clause in enumerate(clauses, 1)}
+    engine = TMS()
+    engine.switch(add=groups)
+    return _Groups(engine, weights)
+
+
+def _numbers(found: Core | Correction) -> list[Any]:
+    return [*sorted(list[Any](found.groups)), 0]
+
+
+def core(file: CnfFile, timeout: Timeout = None) -> None:
+    """Find a minimal unsatisfiable set of groups (GCNF) or of clauses, numbered from 1."""
+    budget = Budget(timeout)
+    engine = _grouped(read_problem(file), file).engine
+    try:
+        found = solvers.minimal_core(engine, background=[0], timeout=budget.left())
+    except InterruptedSearchError:
+        raise print_status(None) from None
+    status = print_status(found is None)
+    if found:
+        print_values(_numbers(found))
+    raise status
+
+
+def cores(file: CnfFile, k: Most = None, timeout: Timeout = None) -> None:
+    """List the minimal unsatisfiable sets of groups (GCNF) or of clauses, one on each line."""
+    budget = Budget(timeout)
+    engine = _grouped(read_problem(file), file).engine
+
+    def found() -> Iterator[Core]:
+        yield from solvers.minimal_cores(engine, background=[0], timeout=budget.left())
+
+    raise _list(islice(found(), k), if_none=True)
+
+
+def corrections(file: CnfFile, k: Most = None, timeout: Timeout = None) -> None:
+    """List the minimal sets of groups (GCNF) or of clauses to do without, cheapest first."""
+    budget = Budget(timeout)
+    raise _list(islice(_corrections(_grouped(read_problem(file), file), budget), k), if_none=False)
+
+
+def _corrections(groups: _Groups, budget: Budget) -> Iterator[Correction]:
+    engine, weights = groups
+    yield from solvers.corrections(engine, background=[0], weights=weights, timeout=budget.left())
+
+
+def _list(found: Iterator[Core | Correction], if_none: bool) -> typer.Exit:
+    status = None
+    try:
+        for each in found:
+            status = status or print_status(isinstance(each, Correction) and not each.groups)
+            print("v", *_numbers(each), flush=True)
+    except InterruptedSearchError:
+        print("c time ran out: there may be more")
+        return status or print_status(None)
+    return status or print_status(if_none)
+
+
+def backbone(file: CnfFile, timeout: Timeout = None) -> None:
+    """Find the literals that hold in every model."""
+    budget = Budget(timeout)
+    solver = CDCL(read_clauses(file).engine())
+    try:
+        found = solver.backbone(timeout=budget.left())
+    except InterruptedSearchError:
+        raise print_status(None) from None
+    status = print_status(found is not None)
+    if found is not None:
+        print_values([*sorted(map(int, found), key=abs), 0])
+    raise status
+
+
+def optimise(problem: Cnf | Wcnf, file: str, budget: Budget) -> typer.Exit:
+    """Any model of the hard clauses comes first, so that there is an answer if time runs out."""
+    groups = engine, weights = _grouped(problem, file)
+    soft = {name: engine.clauses(name) for name in engine.groups if name}
+    solver = CDCL(engine)
+
+    def cost_of(model: frozenset[Literal]) -> int:
+        """A variable that the model leaves out is false."""
+        return sum(
+            weights.get(name, 1)  # type: ignore[call-overload]
+            for name, clauses in soft.items()
+            if not all(any(_holds(int(each), model) for each in clause) for clause in clauses)
+        )
+
+    model, is_optimal = None, False
+    try:
+        engine.switch(disable=list(soft))
+        if (model := budget.solve(solver).model) is None:
+            return print_status(False)
+        print("o", first := cost_of(model), flush=True)
+        engine.switch(enable=list(soft))
+        engine.switch(disable=next(_corrections(groups, budget)).groups)
+        model, is_optimal = budget.solve(solver).model or frozenset(), True
+        if (least := cost_of(model)) < first:
+            print("o", least)
+    except InterruptedSearchError:
+        if model is None:
+            return print_status(None)
+    if is_optimal:
+        print("s OPTIMUM FOUND")
+    status = typer.Exit(_OPTIMUM_FOUND) if is_optimal else print_status(True)
+    print_values(whole_model(model, problem.variables))
+    return status
+
+
+def _holds(literal: int, model: frozenset[Literal]) -> bool:
+    return literal in model if literal > 0 else -literal not in model
