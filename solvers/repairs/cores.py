@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from functools import cached_property
+from itertools import filterfalse
 from typing import cast
 
 from tms import TMS, Literal
@@ -16,6 +17,7 @@ from ..sat.workbench import Workbench
 from .mirror import Reflection
 
 _MOST_KEPT = 1000  # cores that a mirror remembers
+_FEW = 8  # members, for which rotation does not repay its setting up
 
 
 def minimal_core(
@@ -32,7 +34,7 @@ def minimal_core(
     """
     budget = Budget(timeout)
     extra = [cast(Literal, normalise(literal)) for literal in literals_in(assume, "assume")]
-    reflection = Reflection(engine, background, extra)
+    reflection = Reflection(engine, background, extra, narrow=True)
     return next(reflection.results(_cores(reflection, budget), budget), None)
 
 
@@ -65,7 +67,7 @@ def _cores(reflection: Reflection, budget: Budget) -> Iterator[Core]:
         if (clash := bench.clash(budget)) is None:
             unexplored.rule_out_subsets(seed)
             continue
-        core = frozenset(_shrunk(bench, clash, budget))
+        core = frozenset(_shrunk(reflection, clash, budget))
         if reflection.groups.keys() >= core:  # the number of an atom may pass to another
             kept[:] = [*kept[1 - _MOST_KEPT :], core]
         yield reflection.core(core)
@@ -109,17 +111,32 @@ class _Map:
         return [self._selectors[atom - 1] for atom in sorted(map(int, bench.engine.assumptions))]
 
 
-def _shrunk(bench: Workbench, clash: list[int], budget: Budget) -> list[int]:
-    """Try to do without each member in turn. A refutation that uses fewer drops the rest too."""
+def _shrunk(reflection: Reflection, clash: list[int], budget: Budget) -> list[int]:
+    """Try to do without each member in turn. A refutation that uses fewer drops the rest too.
+
+    What is settled becomes a clause for the time being, so that lemmas need not name it.
+    """
+    bench, needed = reflection.bench, list[int]()
     bench.hold(clash)
-    needed, untried = [], sorted(clash, key=lambda selector: selector & 1)  # assumptions go first
+    layer = bench.new_layer()
+    untried = dict.fromkeys(sorted(clash, key=lambda selector: selector & 1))  # assumptions last
     while untried:
-        bench.engine.retract(selector := untried.pop())
+        selector, _ = untried.popitem()
+        bench.engine.retract(selector)
         if (smaller := bench.clash(budget)) is None:
-            bench.engine.assume(selector)
-            needed.append(selector)
+            settled = []
+            if len(untried) > _FEW:
+                reflection.rotation.count_only([selector, *needed, *untried])
+                settled = list(
+                    filter(untried.__contains__, reflection.rotation.stand_ins(selector))
+                )
+            needed += [selector, *settled]
+            facts = [selector, *settled]
         else:
-            used = set(smaller)
-            bench.engine.switch(retract=[each for each in untried if each not in used])
-            untried = [each for each in untried if each in used]
+            settled = list(filterfalse(set(smaller).__contains__, untried))
+            facts = [-each for each in [selector, *settled] if each in reflection.groups]
+        for each in settled:
+            del untried[each]
+        bench.add([[fact] for fact in facts], layer, retract=settled)
+    bench.drop(layer)
     return needed

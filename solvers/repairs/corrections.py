@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from fractions import Fraction
 from numbers import Integral
@@ -16,6 +17,8 @@ from ..arguments import as_number
 from ..sat.budget import Budget
 from ..sat.optimum import Optimum
 from .mirror import Reflection
+
+_FEW = 2  # results, for which rotation does not repay its setting up
 
 
 @attrs.frozen
@@ -66,7 +69,33 @@ def _cheapest(
     whole = {weight: int(fraction * scale) for weight, fraction in exact.items()}
     bench, failures = reflection.bench, [-selector for selector in weights]
     optimum = Optimum(bench, {selector: whole[weight] for selector, weight in weights.items()})
+    found: dict[int, list[frozenset[int]]] = defaultdict(list)  # by member
+    searches = 0
     while optimum.solve(budget):
-        failed = [-literal for literal in bench.holding(failures)]
-        yield Correction(*reflection.named(failed), sum(map(weights.__getitem__, failed)))
-        bench.add([failed])
+        searches += 1
+        first = frozenset([-literal for literal in bench.holding(failures)])
+        batch = []
+        for failed in _with_neighbours(reflection, first, weights) if searches > _FEW else [first]:
+            if failed is first or not any(map(failed.issuperset, found[min(failed - first)])):
+                budget.left()
+                yield Correction(*reflection.named(failed), sum(map(weights.__getitem__, failed)))
+                batch.append(sorted(failed))
+                for member in failed:
+                    found[member].append(failed)
+        bench.add(batch)
+
+
+def _with_neighbours(
+    reflection: Reflection, failed: frozenset[int], weights: dict[int, float]
+) -> Iterator[frozenset[int]]:
+    """Also the sets of the same cost that rotation finds. They may hold a smaller correction."""
+    yield failed
+    rotation = reflection.rotation
+    rotation.count(failed, False)
+    for member in sorted(failed):
+        rotation.count([member], True)
+        for other in rotation.stand_ins(member):
+            if weights[other] == weights[member]:
+                yield failed - {member} | {other}
+        rotation.count([member], False)
+    rotation.count(failed, True)

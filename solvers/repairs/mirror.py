@@ -8,6 +8,8 @@ own selector. The mirror is kept from one query to the next, and copies only wha
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator
+from functools import cached_property
+from itertools import count
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary, ref
 
@@ -17,7 +19,9 @@ from tms.kernel.arguments import collection
 from ..sat.budget import Budget
 from ..sat.copying import Copier
 from ..sat.results import Core, InterruptedSearchError
+from ..sat.solver import CDCL
 from ..sat.workbench import Workbench
+from .rotation import Rotation
 
 _T = TypeVar("_T")
 _SLACK = 50_000  # words out of force that are never worth a new mirror
@@ -30,33 +34,28 @@ class Mirror:
         self.selectors: dict[int, int] = {}  # by serial
         self.copied: set[int] = set()  # the serials of groups that are here without a selector
         self.background: set[int] = set()  # those of them that are enabled
-        self.words = 0
         self.cores: list[frozenset[int]] = []  # minimal ones, under this background
 
-    def take_groups(self, copier: Copier, groups: dict[Hashable, tuple[int, int]]) -> list[int]:
+    def take_groups(self, copier: Copier, serials: dict[Hashable, int]) -> list[int]:
         """Returns their selectors."""
-        guards = {}
-        for name, (serial, words) in groups.items():
-            if serial not in self.selectors:
-                guards[name] = self.selectors[serial] = next(self.bench.fresh)
-                self.words += words
-        if guards:
+        new = [name for name, serial in serials.items() if serial not in self.selectors]
+        if guards := dict(zip(new, self.bench.fresh, strict=False)):
+            self.selectors.update(zip(map(serials.__getitem__, new), guards.values(), strict=True))
             self.bench.add(copier.clauses(guards), self.base)
-        return [self.selectors[serial] for serial, _ in groups.values()]
+        return list(map(self.selectors.__getitem__, serials.values()))
 
-    def take_background(self, copier: Copier, groups: dict[Hashable, tuple[int, int]]) -> None:
-        serials = {serial for serial, _ in groups.values()}
-        if serials == self.background:
+    def take_background(self, copier: Copier, serials: dict[Hashable, int]) -> None:
+        wanted = set(serials.values())
+        if wanted == self.background:
             return
-        new = {name: each for name, each in groups.items() if each[0] not in self.copied}
+        new = {name: serial for name, serial in serials.items() if serial not in self.copied}
         self.bench.add_apart(
-            {str(serial): copier.clauses({name: 0}) for name, (serial, _) in new.items()},
-            enable=map(str, sorted(serials - self.background)),
-            disable=map(str, sorted(self.background - serials)),
+            {str(serial): copier.clauses({name: 0}) for name, serial in new.items()},
+            enable=map(str, sorted(wanted - self.background)),
+            disable=map(str, sorted(self.background - wanted)),
         )
-        self.words += sum(words for _, words in new.values())
-        self.copied |= serials
-        self.background = serials
+        self.copied |= wanted
+        self.background = wanted
         self.cores.clear()
 
 
@@ -67,30 +66,48 @@ class Reflection:
     """What was in force at one moment. It has the mirror to itself until its results end."""
 
     def __init__(
-        self, engine: TMS, background: Collection[Hashable], extra: Iterable[Literal] = ()
+        self,
+        engine: TMS,
+        background: Collection[Hashable],
+        extra: Iterable[Literal] = (),
+        narrow: bool = False,
     ) -> None:
+        """If `narrow` and the labels clash, only the groups behind that clash are copied."""
         if not isinstance(engine, TMS):
             raise UsageError(f"expected a tms.TMS, not {type(engine).__name__}")
         fixed = list(filter(engine.is_enabled, collection(background, "background")))
+        first = CDCL(engine).solve().core if narrow and not engine.consistent else None
         copier = Copier(engine)
-        groups = copier.groups()
+        groups = copier.serials(first.groups if first else None)
+        if first:
+            groups = dict(sorted(groups.items(), key=lambda group: group[1]))
+        for name in fixed:
+            groups.pop(name, None)
         mirror = _IDLE.pop(engine, None)
-        if not mirror or mirror.words > 3 * sum(words for _, words in groups.values()) + _SLACK:
+        if not mirror or Copier(mirror.bench.engine).words() > 4 * copier.words() + _SLACK:
             mirror = Mirror()
-        mirror.take_background(copier, {name: groups.pop(name) for name in dict.fromkeys(fixed)})
+        mirror.take_background(copier, copier.serials(fixed))
         self._engine = ref(engine)
         self.mirror = mirror
         self.bench = mirror.bench
         self.groups = dict(zip(mirror.take_groups(copier, groups), groups, strict=True))
-        self.assumptions = self._numbered(copier, {*engine.assumptions, *extra})
+        assumed = {*first.assumptions} if first else {*engine.assumptions, *extra}
+        self.assumptions = self._numbered(copier, assumed)
         self.selectors = [*self.groups, *self.assumptions]
 
     def _numbered(self, copier: Copier, given: set[Literal]) -> dict[int, Literal]:
         literals = sorted(given, key=str)
         numbers: dict[Literal, int] = {}
+        unknown = count(2**40 + 1, 2)  # for atoms that the engine has not met
         for literal, number in zip(literals, copier.numbers(literals), strict=True):
-            numbers[literal] = number or -numbers.get(negate(literal), 0) or next(self.bench.fresh)
+            numbers[literal] = number or -numbers.get(negate(literal), 0) or next(unknown)
         return {number: literal for literal, number in numbers.items()}
+
+    @cached_property
+    def rotation(self) -> Rotation:
+        """All selectors count in it at first."""
+        groups = [*self.mirror.base, *map(str, self.mirror.background)]
+        return Rotation(self.bench.search, groups, self.selectors)
 
     def named(self, selectors: Collection[int]) -> tuple[frozenset[Any], frozenset[Any]]:
         """As groups and assumptions."""

@@ -19,7 +19,7 @@ cdef class Copier:
     @cython.locals(code=int)
     cpdef list numbers(self, literals, bint share=*)
     @cython.locals(index=int)
-    cpdef dict groups(self)
+    cpdef dict serials(self, names)
     @cython.locals(index=int, guard=int, packed=PackedClauses)
     cpdef PackedClauses clauses(self, dict guards)
     cdef int _pack(self, PackedClauses packed, int index, int guard) noexcept nogil

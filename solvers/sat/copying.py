@@ -52,14 +52,19 @@ class Copier:
             found.append(self._number(code) if code >= 0 else 0)
         return found
 
-    def groups(self) -> dict[Hashable, tuple[int, int]]:
-        """Those in force, each with a serial that no other group ever has, and its size."""
+    def serials(self, names: Iterable[Hashable] | None) -> dict[Hashable, int]:
+        """For these groups, or all, if in force: a number that no other group ever has."""
         found = {}
-        for name, index in self.engine.group_indices().items():
-            group = self.network.groups.at(index)
-            if group.state == ENABLED:
-                found[name] = group.serial, group.end - group.start + 1
+        indices = self.engine.group_indices()
+        for name in indices if names is None else names:
+            index = indices[name]
+            if self.network.groups.at(index).state == ENABLED:
+                found[name] = self.network.groups.at(index).serial
         return found
+
+    def words(self) -> int:
+        """The size of the engine's clauses."""
+        return self.network.arena.size()
 
     def clauses(self, guards: dict[Hashable, int]) -> PackedClauses:
         """Each group's clauses hold where its guard does, or always if that is 0."""

@@ -4,6 +4,7 @@ import random
 import weakref
 from fractions import Fraction
 from functools import cache
+from importlib import import_module
 from itertools import combinations, islice
 
 import pytest
@@ -64,7 +65,9 @@ def brute_force(engine, background):
 
 @pytest.mark.kernel
 @pytest.mark.parametrize("seed", range(12))
-def test_all_equal_brute_force_across_random_switches(seed):
+def test_all_equal_brute_force_across_random_switches(seed, monkeypatch):
+    for name in ("cores", "corrections") if seed % 2 else ():  # rotate from the start
+        monkeypatch.setattr(import_module(f"tms.solvers.repairs.{name}"), "_FEW", 0)
     rng, engine = random.Random(seed), TMS()
     solvers = CDCL(engine), ISAT(engine)
     engine._network.garbage_slack = 0  # so that atoms are numbered anew
