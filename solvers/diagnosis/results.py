@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import filterfalse, islice
+from time import monotonic
 from typing import Any, NamedTuple, overload
 
 from ..sat.budget import Budget
@@ -105,6 +106,7 @@ class Diagnoses(Sequence[Diagnosis]):
     _family: Family | None = None
     _tally: _Tally | None = None
     _head_size = 0
+    _slowest = 0.0  # seconds for a batch; Python's collector makes ever longer pauses in some
     _head_ranks: list[int] | None = None
     _unlisted: Iterator[Candidate] | None = None
     _legend = Legend((), (), 0.0)
@@ -185,13 +187,13 @@ class Diagnoses(Sequence[Diagnosis]):
         if len(self._found) == self._family.counts[-1]:
             return False
         self._budget.resume()
-        try:
-            self._budget.left()
-        except InterruptedSearchError:
+        start = monotonic()
+        if start + 1.5 * self._slowest >= self._budget.deadline:
             self._complete = False
             return False
         self._unlisted = self._unlisted or self._others(self._family, len(self._found))
         self._found += self._members(islice(self._unlisted, _BATCH))
+        self._slowest = max(self._slowest, monotonic() - start)
         self._budget.pause()
         return True
 

@@ -4,8 +4,8 @@ from tms.kernel.access cimport Access
 from tms.kernel.atoms cimport Legend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
-from tms.solvers.sat.cdcl.learning cimport Learning
-from tms.solvers.sat.cdcl.mending cimport Mender
+from ..sat.cdcl.learning cimport Learning
+from ..sat.cdcl.mending cimport Mender
 
 
 @cython.final
