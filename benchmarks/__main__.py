@@ -13,6 +13,7 @@ PARTS = [
     "scaling",
     "solving",
     "listing",
+    "repairs",
     "beliefs",
     "estimation",
     "monitoring",

@@ -6,8 +6,9 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from time import perf_counter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 DOCS = Path(__file__).parents[1] / "docs"
 _T = TypeVar("_T")
@@ -26,6 +27,26 @@ def timed(call: Callable[[], _T]) -> tuple[float, _T]:
     start = perf_counter()
     result = call()
     return perf_counter() - start, result
+
+
+class Race(NamedTuple):
+    """Medians over runs in which the two sides took turns."""
+
+    ours: float
+    theirs: float
+    ratio: float  # theirs over ours, within a run
+    spread: str  # the least and the greatest such ratio
+
+    def cells(self, unit: float) -> list[object]:
+        return [unit * self.ours, unit * self.theirs, self.ratio, self.spread]
+
+
+def race(ours: Callable[[int], float], theirs: Callable[[int], float], runs: int) -> Race:
+    """Each side is given the number of the run, as a seed, and returns its seconds."""
+    times = [(ours(run), theirs(run)) for run in range(runs)]
+    ratios = [peer / own for own, peer in times]
+    spread = f"{figure(min(ratios))} to {figure(max(ratios))}"
+    return Race(*map(median, zip(*times, strict=True)), median(ratios), spread)
 
 
 def figure(value: object) -> str:
