@@ -8,7 +8,7 @@ from tms.kernel.native cimport *
 cdef class Clauses:
     cdef readonly bint is_refuted
     cdef dict codes
-    cdef Arena arena
+    cdef LemmaArena arena
     cdef IntMap by_fingerprint
     cdef WatchTable watches
     cdef Vector[signed char] values

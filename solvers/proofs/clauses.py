@@ -20,8 +20,8 @@ if not cython.compiled:
         OFF,
         TRUE,
         UNKNOWN,
-        Arena,
         IntMap,
+        LemmaArena,
         Marks,
         Vector,
         WatchTable,
@@ -32,7 +32,7 @@ if not cython.compiled:
 class Clauses:
     is_refuted: bool  # the root has a conflict
     codes: dict[Any, int]  # by literal, which can be an integer of any size
-    arena: Arena  # a clause's `link` is the next one with the same fingerprint
+    arena: LemmaArena  # a clause's `link` is the next one with the same fingerprint
     by_fingerprint: IntMap
     watches: WatchTable
     values: Vector[int]  # by literal

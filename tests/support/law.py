@@ -13,7 +13,7 @@ def eager(resupport):
     """An engine whose thresholds are so low that small theories reach every rare path."""
     engine = TMS(resupport)
     network = engine._network
-    network.pair_limit = 2
+    network.inline_limit = 2
     network.search_limit = 2
     network.number_limit = 24
     network.number_growth = 0

@@ -117,7 +117,7 @@ class Atoms:
 
     def _rehash(self) -> int:
         bits = 4
-        while 1 << bits < 2 * self.count:
+        while 1 << bits <= self.count:
             bits += 1
         self.heads.try_pad(1 << bits)
         self.heads.truncate(1 << bits)

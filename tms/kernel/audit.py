@@ -17,10 +17,10 @@ if not cython.compiled:
         DOUBTFUL,
         ENABLED,
         FALSE,
+        INLINED,
         LISTED,
         NONE,
         OFF,
-        PAIR,
         PARKED,
         TAUTOLOGY,
         TRUE,
@@ -39,21 +39,30 @@ def audit(core: Core) -> None:
     holders: dict[int, list[Any]] = {}  # by clause, the lists that it is in
     edges = set()
     for literal in range(network.watches.size()):
+        info = network.vars.at(literal >> 1)
+        inlined = network.inlined.of(info, literal)
+        for i in range(network.inlined.count_of(info, literal)):
+            _demand(inlined[i].first != literal, "an entry begins with another literal", literal)
+            entry = "inlined", literal, sorted({literal, inlined[i].first, inlined[i].second})
+            holders.setdefault(inlined[i].clause, []).append(entry)
         watchers = network.watches.at(literal)
+        links = network.links.at(literal >> 1)
+        is_bare = not (watchers.size or links.parked or links.dependents)
+        _demand(is_bare or info.is_linked, "a variable with lists says so", literal)
         for i in range(watchers.size):
             watch = watchers.data()[i]
-            entry = ("pair", literal, watch.blocker) if i < watchers.pairs else ("listed", literal)
-            holders.setdefault(watch.clause, []).append(entry)
+            holders.setdefault(watch.clause, []).append(("listed", literal))
             clause = network.arena.clause(watch.clause)
             literals = [clause.lits[j] for j in range(min(clause.size, 64))]
             _demand(clause.size > 64 or watch.blocker in literals, "a blocker is in its clause", i)
     for var in range(network.vars.size()):
-        ref = network.vars.at(var).parked
-        while ref:
+        index = network.links.at(var).parked
+        while index:
+            ref = network.berths.at(index).clause
             holders.setdefault(ref, []).append(("parked", var))
             _demand(len(holders[ref]) <= 3, "parked lists end", ref)
-            ref = network.arena.clause(ref).link
-        index = network.vars.at(var).dependents
+            index = network.berths.at(index).next
+        index = network.links.at(var).dependents
         while index:
             edge = network.edges.at(index)
             edges.add((var, edge.dependent, edge.clause))
@@ -79,8 +88,7 @@ def _audit_clauses(network: Network, holders: dict[int, list[Any]], edges: set[A
         while ref < group.end:
             clause = network.arena.clause(ref)
             literals = [clause.lits[i] for i in range(clause.size)]
-            first = group.given_start + clause.source + 1
-            given = {network.given[i] for i in range(first, first + network.given[first - 1])}
+            given = {network.given(ref, i) for i in range(network.given_size(ref))}
             _demand(sorted(given) == sorted(literals), "a clause is what was given", ref)
             _demand(clause.group == index, "a clause knows its group", ref)
             in_force = group.state == ENABLED and not clause.flags & TAUTOLOGY
@@ -114,10 +122,14 @@ def _audit_watches(network: Network, ref: int, holders: list[Any], edges: set[An
     clause = network.arena.clause(ref)
     values = [network.values[clause.lits[i]] for i in range(clause.size)]
     expected: list[Any] = []
+    if clause.flags & INLINED:
+        literals = sorted([clause.lits[i] for i in range(clause.size)])
+        expected = [("inlined", each, literals) for each in literals]
+    elif not clause.flags & OFF:
+        for i in range(clause.size):
+            _demand(network.vars.at(clause.lits[i] >> 1).is_linked, "watchable atoms say so", ref)
     for slot in range(min(clause.size, 2)):
         literal = clause.lits[slot]
-        if clause.flags & PAIR:
-            expected.append(("pair", literal, clause.lits[1 - slot]))
         if clause.flags & (LISTED << slot):
             expected.append(("listed", literal))
             _demand(values[slot] != FALSE, "a listed watch is not false", ref)
@@ -133,8 +145,8 @@ def _audit_watches(network: Network, ref: int, holders: list[Any], edges: set[An
     if violated:
         for i in range(clause.size):
             _demand((clause.lits[i] >> 1, -1, ref) in edges, "a violation has its edges", ref)
-    elif clause.flags & PAIR:
-        _demand(FALSE not in values or TRUE in values, "a pair is not unit", ref)
+    elif clause.flags & INLINED:
+        _demand(TRUE in values or values.count(UNKNOWN) > 1, "an inlined clause is not unit", ref)
     elif not clause.flags & OFF:
         _demand(parked or clause.flags & BOTH_LISTED == BOTH_LISTED, "a clause is watched", ref)
     return 0
@@ -149,7 +161,8 @@ def _audit_labels(network: Network, edges: set[Any]) -> int:
         _demand(info.standing != DOUBTFUL, "no label is doubtful", var)
         _demand((value == UNKNOWN) == (info.reason == NONE), "labels have reasons", var)
         if value == UNKNOWN:
-            _demand(info.dependents == 0 and info.parked == 0, "nothing rests on no label", var)
+            links = network.links.at(var)
+            _demand(links.dependents == 0 and links.parked == 0, "nothing rests on no label", var)
             continue
         labels += 1
         literal = 2 * var + (value == FALSE)
@@ -160,13 +173,16 @@ def _audit_labels(network: Network, edges: set[Any]) -> int:
         clause = network.arena.clause(info.reason)
         _demand(not clause.flags & OFF, "a support is in force", var)
         watched = clause.lits[0] == literal or (clause.size > 1 and clause.lits[1] == literal)
+        is_inlined = clause.flags & INLINED != 0
+        watched |= is_inlined and clause.lits[clause.size - 1] == literal
         _demand(watched, "a support watches its label", var)
         for i in range(clause.size):
             other = clause.lits[i] >> 1
             if other != var:
                 _demand(network.values[clause.lits[i]] == FALSE, "antecedents hold", var)
                 _demand(network.vars.at(other).number < info.number, "numbers rise", var)
-                _demand((other, var, info.reason) in edges, "a support has its edges", var)
+                has_edge = is_inlined or (other, var, info.reason) in edges
+                _demand(has_edge, "a support has its edges", var)
     return _demand(labels == network.assigned - network.unassigned, "labels are counted", labels)
 
 

@@ -9,7 +9,7 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.atoms import Atoms
-    from tms.kernel.native import LISTED, NONE, PAIR, PARKED, TRUE, VACANT, VIOLATED, guarded
+    from tms.kernel.native import INLINED, LISTED, NONE, PARKED, TRUE, VACANT, VIOLATED, guarded
     from tms.kernel.store import Store
 
 
@@ -17,16 +17,17 @@ def relink(store: Store) -> None:
     """Make the support edges afresh."""
     store.edges.reset()
     for var in range(store.vars.size()):
-        store.vars.at(var).dependents = 0
+        if store.vars.at(var).is_linked:
+            store.links.at(var).dependents = 0
     for var in range(store.vars.size()):
         ref = store.vars.at(var).reason
-        if ref > NONE:
+        if ref > NONE and store.vars.at(var).is_linked:
             clause = store.arena.clause(ref)
             store.visits_unassign += 1
-            for i in range(clause.size):
+            for i in range(0 if clause.flags & INLINED else clause.size):
                 if clause.lits[i] >> 1 != var:
-                    info = store.vars.at(clause.lits[i] >> 1)
-                    info.dependents = store.edges.link(info.dependents, var, ref)
+                    links = store.links.at(clause.lits[i] >> 1)
+                    links.dependents = store.edges.link(links.dependents, var, ref)
     store.stack.clear()
     store.violations.list_into(store.stack)
     for i in range(store.stack.size()):
@@ -44,15 +45,21 @@ def collect(store: Store, atoms: Atoms) -> int:
             store.watches.at(2 * var).release()
             store.watches.at(2 * var + 1).release()
             store.vars.at(var).number = 0
+            store.vars.at(var).is_linked = False
             store.stack.try_push(var)
     return atoms.release(store.stack.data(), store.stack.size())
 
 
 def _compact(store: Store) -> int:
-    for literal in range(store.watches.size()):
-        store.watches.at(literal).size = 0
-        store.watches.at(literal).pairs = 0
-        store.vars.at(literal >> 1).parked = 0
+    for var in range(store.vars.size()):
+        info = store.vars.at(var)
+        info.room = info.start = 0
+        info.count[0] = info.count[1] = 0
+        if info.is_linked:
+            store.watches.at(2 * var).size = store.watches.at(2 * var + 1).size = 0
+            store.links.at(var).parked = 0
+    store.inlined.clear()
+    store.berths.reset()
     store.stack.clear()
     store.violations.list_into(store.stack)
     for i in range(store.stack.size()):
@@ -62,7 +69,6 @@ def _compact(store: Store) -> int:
         if store.groups.at(index).state != VACANT:
             store.lifting.push(store.groups.at(index).start, index)
     end = 1
-    given_end = 0
     while store.lifting.size():
         group = store.groups.at(store.lifting.pop())
         shift = group.start - end
@@ -73,16 +79,9 @@ def _compact(store: Store) -> int:
         while end < group.end:
             _reattach(store, end + shift, end)
             end = store.arena.after(end)
-        source = group.given_start
-        group.given_start = given_end
-        for i in range(source, group.given_end):
-            store.given[given_end] = store.given[i]
-            given_end += 1
-        group.given_end = given_end
     store.arena.truncate(end)
     store.arena.trim()
-    store.given.truncate(given_end)
-    store.given.trim()
+    store.inlined.trim()
     store.dead_words = 0
     store.collections += 1
     relink(store)
@@ -94,18 +93,17 @@ def _reattach(store: Store, old: int, ref: int) -> None:
     """Restore everything that points to a clause which has moved down from `old`."""
     clause = store.arena.clause(ref)
     unparked = clause.flags & PARKED
-    for slot in range(min(clause.size, 2)):
+    if clause.flags & INLINED:
+        store.inline_clause(ref)
+    for slot in range(min(clause.size, 3 if clause.flags & INLINED else 2)):
         literal = clause.lits[slot]
-        info = store.vars.at(literal >> 1)
-        if info.reason == old:
-            info.reason = ref
-        if clause.flags & PAIR:
-            store.watches.at(literal).add_pair(clause.lits[1 - slot], ref)
-        elif clause.flags & (LISTED << slot):
+        if store.vars.at(literal >> 1).reason == old:
+            store.vars.at(literal >> 1).reason = ref
+        if slot < 2 and clause.flags & (LISTED << slot):
             store.watches.at(literal).add(clause.lits[1 - slot], ref)
         if unparked and store.values[literal] == TRUE:
             unparked = 0
-            clause.link = info.parked
-            info.parked = ref
+            links = store.links.at(literal >> 1)
+            links.parked = store.berths.link(links.parked, 0, ref)
     if clause.flags & VIOLATED:
         store.violations.add(ref)

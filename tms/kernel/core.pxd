@@ -23,7 +23,8 @@ cdef class Core:
     cdef public int64_t _switches
     cdef Vector[int] _removals, _disables, _enables, _assumes, _retracts
     cdef Vector[int] _bounds
-    cdef Vector[int] _starts_on
+    cdef Vector[int] _starts_on, _incoming
+    cdef int _staged_words
 
     @cython.final
     cdef int _require(self, int most) except -1
@@ -50,6 +51,8 @@ cdef class Core:
     cdef int _stage_clauses(self, name, clauses) except -1
     @cython.final
     cdef int _stage_packed(self, PackedClauses packed) except -1
+    @cython.final
+    cdef inline int _stage_incoming(self) except -1
     @cython.final
     cdef int _apply(self) noexcept nogil
     @cython.final

@@ -34,6 +34,8 @@ if not cython.compiled:
         BROKEN,
         IDLE,
         LONGEST_CLAUSE,
+        MOST_GROUPS,
+        MOST_STAGED,
         MOST_WORDS,
         STAGING,
         TRUE,
@@ -65,8 +67,10 @@ class Core:
     _enables: Vector[int]
     _assumes: Vector[int]
     _retracts: Vector[int]
-    _bounds: Vector[int]  # of the new groups in `given`; once applied, their indices
+    _bounds: Vector[int]  # of the new groups in the arena; once applied, their indices
     _starts_on: Vector[int]  # by new group
+    _incoming: Vector[int]  # the clause in hand
+    _staged_words: int  # a size and the literals for each clause
 
     def __cinit__(self) -> None:
         self._network = Network(True)
@@ -182,12 +186,12 @@ class Core:
         return guarded(complete(self._network))
 
     def _tidy(self) -> int:
-        """Collect garbage if there is enough of it. An atom weighs as much as eight words."""
+        """Collect garbage if there is enough of it. An atom weighs as much as four words."""
         network = self._network
         orphans = max(0, self._atoms.count - network.mentioned - network.assumption_count)
-        garbage = network.dead_words // 8 + orphans - network.garbage_slack // 8
+        garbage = network.dead_words // 4 + orphans - network.garbage_slack // 8
         if garbage > 0:
-            words = network.arena.size() // 8 + network.given.size() // 8
+            words = network.arena.size() // 4
             if garbage > (words + network.vars.size() + network.groups.size()) // 3:
                 self._complete()
                 collect(network, self._atoms)
@@ -198,7 +202,7 @@ class Core:
     ) -> Change:
         self._claim(STAGING)
         network = self._network
-        given = network.given.size()
+        stored = network.arena.size()
         added: Any = None
         try:
             self._removals.clear()
@@ -224,7 +228,7 @@ class Core:
             if self._readers:
                 self._require(IDLE)
         except BaseException:
-            network.given.truncate(given)
+            network.arena.truncate(stored)
             self._activity = IDLE
             raise
         try:
@@ -259,8 +263,9 @@ class Core:
         for index in removed:
             self._removals.try_push(index)
         positions: dict[Hashable, int] = {}
+        self._staged_words = 0
         self._bounds.clear()
-        self._bounds.try_push(self._network.given.size())
+        self._bounds.try_push(self._network.arena.size())
         if add is not None and not isinstance(add, (dict, Mapping)):
             raise UsageError("add maps names to clauses: write add={name: clauses}")
         for name, clauses in () if add is None else add.items():
@@ -270,8 +275,10 @@ class Core:
                 )
             positions[name] = len(positions)
             self._stage_clauses(name, clauses)
-            self._bounds.try_push(self._network.given.size())
+            self._bounds.try_push(self._network.arena.size())
             self._starts_on.try_push(True)
+        if len(self._indices) + len(positions) >= MOST_GROUPS:
+            raise LimitError("an engine holds fewer than 2**28 groups")
         for name in collection(disable, "disable"):
             if isinstance(name, Hashable) and name in positions:
                 self._starts_on[positions[name]] = False
@@ -295,7 +302,6 @@ class Core:
             raise UnknownGroupError(f"there is no group {name!r}") from None
 
     def _stage_clauses(self, name: Hashable, clauses: Any) -> int:
-        network = self._network
         if isinstance(clauses, PackedClauses):
             packed = clauses
             return self._stage_packed(packed)
@@ -312,33 +318,37 @@ class Core:
                         f"is not; a unit clause is written [{clause!r}]"
                     )
                 clause = literals_in(clause, "a clause")
-            header = network.given.size()
-            network.given.try_push(0)
+            self._incoming.clear()
             for literal in clause:
                 try:
                     code = self._atoms.code(literal, True)
                 except LiteralError as error:
                     raise LiteralError(f"group {name!r}: {error}") from None
-                network.given.try_push(code)
-                if network.given.size() - header - 1 > LONGEST_CLAUSE:
+                self._incoming.try_push(code)
+                if self._incoming.size() > LONGEST_CLAUSE:
                     raise LimitError(f"group {name!r}: a clause has over 16,777,215 literals")
-            network.given[header] = network.given.size() - header - 1
-            if network.given.size() > MOST_WORDS:
-                raise LimitError(f"group {name!r}: an engine holds at most 2**28 literals")
+            self._stage_incoming()
         return 0
 
     def _stage_packed(self, packed: PackedClauses) -> int:
-        network = self._network
-        position = network.given.size()
-        if packed.words.size() > MOST_WORDS - position:
-            raise LimitError("an engine holds at most 2**28 literals")
-        network.given.try_extend(packed.words.data(), packed.words.size())
-        while position < network.given.size():
-            stop = position + 1 + network.given[position]
+        position = 0
+        while position < packed.words.size():
+            stop = position + 1 + packed.words[position]
+            self._incoming.clear()
             for i in range(position + 1, stop):
-                network.given[i] = self._atoms.numbered(network.given[i], True)
+                code = self._atoms.numbered(packed.words[i], True)
+                self._incoming.try_push(code)
+            self._stage_incoming()
             position = stop
         return 0
+
+    def _stage_incoming(self) -> int:
+        self._staged_words += 1 + self._incoming.size()
+        words = self._network.arena.size() + 4 + 2 * self._incoming.size()
+        if self._staged_words > MOST_STAGED or words > MOST_WORDS:
+            raise LimitError("an engine holds 2**30 words, and a switch adds up to 2**28 literals")
+        atoms = self._atoms.legend.numbers.size()
+        return guarded(self._network.stage(self._incoming.data(), self._incoming.size(), atoms))
 
     def _apply(self) -> int:
         self._network.begin()
@@ -351,6 +361,7 @@ class Core:
             self._network.retract(self._retracts[i])
         for i in range(self._starts_on.size()):
             self._bounds[i] = self._network.store_group(self._bounds[i], self._bounds[i + 1])
+        for i in range(self._starts_on.size()):
             if self._starts_on[i]:
                 self._network.enable(self._bounds[i])
         for i in range(self._enables.size()):

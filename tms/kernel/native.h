@@ -73,6 +73,11 @@ template <class T> class Vector {
   // Lengthens to at least `size`; the new items are all zero bytes.
   void pad(int64_t size) {
     if (size <= count) return;
+    if (!items && size <= INT_MAX) {  // pages that are never written then cost no memory
+      if (!(items = static_cast<T *>(std::calloc(size, sizeof(T))))) throw std::bad_alloc();
+      count = room = int(size);
+      return;
+    }
     if (size > room) enlarge(size);
     std::memset(static_cast<void *>(items + count), 0, (size - count) * sizeof(T));
     count = int(size);
@@ -88,12 +93,13 @@ template <class T> class Vector {
 enum { FALSE_ = -1, UNKNOWN = 0, TRUE_ = 1 };  // a literal's value
 enum { NONE = 0, ASSUMED = -1 };               // besides clause references, which are positive
 enum { DOUBTFUL = -1 };                        // Var::standing
+enum { AWAITED = -2 };                         // Var::reason, while clauses wait for a doubt to end
 enum { VACANT = 0, DISABLED = 1, ENABLED = 2 };  // Group::state
 enum { SAFE = 0, RESTS_ON_DOUBT = 1, UNDECIDED = 2 };  // what tracing a label finds
 enum {  // Clause::flags; network.py says what each promises
   LISTED = 1,  // shifted left by the slot, so 1 and 2
   BOTH_LISTED = 3,
-  PAIR = 4,
+  INLINED = 4,
   PARKED = 8,
   VIOLATED = 16,
   OFF = 32,
@@ -104,35 +110,91 @@ enum { NAMED = -1, HIDDEN = -2 };                // in place of an atom's number
 enum { IDLE = 0, STAGING = 1, SEARCHING = 2, BROKEN = 3 };  // what an engine is doing
 enum { UNSOLVED, EXHAUSTED, SATISFIED, REFUTED }; // how a search stands
 enum { SLICE = 1000000 };  // work between two looks at the clock: a few milliseconds
-enum { HEADER = 5, LONGEST_CLAUSE = (1 << 24) - 1, MOST_ATOMS = 1 << 27, MOST_WORDS = 1 << 28 };
+enum { LONGEST_CLAUSE = (1 << 24) - 1, MOST_ATOMS = 1 << 27, MOST_GROUPS = 1 << 28 };
+enum { MOST_WORDS = 1 << 30, MOST_STAGED = 1 << 28 };
+enum { HEADER = 2, LEMMA_HEADER = 5, COPIED = 15, MOST_INLINED = 120 };
 
 struct Clause {
   unsigned size : 24, flags : 8;
-  int scan;    // where the search for a new watch resumes
-  int link;    // the next clause parked on the same label
-  int group;
-  int source;  // where the clause stands as given, counted from its group's first
-  int lits[1];  // `size` of them; the first two are the watched slots
+  unsigned group : 28, order : 4;  // store.py says how `order` gives back the clause as it came
+  int lits[1];                     // `size` of them; the first two are the watched slots
 };
 
 // Clauses end to end. A reference is the offset of a header, and offset 0 is never used.
+// A COPIED clause has a tail: where the search for a new watch resumes, a size, and literals.
 struct Arena : Vector<int> {
   Clause *clause(int ref) { assert(ref > 0); return reinterpret_cast<Clause *>(at(ref)); }
-  int after(int ref) { return ref + HEADER + int(clause(ref)->size); }
-  int open(int group, int source) {
+  int after(int ref) {
+    int end = ref + HEADER + int(clause(ref)->size);
+    return clause(ref)->order == COPIED ? end + 2 + *at(end + 1) : end;
+  }
+};
+
+struct Lemma {  // of the solver or the proof checker; from `size` on, it reads as a Clause
+  int basis, link, node;
+  unsigned size : 24, flags : 8;
+  int scan;  // where the search for a new watch resumes
+  int lits[1];
+};
+
+struct LemmaArena : Vector<int> {
+  Lemma *clause(int ref) { assert(ref > 0); return reinterpret_cast<Lemma *>(at(ref)); }
+  Clause *plain(int ref) { return reinterpret_cast<Clause *>(at(ref + LEMMA_HEADER - HEADER)); }
+  int after(int ref) { return ref + LEMMA_HEADER + int(clause(ref)->size); }
+  int open(int basis, int node) {
     int ref = size();
-    const int header[HEADER] = {0, 2, NONE, group, source};
-    extend(header, HEADER);
+    const int header[LEMMA_HEADER] = {basis, NONE, node, 0, 2};
+    extend(header, LEMMA_HEADER);
     return ref;
   }
 };
 
 struct Var {
-  int number;      // propagation number; kept as a floor while the variable has no label
-  int reason;      // the supporting clause, ASSUMED, or NONE
-  int standing;    // DOUBTFUL, or the last switch in which the label was shown to be safe
+  int number;    // propagation number; kept as a floor while the variable has no label
+  int reason;    // the supporting clause, ASSUMED, or NONE
+  int standing;  // DOUBTFUL, or the last switch in which the label was shown to be safe
+  int start;     // of its block in the InlinePool
+  unsigned char count[2], room;  // of that block: entries by sign, and places
+  bool is_linked;                // unless it is, it has no watches and no Links
+};
+
+struct Links {
   int dependents;  // first support edge
   int parked;      // first clause parked on the label
+};
+
+// A clause of two or three literals as one of them sees it. For two, `second` is that one itself.
+struct Inlined {
+  int first, second, clause;
+};
+
+// A block for each variable: the entries of its positive literal, then those of its negative one.
+struct InlinePool : Vector<Inlined> {
+  int count_of(Var *var, int literal) { return var->count[literal & 1]; }
+  Inlined *of(Var *var, int literal) { return data() + var->start + (var->count[0] & -(literal & 1)); }
+  TMS_COLD void enlarge(Var *var, int expected) {
+    int start = size(), room = std::min<int>(2 * MOST_INLINED, std::max(expected, 2 * var->room));
+    pad(int64_t(start) + room);
+    std::copy_n(data() + var->start, var->room, data() + start);
+    var->start = start, var->room = room;
+  }
+  void add(Var *var, int literal, int first, int second, int clause, int expected) {
+    int used = var->count[0] + var->count[1];
+    if (used == var->room) enlarge(var, expected);
+    assert(used < var->room);
+    Inlined *block = data() + var->start;
+    int place = literal & 1 ? used : var->count[0];
+    block[used] = block[place];
+    block[place] = Inlined{first, second, clause};
+    var->count[literal & 1]++;
+  }
+  void remove(Var *var, int literal, int clause) {
+    Inlined *entries = of(var, literal);
+    int i = 0, last = --var->count[literal & 1];
+    while (entries[i].clause != clause) { i++; assert(i <= last); }
+    entries[i] = entries[last];
+    entries[last] = *at(var->start + var->count[0] + var->count[1]);
+  }
 };
 
 struct Usage {
@@ -141,8 +203,7 @@ struct Usage {
 };
 
 struct Group {
-  int start, end;              // its clauses in the arena
-  int given_start, given_end;  // the same as they were given
+  int start, end;  // its clauses in the arena
   int state;
   int64_t serial;  // never reused, unlike the group's index
 };
@@ -152,7 +213,7 @@ struct Watch {
   int clause;
 };
 
-// The clauses that watch one literal. The first `pairs` entries are inlined binary clauses.
+// The clauses that watch one literal. Among lemmas, the first `pairs` are binary.
 struct WatchList {
   Watch *items;
   int size;
@@ -172,13 +233,7 @@ struct WatchList {
     add(other, clause);
     std::swap(items[pairs++], items[size - 1]);
   }
-  void remove_pair(int clause) {
-    int i = 0;
-    while (items[i].clause != clause) { i++; assert(i < pairs); }
-    items[i] = items[--pairs];
-    items[pairs] = items[--size];
-  }
-  void release() { std::free(items); *this = WatchList{}; }
+  void release() { if (items) std::free(items), *this = WatchList{}; }
 };
 
 struct WatchTable : Vector<WatchList> {
@@ -277,7 +332,7 @@ class IntSet {
   bool has(int item) const { return items.count(item); }
   int any() const { assert(size()); return *items.begin(); }
   void add(int item) { items.insert(item); }
-  void discard(int item) { items.erase(item); }
+  void discard(int item) { if (size()) items.erase(item); }
   void clear() { if (size()) items.clear(); }
   void list_into(Vector<int> &out) const { for (int item : items) out.push(item); }
 };

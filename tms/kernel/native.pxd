@@ -13,6 +13,7 @@ cdef extern from "native.h" nogil:
         NONE
         ASSUMED
         DOUBTFUL
+        AWAITED
         VACANT
         DISABLED
         ENABLED
@@ -21,7 +22,7 @@ cdef extern from "native.h" nogil:
         UNDECIDED
         LISTED
         BOTH_LISTED
-        PAIR
+        INLINED
         PARKED
         VIOLATED
         OFF
@@ -49,6 +50,11 @@ cdef extern from "native.h" nogil:
         ADAPTIVE
         SLICE
         HEADER
+        LEMMA_HEADER
+        COPIED
+        MOST_INLINED
+        MOST_GROUPS
+        MOST_STAGED
         LONGEST_CLAUSE
 
     cppclass Vector[T]:
@@ -73,14 +79,26 @@ cdef extern from "native.h" nogil:
     struct Clause:
         int size
         int flags
-        int scan
-        int link
         int group
-        int source
+        int order
         int* lits
 
     cppclass Arena(Vector[int]):
         Clause* clause(int)
+        int after(int)
+
+    struct Lemma:
+        int basis
+        int link
+        int node
+        int size
+        int flags
+        int scan
+        int* lits
+
+    cppclass LemmaArena(Vector[int]):
+        Lemma* clause(int)
+        Clause* plain(int)
         int after(int)
         int open(int, int)
 
@@ -88,8 +106,25 @@ cdef extern from "native.h" nogil:
         int number
         int reason
         int standing
+        int start
+        int room
+        int* count
+        bint is_linked
+
+    struct Links:
         int dependents
         int parked
+
+    struct Inlined:
+        int first
+        int second
+        int clause
+
+    cppclass InlinePool(Vector[Inlined]):
+        int count_of(Var*, int)
+        Inlined* of(Var*, int)
+        void add(Var*, int, int, int, int, int)
+        void remove(Var*, int, int)
 
     struct Usage:
         int stored
@@ -98,8 +133,6 @@ cdef extern from "native.h" nogil:
     struct Group:
         int start
         int end
-        int given_start
-        int given_end
         int state
         int64_t serial
 
@@ -113,7 +146,6 @@ cdef extern from "native.h" nogil:
         Watch* data()
         void add(int, int)
         void add_pair(int, int)
-        void remove_pair(int)
         void release()
 
     cppclass WatchTable(Vector[WatchList]):

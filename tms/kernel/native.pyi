@@ -12,6 +12,7 @@ TRUE: int
 NONE: int
 ASSUMED: int
 DOUBTFUL: int
+AWAITED: int
 VACANT: int
 DISABLED: int
 ENABLED: int
@@ -20,7 +21,7 @@ RESTS_ON_DOUBT: int
 UNDECIDED: int
 LISTED: int
 BOTH_LISTED: int
-PAIR: int
+INLINED: int
 PARKED: int
 VIOLATED: int
 OFF: int
@@ -48,6 +49,11 @@ NESTED: int
 ADAPTIVE: int
 SLICE: int
 HEADER: int
+LEMMA_HEADER: int
+COPIED: int
+MOST_INLINED: int
+MOST_GROUPS: int
+MOST_STAGED: int
 LONGEST_CLAUSE: int
 
 def guarded(call: int) -> int: ...
@@ -85,23 +91,54 @@ class Vector(Generic[_T]):
 class Clause:
     size: int
     flags: int
-    scan: int
-    link: int
     group: int
-    source: int
+    order: int
     lits: Pointer[int]
 
 class Arena(Vector[int]):
     def clause(self, ref: int) -> Clause: ...
     def after(self, ref: int) -> int: ...
-    def open(self, group: int, source: int) -> int: ...
+
+class Lemma:
+    basis: int
+    link: int
+    node: int
+    size: int
+    flags: int
+    scan: int
+    lits: Pointer[int]
+
+class LemmaArena(Vector[int]):
+    def clause(self, ref: int) -> Lemma: ...
+    def plain(self, ref: int) -> Clause: ...
+    def after(self, ref: int) -> int: ...
+    def open(self, basis: int, node: int) -> int: ...
 
 class Var:
     number: int
     reason: int
     standing: int
+    start: int
+    room: int
+    count: Pointer[int]
+    is_linked: bool
+
+class Links:
     dependents: int
     parked: int
+
+class Inlined:
+    first: int
+    second: int
+    clause: int
+
+class InlinePool(Vector[Inlined]):
+    def count_of(self, var: Var, literal: int) -> int: ...
+    def of(self, var: Var, literal: int) -> Pointer[Inlined]: ...
+    def add(
+        self, var: Var, literal: int, first: int, second: int, clause: int, expected: int
+    ) -> None: ...
+    def remove(self, var: Var, literal: int, clause: int) -> None: ...
 
 class Usage:
     stored: int
@@ -110,8 +147,6 @@ class Usage:
 class Group:
     start: int
     end: int
-    given_start: int
-    given_end: int
     state: int
     serial: int
 
@@ -125,7 +160,6 @@ class WatchList:
     def data(self) -> Pointer[Watch]: ...
     def add(self, blocker: int, clause: int) -> None: ...
     def add_pair(self, other: int, clause: int) -> None: ...
-    def remove_pair(self, clause: int) -> None: ...
     def release(self) -> None: ...
 
 class WatchTable(Vector[WatchList]): ...

@@ -16,6 +16,8 @@ cdef class Network(Store):
     cdef Vector[int] fresh
     cdef Vector[int] suspects
     cdef Agenda agenda
+    cdef Vector[int] picked, strained, resting, waiting
+    cdef int resting_count
     cdef int doubts
     cdef bint sketched
     cdef bint revisiting
@@ -23,7 +25,9 @@ cdef class Network(Store):
     cdef public int rebuild_roots, rebuild_slack, sketch_after
 
     cdef void begin(self) noexcept nogil
+    @cython.locals(is_short=int)
     cdef void enable(self, int index) noexcept nogil
+    cdef inline void _enable_watched(self, Clause* clause, int ref) noexcept nogil
     cdef void disable(self, int index) noexcept nogil
     cdef void assume(self, int literal) noexcept nogil
     cdef void retract(self, int literal) noexcept nogil
@@ -36,9 +40,13 @@ cdef class Network(Store):
 
     cdef inline void look_ahead(self) noexcept nogil
     cdef void drain(self) noexcept nogil
-    @cython.locals(other=int, slot=int)
+    @cython.locals(count=int, first=int, second=int, last=int)
     cdef inline void _propagate(self, int literal) noexcept nogil
-    @cython.locals(first_open=int, second_open=int)
+    @cython.locals(total=int, other=int, literal=int, is_first=int)
+    cdef inline void _follow(self, Inlined entry, Var* info) noexcept nogil
+    @cython.locals(other=int, slot=int)
+    cdef void _visit_watchers(self, int falsified) noexcept nogil
+    @cython.locals(first_open=int, second_open=int, open_count=int)
     cdef void _examine(self, int ref) noexcept nogil
     cdef inline bint _replace_watch(self, Clause* clause, int slot) noexcept nogil
     cdef inline void watch(self, Clause* clause, int ref) noexcept nogil
@@ -54,10 +62,25 @@ cdef class Network(Store):
     cdef void _repair_conflict(self, int ref) noexcept nogil
     cdef inline void _flip(self, Clause* clause, int ref, int literal) noexcept nogil
     cdef inline void _doubt(self, int var) noexcept nogil
-    @cython.locals(literal=int)
+    @cython.locals(literal=int, is_surveyed=int)
     cdef inline void _settle(self, int var) noexcept nogil
-    cdef inline int _offer_pairs(self, int literal) noexcept nogil
-    @cython.locals(is_pair=int)
-    cdef inline bint _resupport(self, int literal) noexcept nogil
-    cdef inline void _adopt(self, int var, int ref, int standing) noexcept nogil
+    @cython.locals(
+        count=int, dependents=int, first=int, second=int, ref=int, supported=int,
+        first_value=int, second_value=int,
+    )
+    cdef inline int _survey(self, int literal) noexcept nogil
+    @cython.locals(is_sound=int)
+    cdef inline int _allowed_number(self, Inlined entry, int own) noexcept nogil
+    @cython.locals(is_low=int)
+    cdef inline int _is_safe(self, Var* info) noexcept nogil
+    @cython.locals(count=int, first=int, second=int)
+    cdef inline int _pick_supports(self, int literal) noexcept nogil
+    cdef inline bint _turn(self, int literal) noexcept nogil
+    cdef inline int _resupport_inline(self, int literal) noexcept nogil
+    @cython.locals(is_loop=int, has_loops=int)
+    cdef inline bint _offer(self, int literal, int count) noexcept nogil
+    cdef bint _resupport(self, int literal) noexcept nogil
+    cdef inline void _adopt(self, int var, int ref, int number, int standing) noexcept nogil
     cdef void _unassign(self, int literal) noexcept nogil
+    cdef inline void _drop(self, int literal, int mark) noexcept nogil
+    cdef void _unlink(self, int var) noexcept nogil

@@ -1,20 +1,24 @@
 """Propagation and retraction: LTMS-WL and ITMS-WL.
 
 **Supports.** A label that is not *doubtful* is an assumption, or has a clause in force whose
-other literals are false and carry lower propagation numbers. Each of those has an edge to it.
-Stale edges are told by the dependent's `reason` and dropped when met.
+other literals are false and carry lower propagation numbers.
 
-**Watches.** Between switches, every clause in force is in one of these states.
+**Short clauses.** A clause of two or three literals is INLINED: each of its literals has an entry
+with the others. Entries never move, and one pass over a literal's entries finds its dependents, its
+other supports and what it implies. Between switches no such clause is unit. Within one, it is left
+alone while it has a doubtful label, whose settling looks at it again.
 
-- PAIR: a binary clause inlined in both literals' lists. If one literal is false, the other is
-  true or the clause is VIOLATED. A literal has a bounded number of these.
+**Watches.** A literal has a bounded number of entries. Any other clause in force is, between
+switches, in one of these states, and as a support it has an edge from each antecedent. Stale edges
+are told by the dependent's `reason` and dropped when met.
+
 - Both slots LISTED: each is in its literal's watch list, and neither is false.
 - PARKED on a true literal in one of its slots. Its false watches are in no list.
-- VIOLATED, with an edge from each of its labels.
+- VIOLATED, with an edge from each of its labels. An inlined clause can be so too.
 
-So a lost label has to wake only its own parked clauses and pairs, and these are also its only
-candidates for resupport. No occurrence list is walked. A clause that is OFF keeps its flags and
-is dropped from a list when met, so disabling never searches one.
+So a lost label has to wake only its own parked clauses, and with its entries these are its only
+candidates for resupport. A clause that is OFF keeps its flags and is dropped from a list when met,
+so disabling never searches one.
 
 **Order.** Aggressive resupport settles doubtful labels by rising number. A label is *safe* if it
 is not doubtful and is either no higher than the `frontier` or was shown safe in this switch. New
@@ -29,16 +33,18 @@ import cython
 if not cython.compiled:
     from tms.kernel.native import (
         ASSUMED,
+        AWAITED,
         BOTH_LISTED,
         DISABLED,
         DOUBTFUL,
         ENABLED,
         FALSE,
+        INLINED,
         INT_MAX,
         LISTED,
+        MOST_INLINED,
         NONE,
         OFF,
-        PAIR,
         PARKED,
         RESTS_ON_DOUBT,
         SAFE,
@@ -49,6 +55,8 @@ if not cython.compiled:
         VIOLATED,
         Agenda,
         Clause,
+        Inlined,
+        Var,
         Vector,
         prefetch,
     )
@@ -66,6 +74,13 @@ class Network(Store):
     fresh: Vector[int]  # assumptions to take up
     suspects: Vector[int]  # doubtful variables that are not on the agenda
     agenda: Agenda  # clauses under 2 * number, doubtful variables under 2 * number + 1
+    # What a pass over a literal's entries has picked out. It writes each, and counts only those
+    # that it keeps, because a branch on a label would be mispredicted half of the time.
+    picked: Vector[int]  # places among the entries, from `_survey`
+    strained: Vector[int]  # the same from the other passes, during which one may be made
+    resting: Vector[int]  # dependents
+    resting_count: int
+    waiting: Vector[int]  # inlined clauses that were left alone for the label being settled
     doubts: int  # how many labels are doubtful
     sketched: bool  # see rebuilding.py
     revisiting: bool  # whether the clause in hand came off the agenda
@@ -77,6 +92,9 @@ class Network(Store):
     def __init__(self, aggressive: bool) -> None:
         Store.__init__(self)
         self.aggressive = aggressive
+        self.strained.try_pad(MOST_INLINED + 1)
+        self.picked.try_pad(MOST_INLINED + 1)
+        self.resting.try_pad(MOST_INLINED + 1)
         self.rebuild_roots = 8  # a switch that undermines fewer labels is always repaired
         self.rebuild_slack = 32  # and so is one that changes no more labels than this
         self.sketch_after = 3  # rebuilds in a row
@@ -101,30 +119,36 @@ class Network(Store):
         ref = group.start
         while ref < group.end:
             clause = self.arena.clause(ref)
+            is_short = clause.flags == OFF and 2 <= clause.size <= 3
             for i in range(clause.size):
                 var = clause.lits[i] >> 1
                 self.usage.at(var).active += 1
                 if self.journal_start and self.usage.at(var).active == 1:
                     self.journal.push(var)
+                is_short &= (
+                    self.inlined.count_of(self.vars.at(var), clause.lits[i]) < self.inline_limit
+                )
             if not clause.flags & TAUTOLOGY:
                 clause.flags &= ~OFF
-                if clause.size == 2 and clause.flags == 0:
-                    first = self.watches.at(clause.lits[0])
-                    second = self.watches.at(clause.lits[1])
-                    if first.pairs < self.pair_limit and second.pairs < self.pair_limit:
-                        clause.flags = PAIR
-                        first.add_pair(clause.lits[1], ref)
-                        second.add_pair(clause.lits[0], ref)
                 self.visits_assign += 1
-                if (
-                    clause.size < 2
-                    or self.values[clause.lits[0]] == FALSE
-                    or self.values[clause.lits[1]] == FALSE
-                ):
-                    self.pending.push(ref)
-                elif not clause.flags & (PAIR | PARKED):
-                    self.watch(clause, ref)
+                if is_short:
+                    self.inline_clause(ref)
+                    if min(self.values[clause.lits[0]], self.values[clause.lits[1]]) == FALSE:
+                        self.pending.push(ref)
+                else:
+                    self._enable_watched(clause, ref)
             ref = self.arena.after(ref)
+
+    def _enable_watched(self, clause: Clause, ref: int) -> None:
+        for i in range(clause.size):
+            self.vars.at(clause.lits[i] >> 1).is_linked = True
+        if (
+            clause.size < 2
+            or min(self.values[clause.lits[0]], self.values[clause.lits[1]]) == FALSE
+        ):
+            self.pending.push(ref)
+        elif not clause.flags & PARKED:
+            self.watch(clause, ref)
 
     def disable(self, index: int) -> None:
         group = self.groups.at(index)
@@ -141,14 +165,13 @@ class Network(Store):
                 self.usage.at(var).active -= 1
                 if self.journal_start and not self.usage.at(var).active:
                     self.journal.push(var)
-                if i < 2 and self.vars.at(var).reason == ref:
+                if i < 3 and self.vars.at(var).reason == ref:
                     self._doubt(var)
-            if clause.flags & PAIR:
-                self.watches.at(clause.lits[0]).remove_pair(ref)
-                self.watches.at(clause.lits[1]).remove_pair(ref)
+                if clause.flags & INLINED:
+                    self.inlined.remove(self.vars.at(var), clause.lits[i], ref)
             if clause.flags & VIOLATED:
                 self.violations.discard(ref)
-            clause.flags = clause.flags & ~(PAIR | VIOLATED) | OFF
+            clause.flags = clause.flags & ~(INLINED | VIOLATED) | OFF
             ref = self.arena.after(ref)
 
     def assume(self, literal: int) -> None:
@@ -202,7 +225,8 @@ class Network(Store):
             self.suspects.push(item)  # it has been lifted
         else:
             self._settle(item)
-        self.drain()
+        if self.propagated < self.log.size() or self.pending.size():
+            self.drain()
 
     def _withdraw_suspects(self, budget: int) -> bool:
         """Conservative resupport: drop all that rests on a deletion before deriving anything."""
@@ -211,7 +235,10 @@ class Network(Store):
                 return False
             var = self.suspects.pop()
             literal = 2 * var + (self.values[2 * var] == FALSE)
-            self.visits_unassign += self._offer_pairs(literal)
+            entries = self.inlined.of(self.vars.at(var), literal)
+            self.visits_unassign += self.inlined.count_of(self.vars.at(var), literal)
+            for i in range(self._pick_supports(literal)):
+                self.pending.push(entries[self.strained[i]].clause)
             self._unassign(literal)
         return True
 
@@ -231,7 +258,9 @@ class Network(Store):
             info.standing = self.epoch
             info.reason = ASSUMED
             info.number = 1
-        elif self.doubts and trace_label(self, literal >> 1) == RESTS_ON_DOUBT:
+        elif info.standing == DOUBTFUL or (
+            self.doubts and trace_label(self, literal >> 1) == RESTS_ON_DOUBT
+        ):
             self._unassign(literal ^ 1)
         else:
             self.violations.add(~literal)
@@ -256,38 +285,68 @@ class Network(Store):
             self._examine(self.pending[examined - 1])
 
     def look_ahead(self) -> None:
-        """Fetch, each a few literals early, a watch list's header, its entries and a clause."""
+        """Fetch, each a few literals early, a variable and its entries."""
         queue = self.log.data() + self.propagated
-        if queue[12] | queue[7] | queue[3] >= 0:
-            prefetch(self.watches.at(queue[12] ^ 1))
-            prefetch(self.watches.at(queue[7] ^ 1).data())
-            watchers = self.watches.at(queue[3] ^ 1)
-            if watchers.size:
-                prefetch(self.arena.data() + watchers.data()[watchers.size - 1].clause)
+        if queue[12] | queue[6] >= 0:
+            prefetch(self.vars.at(queue[12] >> 1))
+            prefetch(self.inlined.of(self.vars.at(queue[6] >> 1), queue[6] ^ 1))
 
     def _propagate(self, literal: int) -> None:
+        """`literal` is new, so it is safe."""
         falsified = literal ^ 1
+        values, picked = self.values.data(), self.strained.data()
+        info = self.vars.at(literal >> 1)
+        entries = self.inlined.of(info, falsified)
+        size = self.inlined.count_of(info, falsified)
+        self.visits_assign += size
+        count = 0
+        for i in range(size):
+            picked[count] = i
+            count += values[entries[i].first] + values[entries[i].second] < 0
+        for i in range(count):
+            self._follow(entries[picked[i]], info)
+        if info.is_linked:
+            self._visit_watchers(falsified)
+
+    def _follow(self, entry: Inlined, info: Var) -> None:
+        """The entry's own literal, of the variable `info`, has just become false."""
+        total = self.values[entry.first] + self.values[entry.second]
+        if total == 2 * FALSE:
+            is_first = -(self.vars.at(entry.first >> 1).standing == DOUBTFUL)
+            literal = entry.second ^ ((entry.first ^ entry.second) & is_first)
+            suspect = self.vars.at(literal >> 1)
+            rest = self.vars.at((entry.first ^ entry.second ^ literal) >> 1)
+            if suspect.standing != DOUBTFUL:
+                self.pending.push(entry.clause)
+            elif self._is_safe(rest):
+                self._survey(literal ^ 1)
+                self._drop(literal ^ 1, NONE)
+                if self.values[literal] == UNKNOWN:
+                    self._assign(literal, entry.clause, max(info.number, rest.number) + 1)
+            elif rest.number > suspect.number:
+                self.pending.push(entry.clause)
+            else:
+                suspect.reason = AWAITED
+        elif total == FALSE:
+            other = entry.first ^ ((entry.first ^ entry.second) & self.values[entry.second])
+            literal = entry.first ^ entry.second ^ other
+            if not (self.doubts and self._certain_at(other >> 1)):
+                self._assign(
+                    literal, entry.clause, max(info.number, self.vars.at(other >> 1).number) + 1
+                )
+            elif self.vars.at(other >> 1).standing != DOUBTFUL:
+                self.pending.push(entry.clause)
+            else:
+                self.vars.at(other >> 1).reason = AWAITED
+
+    def _visit_watchers(self, falsified: int) -> None:
         watchers = self.watches.at(falsified)
         entries = watchers.data()  # stays valid: nothing starts to watch a false literal
         size = watchers.size
         self.visits_assign += size
-        for i in range(watchers.pairs):
-            other = entries[i].blocker
-            value = self.values[other]
-            if value == TRUE:
-                continue
-            ref = entries[i].clause
-            if value == FALSE:
-                if self.vars.at(other >> 1).standing != DOUBTFUL:
-                    self._repair_conflict(ref)
-                    continue
-                self._unassign(other ^ 1)
-            if self.values[other] == UNKNOWN:  # `literal` is new, so it is safe
-                info = self.vars.at(literal >> 1)
-                info.dependents = self.edges.link(info.dependents, other >> 1, ref)
-                self._assign(other, ref, info.number + 1)
-        watchers.size = watchers.pairs
-        for i in range(watchers.pairs, size):
+        if size:
+            watchers.size = 0
+        for i in range(size):
             ref = entries[i].clause
             clause = self.arena.clause(ref)
             slot = 1 * (clause.lits[1] == falsified)
@@ -309,7 +368,15 @@ class Network(Store):
             self.blame(ref)
             return
         literal = clause.lits[0]
-        if clause.size > 1:
+        if clause.flags & INLINED:
+            open_count = 0
+            for i in range(clause.size):
+                if self.values[clause.lits[i]] != FALSE:
+                    literal = clause.lits[i]
+                    open_count += 1
+            if open_count > 1:
+                return
+        elif clause.size > 1:
             # A false literal that is still listed has yet to be propagated, which comes back here.
             first_open = self.values[literal] != FALSE
             if not first_open:
@@ -322,8 +389,7 @@ class Network(Store):
                     return
                 second_open = self._replace_watch(clause, 1)
             if first_open and second_open:
-                if not clause.flags & PAIR:
-                    self.watch(clause, ref)
+                self.watch(clause, ref)
                 return
             literal = clause.lits[0] if first_open else clause.lits[1]
         if self.values[literal] == TRUE:
@@ -338,14 +404,15 @@ class Network(Store):
     def _replace_watch(self, clause: Clause, slot: int) -> bool:
         """Swap a literal that is not false into the slot. The scan is circular (Gent 2013)."""
         size = clause.size
-        position = clause.scan
+        position = clause.lits[size] if size > 3 else 2
         for _ in range(2, size):
             literal = clause.lits[position]
             following = position + 1 if position + 1 < size else 2
             if self.values[literal] != FALSE:
                 clause.lits[position] = clause.lits[slot]
                 clause.lits[slot] = literal
-                clause.scan = following
+                if size > 3:
+                    clause.lits[size] = following
                 return True
             position = following
         return False
@@ -358,11 +425,10 @@ class Network(Store):
         clause.flags |= BOTH_LISTED
 
     def _park(self, clause: Clause, ref: int, literal: int) -> None:
-        if not clause.flags & PAIR:
-            info = self.vars.at(literal >> 1)
+        if not clause.flags & INLINED:
+            links = self.links.at(literal >> 1)
             clause.flags |= PARKED
-            clause.link = info.parked
-            info.parked = ref
+            links.parked = self.berths.link(links.parked, 0, ref)
 
     def _derive(self, clause: Clause, ref: int, literal: int) -> None:
         self._assign(literal, ref, self._link(clause, ref, literal >> 1))
@@ -374,16 +440,16 @@ class Network(Store):
         for i in range(clause.size):
             other = clause.lits[i] >> 1
             if other != var:
-                info = self.vars.at(other)
-                info.dependents = self.edges.link(info.dependents, var, ref)
-                number = max(number, info.number)
+                number = max(number, self.vars.at(other).number)
+                if not clause.flags & INLINED:
+                    links = self.links.at(other)
+                    links.dependents = self.edges.link(links.dependents, var, ref)
         return number + 1
 
     def _assign(self, literal: int, reason: int, number: int) -> None:
         info = self.vars.at(literal >> 1)
-        if number == 1 or number > info.number:
-            info.number = number
-            self.highest = max(self.highest, number)
+        info.number = max(number, info.number) if number > 1 else 1
+        self.highest = max(self.highest, number)
         info.reason = reason
         info.standing = self.epoch
         self.values[literal] = TRUE
@@ -394,7 +460,10 @@ class Network(Store):
     def support(self, literal: int, reason: int, number: int) -> None:
         """Give a saved label back its support, which the caller has verified."""
         if reason != ASSUMED:
-            self._link(self.arena.clause(reason), reason, literal >> 1)
+            clause = self.arena.clause(reason)
+            for i in range(clause.size):
+                self.vars.at(clause.lits[i] >> 1).is_linked = True
+            self._link(clause, reason, literal >> 1)
         self._assign(literal, reason, number)
 
     # Propagation before the deletions are settled
@@ -489,38 +558,127 @@ class Network(Store):
         self.suspects.push(var)
 
     def _settle(self, var: int) -> None:
+        """Flip a doubtful label, or give it another support, or else drop it."""
+        info = self.vars.at(var)
         literal = 2 * var + (self.values[2 * var] == FALSE)
-        self.visits_resupport += self._offer_pairs(literal)
-        if self._resupport(literal):
-            self.pending.clear()
-        else:
-            self._unassign(literal)
+        is_surveyed = info.reason == AWAITED
+        if is_surveyed and self._turn(literal):
+            return
+        offered = self._resupport_inline(literal)
+        if offered >= 0:
+            if not is_surveyed:
+                self._survey(literal)
+            has_loops = self._offer(literal, offered)
+            if not ((self.pending.size() or info.is_linked) and self._resupport(literal)):
+                self._drop(literal, AWAITED if has_loops else NONE)
+                self.propagated += 1
+            else:
+                self.pending.clear()
+        while self.waiting.size():
+            self.pending.push(self.waiting.pop())
 
-    def _offer_pairs(self, literal: int) -> int:
-        """Make pending the pairs that imply `literal`. Returns the number of pairs visited."""
-        watchers = self.watches.at(literal)
-        entries = watchers.data()
-        for i in range(watchers.pairs):
-            if self.values[entries[i].blocker] == FALSE:
-                self.pending.push(entries[i].clause)
-        return watchers.pairs
+    def _turn(self, literal: int) -> bool:
+        """Flip a label by an inlined clause that waited for it, or else list all that did."""
+        opposed = self.inlined.of(self.vars.at(literal >> 1), literal ^ 1)
+        count = self._survey(literal)
+        for i in range(count):
+            entry = opposed[self.picked[i]]
+            number = self._allowed_number(entry, literal ^ 1)
+            if number:
+                self._drop(literal, NONE)
+                if self.values[literal] == UNKNOWN:
+                    self._assign(literal ^ 1, entry.clause, number)
+                self.propagated = self.log.size()
+                self._propagate(literal ^ 1)
+                return True
+        for i in range(count):
+            self.waiting.push(opposed[self.picked[i]].clause)
+        return False
+
+    def _survey(self, literal: int) -> int:
+        """List a label's inlined dependents, and pick the entries that it leaves unit or false."""
+        values, vars = self.values.data(), self.vars.data()
+        picked, resting = self.picked.data(), self.resting.data()
+        entries = self.inlined.of(self.vars.at(literal >> 1), literal ^ 1)
+        size = self.inlined.count_of(self.vars.at(literal >> 1), literal ^ 1)
+        self.visits_unassign += size
+        count = 0
+        dependents = 0
+        for i in range(size):
+            first, second, ref = entries[i].first, entries[i].second, entries[i].clause
+            first_value, second_value = values[first], values[second]
+            picked[count] = i
+            count += first_value + second_value < 0
+            supported = (second ^ ((first ^ second) & second_value)) >> 1  # true, if only one is
+            resting[dependents] = supported
+            dependents += vars[supported].reason == ref
+        self.resting_count = dependents
+        return count
+
+    def _allowed_number(self, entry: Inlined, own: int) -> int:
+        """The least number with which the entry supports its `own` literal safely, or 0."""
+        second = entry.first if entry.second == own else entry.second
+        first_info, second_info = self.vars.at(entry.first >> 1), self.vars.at(second >> 1)
+        is_sound = self.values[entry.first] + self.values[second] == 2 * FALSE
+        is_sound &= self._is_safe(first_info) & self._is_safe(second_info)
+        return (max(first_info.number, second_info.number) + 1) * is_sound
+
+    def _is_safe(self, info: Var) -> bool:
+        is_low = (info.number <= self.frontier) & (info.standing != DOUBTFUL)
+        return is_low | (info.standing == self.epoch)
+
+    def _pick_supports(self, literal: int) -> int:
+        """Pick the entries that imply a true literal."""
+        values, picked = self.values.data(), self.strained.data()
+        entries = self.inlined.of(self.vars.at(literal >> 1), literal)
+        count = 0
+        for i in range(self.inlined.count_of(self.vars.at(literal >> 1), literal)):
+            first, second = entries[i].first, entries[i].second
+            picked[count] = i
+            count += (values[first] == FALSE) & ((values[second] == FALSE) | (second == literal))
+        return count
+
+    def _resupport_inline(self, literal: int) -> int:
+        """Adopt a safe entry and return -1, or else return how many unsafe ones are picked."""
+        info = self.vars.at(literal >> 1)
+        entries = self.inlined.of(info, literal)
+        self.visits_resupport += self.inlined.count_of(info, literal)
+        count = self._pick_supports(literal)
+        for i in range(count):
+            entry = entries[self.strained[i]]
+            number = self._allowed_number(entry, literal)
+            if number:
+                self._adopt(literal >> 1, entry.clause, number, self.epoch)
+                return -1
+        return count
+
+    def _offer(self, literal: int, count: int) -> bool:
+        """Make the picked entries pending, unless they use a dependent. Say if any does."""
+        entries = self.inlined.of(self.vars.at(literal >> 1), literal)
+        has_loops = False
+        for i in range(count):
+            entry = entries[self.strained[i]]
+            is_loop = False
+            for j in range(self.resting_count):
+                is_loop |= (self.resting[j] == entry.first >> 1) | (
+                    self.resting[j] == entry.second >> 1
+                )
+            if not is_loop:
+                self.pending.push(entry.clause)
+            has_loops |= is_loop
+        return has_loops
 
     def _resupport(self, literal: int) -> bool:
-        """Find a doubtful label a support among the pending pairs and its parked clauses."""
+        """Find a doubtful label a support among its parked clauses and the pending ones."""
         var = literal >> 1
-        offered = 0
-        parked = self.vars.at(var).parked
-        while offered < self.pending.size() or parked:
-            is_pair = offered < self.pending.size()
-            ref = self.pending[offered] if is_pair else parked
+        parked = self.links.at(var).parked
+        while parked:
+            ref = self.berths.at(parked).clause
+            parked = self.berths.at(parked).next
             clause = self.arena.clause(ref)
-            if is_pair:
-                offered += 1
-            else:
-                parked = clause.link
-                self.visits_resupport += 1
-                if clause.flags & OFF:
-                    continue
+            self.visits_resupport += 1
+            if clause.flags & OFF:
+                continue
             wait = 0
             for i in range(clause.size):
                 other = clause.lits[i]
@@ -530,46 +688,67 @@ class Network(Store):
                         break
                     wait = max(wait, self._certain_at(other >> 1))
             if wait == 0:
-                self._adopt(var, ref, self.epoch)
+                self._adopt(var, ref, self._link(clause, ref, var), self.epoch)
                 return True
-            if wait > 0 and not is_pair:
+            if wait > 0:
                 self.pending.push(ref)
-                offered += 1
         # The numbers forbid what is left, so ask whether the dependency is real.
         for i in range(self.pending.size()):
-            verdict = trace_clause(self, self.pending[i], var)
+            ref = self.pending[i]
+            verdict = trace_clause(self, ref, var)
             if verdict != UNDECIDED:
-                self._adopt(var, self.pending[i], self.epoch if verdict == SAFE else 0)
+                number = self._link(self.arena.clause(ref), ref, var)
+                self._adopt(var, ref, number, self.epoch if verdict == SAFE else 0)
                 return True
         return False
 
-    def _adopt(self, var: int, ref: int, standing: int) -> None:
+    def _adopt(self, var: int, ref: int, number: int, standing: int) -> None:
         info = self.vars.at(var)
         info.reason = ref
         info.standing = standing
         self.doubts -= 1
         self.resupported += 1
-        number = self._link(self.arena.clause(ref), ref, var)
         if number > info.number:
             lift(self, var, number)
         elif number == 1:
             info.number = 1
 
     def _unassign(self, literal: int) -> None:
-        """Drop a label, doubt its dependents and wake its clauses, except the pairs."""
+        self.vars.at(literal >> 1).reason = NONE
+        self._survey(literal)
+        self._drop(literal, NONE)
+
+    def _drop(self, literal: int, mark: int) -> None:
+        """Drop a label that has just been surveyed, doubt its dependents and wake its clauses."""
         info = self.vars.at(literal >> 1)
-        self.doubts -= info.standing == DOUBTFUL
+        self.doubts += self.resting_count - (info.standing == DOUBTFUL)
         info.standing = 0
         info.reason = NONE
         self.values[literal] = UNKNOWN
         self.values[literal ^ 1] = UNKNOWN
         self.log.push(~literal)
         self.unassigned += 1
+        for i in range(self.resting_count):
+            var = self.resting[i]
+            dependent = self.vars.at(var)
+            dependent.reason = mark
+            prefetch(self.inlined.data() + dependent.start)
+            dependent.standing = DOUBTFUL
+            if self.aggressive:
+                self.agenda.push(2 * dependent.number + 1, var)
+            else:
+                self.suspects.push(var)
+        if info.is_linked:
+            self._unlink(literal >> 1)
+        if self.assumed[literal ^ 1]:
+            self.violations.discard(~(literal ^ 1))
+            self._assign(literal ^ 1, ASSUMED, 1)
+
+    def _unlink(self, var: int) -> None:
+        links = self.links.at(var)
         visits = 0
-        index = info.dependents
-        info.dependents = 0
-        while index:
-            edge = self.edges.at(index)
+        while links.dependents:
+            edge = self.edges.at(links.dependents)
             visits += 1
             if edge.dependent >= 0:
                 if self.vars.at(edge.dependent).reason == edge.clause:
@@ -578,14 +757,12 @@ class Network(Store):
                 self.arena.clause(edge.clause).flags &= ~VIOLATED
                 self.violations.discard(edge.clause)
                 self.pending.push(edge.clause)
-            index = self.edges.unlink(index)
-        while info.parked:
-            clause = self.arena.clause(info.parked)
+            links.dependents = self.edges.unlink(links.dependents)
+        while links.parked:
+            berth = self.berths.at(links.parked)
             visits += 1
-            clause.flags &= ~PARKED
-            self.pending.push(info.parked)
-            info.parked = clause.link
+            self.arena.clause(berth.clause).flags &= ~PARKED
+            self.pending.push(berth.clause)
+            berth.clause = NONE
+            links.parked = self.berths.unlink(links.parked)
         self.visits_unassign += visits
-        if self.assumed[literal ^ 1]:
-            self.violations.discard(~(literal ^ 1))
-            self._assign(literal ^ 1, ASSUMED, 1)

@@ -78,16 +78,14 @@ def lift(store: Store, var: int, number: int) -> None:
     store.lifting.push(0, var)
     # The old numbers order the walk, so each label is finished before its dependents start.
     while store.lifting.size():
-        info = store.vars.at(store.lifting.pop())
+        var = store.lifting.pop()
+        info = store.vars.at(var)
         store.highest = max(store.highest, info.number)
-        index = info.dependents
-        while index:
-            edge = store.edges.at(index)
-            index = edge.next
-            store.visits_resupport += 1
-            if edge.dependent >= 0:
-                dependent = store.vars.at(edge.dependent)
-                if dependent.reason == edge.clause and dependent.number <= info.number:
-                    if store.marks.add(edge.dependent):
-                        store.lifting.push(dependent.number, edge.dependent)
-                    dependent.number = info.number + 1
+        store.stack.clear()
+        store.visits_resupport += store.list_dependents(var, cython.address(store.stack))
+        for i in range(store.stack.size()):
+            dependent = store.vars.at(store.stack[i])
+            if dependent.number <= info.number:
+                if store.marks.add(store.stack[i]):
+                    store.lifting.push(dependent.number, store.stack[i])
+                dependent.number = info.number + 1

@@ -13,9 +13,12 @@ cdef class Reader:
     cdef Legend legend
     cdef Vector[int] found
 
+    @cython.locals(index=int, ref=int, offset=int)
+    cpdef list supports(self)
     cdef int _label(self, literal) except -1
     cdef int _true_code(self, int var) noexcept
-    cdef tuple _given(self, int position)
+    @cython.locals(network=Network, i=int)
+    cdef list _given(self, int ref)
     cdef tuple _source(self, int ref)
     cdef tuple _record(self, int var)
     cdef int _gather(self, int var, bint through_visible) except -1

@@ -12,7 +12,7 @@ from tms.errors import BusyError, NoLabelError
 if not cython.compiled:
     from tms.kernel.atoms import Legend
     from tms.kernel.core import Core
-    from tms.kernel.native import ASSUMED, ENABLED, FALSE, NONE, STAGING, TRUE, Vector
+    from tms.kernel.native import ASSUMED, ENABLED, FALSE, NONE, STAGING, TRUE, Vector, guarded
     from tms.kernel.network import Network
 
 
@@ -84,10 +84,10 @@ class Reader:
     def clauses(self, name: Hashable) -> list[list[Any]]:
         index = self.core._index(name)
         clauses = []
-        position = self.network.groups.at(index).given_start
-        while position < self.network.groups.at(index).given_end:
-            clauses.append(list(self._given(position)))
-            position += 1 + self.network.given[position]
+        ref = self.network.groups.at(index).start
+        while ref < self.network.groups.at(index).end:
+            clauses.append(self._given(ref))
+            ref = self.network.arena.after(ref)
         return clauses
 
     def derivation(self, literal: object, whole: bool) -> list[Any]:
@@ -130,31 +130,35 @@ class Reader:
             if head and not self.legend.hides(2 * var):
                 labels.add(self.legend.literal(self._true_code(var)))
             head += 1
-            index = network.vars.at(var).dependents
-            while index:
-                edge = network.edges.at(index)
-                if edge.dependent >= 0 and network.vars.at(edge.dependent).reason == edge.clause:
-                    self._gather(edge.dependent, True)
-                index = edge.next
+            network.stack.clear()
+            guarded(network.list_dependents(var, cython.address(network.stack)))
+            for i in range(network.stack.size()):
+                self._gather(network.stack[i], True)
         return labels
 
     def supports(self) -> list[tuple[Any, int, int, int]]:
         """Every label as `(literal, group, offset, number)`, antecedents first.
 
         `group` counts in the order of `group_names` and is -1 for an assumption, and `offset`
-        places the clause in its group.
+        counts the clauses before it in its group, and their literals as given.
         """
         network = self.network
-        ranks = {index: rank for rank, index in enumerate(self.core._indices.values())}
+        places = {ASSUMED: (-1, 0)}
+        for rank, index in enumerate(self.core._indices.values()):
+            ref = network.groups.at(index).start
+            offset = 0
+            while ref < network.groups.at(index).end:
+                clause = network.arena.clause(ref)
+                for i in range(min(clause.size, 3)):
+                    if network.vars.at(clause.lits[i] >> 1).reason == ref:
+                        places[ref] = rank, offset
+                offset += 1 + network.given_size(ref)
+                ref = network.arena.after(ref)
         labels = []
         for code in range(network.values.size()):
             if network.values[code] == TRUE:
                 info = network.vars.at(code >> 1)
-                rank, offset = -1, 0
-                if info.reason != ASSUMED:
-                    clause = network.arena.clause(info.reason)
-                    rank, offset = ranks[clause.group], clause.source
-                labels.append((self.legend.literal(code), rank, offset, info.number))
+                labels.append((self.legend.literal(code), *places[info.reason], info.number))
         labels.sort(key=_number)
         return labels
 
@@ -168,16 +172,12 @@ class Reader:
     def _true_code(self, var: int) -> int:
         return 2 * var + (self.network.values[2 * var] == FALSE)
 
-    def _given(self, position: int) -> tuple[Any, ...]:
-        stop = position + 1 + self.network.given[position]
-        return tuple(
-            [self.legend.literal(self.network.given[i]) for i in range(position + 1, stop)]
-        )
+    def _given(self, ref: int) -> list[Any]:
+        network = self.network
+        return [self.legend.literal(network.given(ref, i)) for i in range(network.given_size(ref))]
 
     def _source(self, ref: int) -> tuple[Any, ...]:
-        clause = self.network.arena.clause(ref)
-        position = self.network.groups.at(clause.group).given_start + clause.source
-        return self._given(position), self.core._names[clause.group]
+        return tuple(self._given(ref)), self.core._names[self.network.arena.clause(ref).group]
 
     def _record(self, var: int) -> tuple[Any, ...]:
         info = self.network.vars.at(var)

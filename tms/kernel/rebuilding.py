@@ -14,10 +14,10 @@ if not cython.compiled:
     from tms.kernel.collector import relink
     from tms.kernel.native import (
         FALSE,
+        INLINED,
         INT_MAX,
         LISTED,
         OFF,
-        PAIR,
         PARKED,
         TRUE,
         UNKNOWN,
@@ -37,6 +37,9 @@ def rebuild(network: Network, sketch: bool) -> None:
     network.violations.clear()
     network.fresh.clear()
     network.suspects.clear()
+    if network.edges.size() > 1 or network.berths.size() > 1:
+        for var in range(network.links.size()):
+            network.links.at(var).dependents = network.links.at(var).parked = 0
     network.edges.reset()
     network.doubts = 0
     network.frontier = INT_MAX
@@ -51,7 +54,7 @@ def rebuild(network: Network, sketch: bool) -> None:
 
 
 def _drop_all_labels(network: Network) -> None:
-    """Leaves the assumptions in `fresh`, and the heads of the parked lists in `stack`.
+    """Leaves the assumptions in `fresh`.
 
     The loop has no branch that depends on a label, since half of those would be mispredicted.
     """
@@ -61,63 +64,51 @@ def _drop_all_labels(network: Network) -> None:
     count = network.vars.size()
     logged = network.log.size()
     network.log.pad(logged + count + 1)
-    network.stack.pad(count + 1)
     network.fresh.pad(network.assumption_count + 2)
     events = network.log.data() + logged
-    heads = network.stack.data()
     assumptions = network.fresh.data()
     values = network.values.data()
     assumed = network.assumed.data()
     dropped = 0
-    parked = 0
     taken = 0
     for var in range(count):
         info = network.vars.at(var)
         literal = 2 * var
         events[dropped] = ~(literal + (values[literal] == FALSE))
         dropped += values[literal] != UNKNOWN
-        heads[parked] = info.parked
-        parked += info.parked != 0
         assumptions[taken] = literal
         taken += assumed[literal]
         assumptions[taken] = literal + 1
         taken += assumed[literal + 1]
         values[literal] = values[literal + 1] = UNKNOWN
-        info.reason = info.standing = info.dependents = info.parked = 0
+        info.reason = info.standing = 0
         if renumber:
             info.number = 0
     network.log.truncate(logged + dropped)
-    network.stack.truncate(parked)
     network.fresh.truncate(taken)
     network.unassigned += dropped
     network.propagated = network.log.size()
 
 
 def _rewatch(network: Network) -> None:
-    """With no labels, any two slots will do. Only the clauses that have fewer stay pending.
-
-    The parked lists are walked side by side, so that their cache misses overlap.
-    """
-    loose = network.pending.size()
-    network.pending.extend(network.stack.data(), network.stack.size())
+    """With no labels, any two slots will do. Only the clauses that have fewer stay pending."""
+    for i in range(network.berths.size()):
+        network.pending.push(network.berths.at(i).clause)
+    network.berths.reset()
     kept = 0
-    i = 0
-    while i < network.pending.size():
+    for i in range(network.pending.size()):
         ref = network.pending[i]
-        i += 1
         if i + 8 < network.pending.size():
             prefetch(network.arena.data() + network.pending[i + 8])
         if ref > 0:
             clause = network.arena.clause(ref)
-            if i > loose and clause.link:
-                network.pending.push(clause.link)
             clause.flags &= ~(PARKED | VIOLATED)
             if clause.size < 2:
                 network.pending[kept] = ref
                 kept += 1
-            elif not clause.flags & (PAIR | OFF):
+            elif not clause.flags & (INLINED | OFF):
                 network.watch(clause, ref)
-    network.visits_unassign += i
+    network.visits_unassign += network.pending.size()
     network.pending.truncate(kept)
 
 
@@ -132,25 +123,38 @@ def _sketch(network: Network) -> None:
         network.propagated += 1
         if is_large and network.propagated + 12 < network.log.size():
             network.look_ahead()
-        _sketch_literal(network, network.log[network.propagated - 1] ^ 1)
+        falsified = network.log[network.propagated - 1] ^ 1
+        _sketch_inlined(network, falsified)
+        if network.vars.at(falsified >> 1).is_linked:
+            _sketch_watched(network, falsified)
     network.drain()
 
 
-def _sketch_literal(network: Network, falsified: int) -> None:
+def _sketch_inlined(network: Network, falsified: int) -> None:
+    values = network.values.data()
+    info = network.vars.at(falsified >> 1)
+    entries = network.inlined.of(info, falsified)
+    size = network.inlined.count_of(info, falsified)
+    network.visits_assign += size
+    for i in range(size):
+        first, second = entries[i].first, entries[i].second
+        total = values[first] + values[second]
+        if total == FALSE:
+            other = first ^ ((first ^ second) & values[second])
+            number = max(info.number, network.vars.at(other >> 1).number)
+            _label(network, first ^ second ^ other, entries[i].clause, number + 1)
+        elif total < FALSE:
+            network.blame(entries[i].clause)
+
+
+def _sketch_watched(network: Network, falsified: int) -> None:
     values = network.values.data()
     watchers = network.watches.at(falsified)
     entries = watchers.data()
     size = watchers.size
     network.visits_assign += size
-    for i in range(watchers.pairs):
-        value = values[entries[i].blocker]
-        if value == UNKNOWN:
-            number = network.vars.at(falsified >> 1).number
-            _label(network, entries[i].blocker, entries[i].clause, number + 1)
-        elif value == FALSE:
-            network.blame(entries[i].clause)
-    kept = watchers.pairs
-    for i in range(watchers.pairs, size):
+    kept = 0
+    for i in range(size):
         entry = entries[i]
         entries[kept] = entry
         kept += 1
@@ -167,7 +171,7 @@ def _sketch_literal(network: Network, falsified: int) -> None:
         entries[kept - 1].blocker = other
         if values[other] == TRUE:
             continue
-        position = clause.scan
+        position = lits[clause.size] if clause.size > 3 else 2
         number = network.vars.at(falsified >> 1).number
         left = clause.size - 2
         while left and values[lits[position]] == FALSE:
@@ -177,7 +181,8 @@ def _sketch_literal(network: Network, falsified: int) -> None:
         if left and values[lits[position]] == TRUE:
             entries[kept - 1].blocker = lits[position]
         elif left:
-            clause.scan = position
+            if clause.size > 3:
+                lits[clause.size] = position
             lits[slot] = lits[position]
             lits[position] = falsified
             network.watches.at(lits[slot]).add(other, entry.clause)
@@ -206,15 +211,15 @@ def unsketch(network: Network) -> int:
         network.sketched = False
         relink(network)
         for literal in range(network.values.size()):
-            if network.values[literal] == FALSE:
+            if network.values[literal] == FALSE and network.watches.at(literal).size:
                 watchers = network.watches.at(literal)
-                for i in range(watchers.pairs, watchers.size):
+                for i in range(watchers.size):
                     ref = watchers.data()[i].clause
                     clause = network.arena.clause(ref)
                     clause.flags &= ~(LISTED << (clause.lits[1] == literal))
                     network.pending.push(ref)
-                network.visits_unassign += watchers.size - watchers.pairs
-                watchers.size = watchers.pairs
+                network.visits_unassign += watchers.size
+                watchers.size = 0
     return 0
 
 

@@ -41,8 +41,10 @@ def restore(
         if enabled[index]:
             core._enables.try_push(index)
             ref = network.groups.at(index).start
+            offset = 0
             while ref < network.groups.at(index).end:
-                refs[index, network.arena.clause(ref).source] = ref
+                refs[index, offset] = ref
+                offset += 1 + network.given_size(ref)
                 ref = network.arena.after(ref)
     assumed = set(assumptions)
     for literal, rank, offset, number in supports:

@@ -12,7 +12,7 @@ cdef Clause* _clause(State state, int reason) noexcept nogil
 cdef void _see(State state, int var, int mark) noexcept nogil
 cdef void _unsee(State state) noexcept nogil
 cdef void _resolve_to_first_uip(State state, int conflict) noexcept nogil
-cdef void _note_use(State state, Clause* lemma) noexcept nogil
+cdef void _note_use(State state, Lemma* lemma) noexcept nogil
 cdef void _minimise(State state) noexcept nogil
 cdef bint _is_implied(State state, int root) noexcept nogil
 cdef void _cite_removed(State state, int var) noexcept nogil

@@ -21,6 +21,7 @@ if not cython.compiled:
         SEEN,
         VOLATILE,
         Clause,
+        Lemma,
         Pointer,
     )
 
@@ -58,7 +59,7 @@ def learn(state: State, conflict: int) -> int:
 
 
 def _clause(state: State, reason: int) -> Clause:
-    return state.network.arena.clause(reason) if reason > 0 else state.lemmas.clause(-reason)
+    return state.network.arena.clause(reason) if reason > 0 else state.lemmas.plain(-reason)
 
 
 def _see(state: State, var: int, mark: int) -> None:
@@ -82,7 +83,7 @@ def _resolve_to_first_uip(state: State, conflict: int) -> None:
         state.cited.push(reason)
         clause = _clause(state, reason)
         if reason < 0:
-            _note_use(state, clause)
+            _note_use(state, state.lemmas.clause(-reason))
         for i in range(clause.size):
             var = clause.lits[i] >> 1
             if state.seen[var]:
@@ -108,7 +109,7 @@ def _resolve_to_first_uip(state: State, conflict: int) -> None:
         reason = state.assignments.at(state.trail[position] >> 1).reason
 
 
-def _note_use(state: State, lemma: Clause) -> None:
+def _note_use(state: State, lemma: Lemma) -> None:
     glue = lemma.link >> 2
     if glue > 1:
         state.levels_seen.clear()
@@ -257,16 +258,17 @@ def _ground_one(state: State, var: int) -> None:
 
 
 def _cite(state: State, reason: int) -> None:
-    clause = _clause(state, reason)
     if reason < 0:
-        state.bases.include_basis(clause.group)
+        state.bases.include_basis(state.lemmas.clause(-reason).basis)
         if state.tracing:
-            state.nodes.push(clause.source)
-    else:
-        state.bases.include_group(clause.group)
-        if state.tracing:
-            key = state.network.groups.at(clause.group).serial << 28 | clause.source
-            state.nodes.push(state.trace.original(key, clause.lits, clause.size))
+            state.nodes.push(state.lemmas.clause(-reason).node)
+        return
+    clause = state.network.arena.clause(reason)
+    state.bases.include_group(clause.group)
+    if state.tracing:
+        group = state.network.groups.at(clause.group)
+        key = group.serial << 30 | (reason - group.start)
+        state.nodes.push(state.trace.original(key, clause.lits, clause.size))
 
 
 def _cite_root(state: State, var: int) -> None:

@@ -43,8 +43,10 @@ cdef class Learning(State):
     cdef inline int _decision(self) noexcept nogil
     cdef inline void _assign(self, int literal, int reason) noexcept nogil
     cdef inline int _propagate(self) noexcept nogil
-    @cython.locals(slot=int)
-    cdef inline int _visit(self, WatchTable* table, Arena* arena, int falsified, int sign) noexcept nogil
+    @cython.locals(first=int, second=int, total=int)
+    cdef inline int _visit_inlined(self, int falsified) noexcept nogil
+    @cython.locals(slot=int, position=int, resumed=int)
+    cdef inline int _visit(self, WatchTable* table, int falsified, int sign) noexcept nogil
     cdef inline int _mend(self) noexcept nogil
     @cython.locals(positive=bint)
     cdef inline int _with_phase(self, int var) noexcept nogil

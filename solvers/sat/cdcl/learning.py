@@ -32,7 +32,6 @@ if not cython.compiled:
         TRUE,
         UNKNOWN,
         UNSOLVED,
-        Arena,
         Vector,
         WatchTable,
         Worklist,
@@ -174,7 +173,7 @@ class Learning(State):
         """Begin without the heap."""
         self.ranking = False
         self.order.clear()
-        self.ranking_due = self.conflicts + 10
+        self.ranking_due = self.conflicts + (0 if self.mender.knob & 2 else 10)
 
     def _wake_lemmas(self) -> None:
         """Put on the trail the labels that lemmas have to hear of, since the engine tells none."""
@@ -243,7 +242,7 @@ class Learning(State):
     def _mend(self) -> int:
         self.mender.follow(self.trail.data(), self.followed, self.trail.size())
         self.followed = self.trail.size()
-        return self.mender.choose()
+        return self.mender.choose(self.trail.size() - 1)
 
     def _with_phase(self, var: int) -> int:
         if var < 0:
@@ -262,7 +261,7 @@ class Learning(State):
 
     def finish(self) -> int:
         self.refocus()
-        self.mender.retreat(0)
+        self.mender.retreat(-1)
         self.levels.clear()
         self.levels.push(min(self.inherited, self.trail.size()))
         self._backtrack(0)
@@ -286,7 +285,7 @@ class Learning(State):
         assignment.level = self.levels.size()
         assignment.reason = reason
         self.trail.push(literal)
-        prefetch(self.network.watches.at(literal ^ 1).data())
+        prefetch(self.network.inlined.of(self.network.vars.at(literal >> 1), literal ^ 1))
 
     def _backtrack(self, level: int) -> None:
         if level >= self.levels.size():
@@ -312,26 +311,37 @@ class Learning(State):
         while self.propagated < self.trail.size():
             falsified = self.trail[self.propagated] ^ 1
             self.propagated += 1
-            conflict = self._visit(
-                cython.address(self.network.watches),
-                cython.address(self.network.arena),
-                falsified,
-                1,
-            )
+            conflict = self._visit_inlined(falsified)
+            if not conflict and self.network.vars.at(falsified >> 1).is_linked:
+                conflict = self._visit(cython.address(self.network.watches), falsified, 1)
             if not conflict and self.lemma_watches.at(falsified).size:
-                conflict = self._visit(
-                    cython.address(self.lemma_watches), cython.address(self.lemmas), falsified, -1
-                )
+                conflict = self._visit(cython.address(self.lemma_watches), falsified, -1)
             if conflict:
                 return conflict
         return NONE
 
-    def _visit(self, table: WatchTable, arena: Arena, falsified: int, sign: int) -> int:
+    def _visit_inlined(self, falsified: int) -> int:
+        values = self.network.values.data()
+        info = self.network.vars.at(falsified >> 1)
+        entries = self.network.inlined.of(info, falsified)
+        size = self.network.inlined.count_of(info, falsified)
+        self.ticks += 4 + size
+        for i in range(size):
+            first, second = entries[i].first, entries[i].second
+            total = values[first] + values[second]
+            if total < 0:
+                if total != FALSE:
+                    return entries[i].clause
+                self._assign(second ^ ((first ^ second) & values[second]), entries[i].clause)
+        return NONE
+
+    def _visit(self, table: WatchTable, falsified: int, sign: int) -> int:
+        """The engine's watched clauses have the `sign` 1, and lemmas -1."""
         values = self.network.values.data()
         watchers = table.at(falsified)
         entries = watchers.data()
         size = watchers.size
-        self.ticks += 4 + size
+        self.ticks += 2 + size
         for i in range(watchers.pairs):
             value = values[entries[i].blocker]
             if value == FALSE:
@@ -348,7 +358,11 @@ class Learning(State):
             kept += 1
             if values[entry.blocker] == TRUE:
                 continue
-            clause = arena.clause(entry.clause)
+            clause = (
+                self.network.arena.clause(entry.clause)
+                if sign > 0
+                else self.lemmas.plain(entry.clause)
+            )
             lits = clause.lits + 0
             slot = lits[1] == falsified
             if clause.flags & (OFF | PARKED):
@@ -360,16 +374,18 @@ class Learning(State):
                 entries[kept - 1].blocker = other
                 continue
             length = clause.size
-            position = clause.scan
+            scan = lits + (length if sign > 0 else -1)  # where each kind keeps it
+            position = resumed = scan[0] if length > 3 else 2
             while position < length and values[lits[position]] == FALSE:
                 position += 1
             if position >= length:
                 position = 2
-                length = clause.scan
+                length = resumed
                 while position < length and values[lits[position]] == FALSE:
                     position += 1
             if position < length:
-                clause.scan = position
+                if clause.size > 3:
+                    scan[0] = position
                 lits[slot] = lits[position]
                 lits[position] = falsified
                 table.at(lits[slot]).add(other, entry.clause)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from tms.kernel.native import ENABLED, FALSE, FORGOTTEN, HEADER, OFF, TRUE
+    from tms.kernel.native import ENABLED, FALSE, FORGOTTEN, LEMMA_HEADER, OFF, TRUE
 
     from .state import State
 
@@ -86,13 +86,13 @@ def sweep(state: State) -> None:
     end = 2
     while ref < state.lemmas.size():
         lemma = state.lemmas.clause(ref)
-        words = HEADER + lemma.size
-        basis = 0 if lemma.flags & FORGOTTEN else state.bases.keep(lemma.group)
+        words = LEMMA_HEADER + lemma.size
+        basis = 0 if lemma.flags & FORGOTTEN else state.bases.keep(lemma.basis)
         if basis:
             var = _implied(state, ref)
             if var >= 0:
                 state.assignments.at(var).reason = -end
-            lemma.group = basis
+            lemma.basis = basis
             lemma.flags = 0 if state.bases.state(basis) == ENABLED else OFF
             for i in range(words):
                 state.lemmas[end + i] = state.lemmas[ref + i]
@@ -110,11 +110,11 @@ def _sweep_trace(state: State) -> None:
     state.trace.begin_sweep()
     ref = 2
     while ref < state.lemmas.size():
-        state.trace.renumbered[state.lemmas.clause(ref).source] = True
+        state.trace.renumbered[state.lemmas.clause(ref).node] = True
         ref = state.lemmas.after(ref)
     state.trace.finish_sweep()
     ref = 2
     while ref < state.lemmas.size():
         lemma = state.lemmas.clause(ref)
-        lemma.source = state.trace.renumbered[lemma.source]
+        lemma.node = state.trace.renumbered[lemma.node]
         ref = state.lemmas.after(ref)

@@ -14,3 +14,6 @@ cdef class Refutation:
     cdef Legend legend
     cdef readonly Trace trace
     cdef readonly list groups, assumptions
+
+    @cython.locals(packed=PackedClauses)
+    cdef PackedClauses _packed(self, Network network, Group* group)

@@ -9,7 +9,8 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.atoms import Legend
-    from tms.kernel.native import ENABLED
+    from tms.kernel.native import ENABLED, Group
+    from tms.kernel.network import Network
     from tms.kernel.packed import PackedClauses
 
     from .state import State
@@ -34,13 +35,24 @@ class Refutation:
         for name, index in self.state.engine.group_indices().items():
             group = network.groups.at(index)
             if group.state == ENABLED:
-                packed = PackedClauses()
-                size = group.given_end - group.given_start
-                packed.words.try_extend(network.given.data() + group.given_start, size)
-                self.groups.append((name, group.serial, packed))
+                self.groups.append((name, group.serial, self._packed(network, group)))
         codes = [code for code in range(network.assumed.size()) if network.assumed[code]]
         codes += [self.state.assumptions[i] for i in range(self.state.assumptions.size())]
         self.assumptions = list(dict.fromkeys(codes))
+
+    def _packed(self, network: Network, group: Group) -> PackedClauses:
+        """Its clauses as they were given. A proof knows each by its place among these words."""
+        packed = PackedClauses()
+        ref = group.start
+        while ref < group.end:
+            key = group.serial << 30 | (ref - group.start)
+            if self.trace.originals.get(key):
+                self.trace.renamed[key] = group.serial << 28 | packed.words.size()
+            packed.words.try_push(network.given_size(ref))
+            for i in range(network.given_size(ref)):
+                packed.words.try_push(network.given(ref, i))
+            ref = network.arena.after(ref)
+        return packed
 
     def literal(self, code: int) -> Any:
         return self.legend.literal(code)

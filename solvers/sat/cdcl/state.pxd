@@ -11,7 +11,7 @@ cdef class State(Search):
     cdef Vector[int] trail, levels
     cdef int inherited
 
-    cdef Arena lemmas
+    cdef LemmaArena lemmas
     cdef WatchTable lemma_watches
     cdef Vector[int] units
     cdef Worklist waking

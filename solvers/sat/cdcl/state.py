@@ -11,8 +11,8 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.native import (
-        Arena,
         Assignment,
+        LemmaArena,
         Marks,
         Root,
         ScoreHeap,
@@ -32,9 +32,9 @@ class State(Search):
     levels: Vector[int]  # where each decision level starts on the trail
     inherited: int  # the trail starts with this many labels: those that are `waking`
 
-    # A lemma's header is a clause's, with `group` for its basis, `source` for its node in the
-    # trace, and `link` for 4 * glue + the reductions that it survives on account of recent use.
-    lemmas: Arena
+    # A lemma's `node` is in the trace, and its `link` is 4 * glue + the reductions that it
+    # survives on account of recent use.
+    lemmas: LemmaArena
     lemma_watches: WatchTable
     units: Vector[int]  # the lemmas of one literal that are in force
     waking: Worklist  # at least the literals that a label makes false and a lemma watches

@@ -10,6 +10,7 @@ cdef class Trace:
     cdef Vector[int] offsets, old_offsets, renumbered
     cdef Vector[int] literals, antecedents
     cdef IntMap originals
+    cdef dict renamed
     cdef int position, size_after_sweep
 
     cdef int original(self, int64_t key, int* literals, int size) noexcept nogil

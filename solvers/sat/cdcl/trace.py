@@ -22,10 +22,12 @@ class Trace:
     literals: Vector[int]  # of the node being written or read
     antecedents: Vector[int]
     originals: IntMap  # an engine clause's key to its node; a derived node's key is 0
+    renamed: dict[int, int]  # the keys that `node` gives in place of those
     position: int  # of the reader
     size_after_sweep: int
 
     def __init__(self) -> None:
+        self.renamed = {}
         self.offsets.try_pad(1)
 
     def __len__(self) -> int:
@@ -37,7 +39,7 @@ class Trace:
             raise IndexError(number)
         key = self._read(self.data.data(), self.offsets[number])
         return (
-            key,
+            self.renamed.get(key, key),
             [self.literals[i] for i in range(self.literals.size())],
             [self.antecedents[i] for i in range(self.antecedents.size())],
         )
