@@ -19,6 +19,7 @@ class Workbench:
         self.engine = TMS()
         self.solver = CDCL(self.engine)
         self.search = self.solver._search
+        self.search.expects_refutations = True
         self.fresh = count(2, 2)  # atoms; copying.py has the odd ones
         self._names = count()
         self._layers: dict[int, list[int]] = {}

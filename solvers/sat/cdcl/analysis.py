@@ -95,6 +95,7 @@ def _resolve_to_first_uip(state: State, conflict: int) -> None:
             _see(state, var, SEEN)
             if level:
                 state.order.increase(var, state.increment)
+                state.met.add(var)
             if level == state.levels.size():
                 unresolved += 1
             else:

@@ -143,7 +143,10 @@ class Probing(Listing):
         return UNSOLVED
 
     def _begin_probe(self) -> bool:
-        while self.candidates.size() and not self.standing.has(self.candidates.back()):
+        while self.candidates.size() and not (
+            self.standing.has(self.candidates.back())
+            and self.mender.guess[self.candidates.back()] == TRUE
+        ):
             self.candidates.pop()
         if self.candidates.size():
             self.assumptions.push(self.candidates.back() ^ 1)

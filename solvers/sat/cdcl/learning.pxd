@@ -16,14 +16,15 @@ from .trace cimport Trace
 
 cdef class Learning(State):
     cdef int propagated, cursor, schedule, followed
-    cdef bint ranking, mending, has_model
+    cdef bint ranking, heap_has_turn, mending, has_model
+    cdef public bint expects_refutations
     cdef Mender mender
     cdef Edition edition
     cdef Worklist touched_vars, touched_groups
     cdef int64_t journal_position
     cdef Vector[signed char] phases
     cdef Vector[double] leanings
-    cdef int64_t newest_seen, ticks, ranking_due, restart_due, reduction_due, reductions
+    cdef int64_t newest_seen, ticks, lead, ranking_due, restart_due, reduction_due, reductions
     cdef readonly int64_t restarts
     cdef double inner, outer, fast_glue, slow_glue
     cdef uint64_t random
@@ -47,6 +48,7 @@ cdef class Learning(State):
     cdef inline int _visit_inlined(self, int falsified) noexcept nogil
     @cython.locals(slot=int, position=int, resumed=int)
     cdef inline int _visit(self, WatchTable* table, int falsified, int sign) noexcept nogil
+    @cython.locals(choice=int, best=double, score=double)
     cdef inline int _mend(self) noexcept nogil
     @cython.locals(positive=bint)
     cdef inline int _with_phase(self, int var) noexcept nogil

@@ -59,7 +59,9 @@ class Learning(State):
     touched_groups: Worklist
     # Most calls end after a few conflicts, and the heap would cost more than all the rest. So until
     # `ranking_due`, decisions mend the last model or, without one, go in variable order. After it,
-    # a search that mends ranks only the variables that it has met, and mends what they leave.
+    # a search that mends ranks only the variables that it has met, and mends what they leave. The
+    # heap is better at refuting, and mending alone at large circuits, so from one conflict to the
+    # next they take turns, and get equal numbers of decisions.
     mender: Mender
     edition: Edition | None
     has_model: bool
@@ -67,6 +69,9 @@ class Learning(State):
     followed: int  # how much of the trail the mender has seen
     ranking: bool
     ranking_due: int
+    heap_has_turn: bool
+    lead: int  # the heap's, in decisions
+    expects_refutations: bool  # if so, every turn is the heap's
     cursor: int
     random: int
     ticks: int  # work done in this slice
@@ -120,6 +125,7 @@ class Learning(State):
         self.phases.pad(count)
         self.leanings.pad(count)
         self.order.pad(count)
+        self.met.pad(count)
         self.grounded.pad(count)
         self.grounded.clear()
         self.levels_seen.pad(count + self.assumptions.size() + 1)
@@ -171,9 +177,11 @@ class Learning(State):
 
     def refocus(self) -> None:
         """Begin without the heap."""
-        self.ranking = False
+        self.ranking = self.heap_has_turn = False
+        self.lead = 0
         self.order.clear()
-        self.ranking_due = self.conflicts + (0 if self.mender.knob & 2 else 10)
+        self.met.clear()
+        self.ranking_due = self.conflicts + 10
 
     def _wake_lemmas(self) -> None:
         """Put on the trail the labels that lemmas have to hear of, since the engine tells none."""
@@ -236,13 +244,26 @@ class Learning(State):
 
     def _decision(self) -> int:
         """The literal to decide, or -1 if there is a model."""
-        literal = self._with_phase(self._choose()) if self.ranking or not self.mending else -1
-        return self._mend() if literal < 0 and self.mending else literal
+        if not self.mending:
+            return self._with_phase(self._choose())
+        self.lead += 1 if self.heap_has_turn else -1
+        literal = self._with_phase(self._choose()) if self.heap_has_turn else -1
+        return self._mend() if literal < 0 else literal
 
     def _mend(self) -> int:
+        """Of a loose clause, the literal with the most conflicts of late, or else the earliest."""
         self.mender.follow(self.trail.data(), self.followed, self.trail.size())
         self.followed = self.trail.size()
-        return self.mender.choose(self.trail.size() - 1)
+        ref = self.mender.choose(self.trail.size() - 1)
+        choice = -1
+        best = -1.0
+        for i in range(self.network.arena.clause(ref).size if ref else 0):
+            literal = self.network.arena.clause(ref).lits[i]
+            if self.network.values[literal] == UNKNOWN:
+                score = self.order.score(literal >> 1) if self.met.has(literal >> 1) else 0.0
+                if score > best or (score == best and literal < choice):
+                    choice, best = literal, score
+        return choice
 
     def _with_phase(self, var: int) -> int:
         if var < 0:
@@ -298,7 +319,7 @@ class Learning(State):
             self.assignments.at(literal >> 1).level = 0
             values[literal] = UNKNOWN
             values[literal ^ 1] = UNKNOWN
-            if self.ranking:
+            if self.ranking and (not self.mending or self.met.has(literal >> 1)):
                 self.order.insert(literal >> 1)
         self.cursor = 0
         self.trail.truncate(size)
@@ -415,6 +436,7 @@ class Learning(State):
             for var in range(0 if self.mending else self.network.vars.size()):
                 if self._is_open(var):
                     self.order.insert(var)
+        self.heap_has_turn = self.ranking and (self.lead <= 0 or self.expects_refutations)
         if self.conflicts >= self.reduction_due:
             reduce(self)
             self.reductions += 1

@@ -11,6 +11,7 @@ cdef class Mender:
     cdef Vector[signed char] guess
     cdef WatchTable holders, dormant
     cdef Vector[int] loose, flips, places
+    cdef Agenda ripples
     cdef Worklist unfollowed, stale
     cdef int64_t newest_seen, collections
 
@@ -23,4 +24,7 @@ cdef class Mender:
     cdef void retreat(self, int place) noexcept nogil
     cdef void accept(self) noexcept nogil
     cdef inline void _flip(self, int literal) noexcept nogil
-    cdef int choose(self) noexcept nogil
+    @cython.locals(is_due=bint, last=int, holder=int, ref=int)
+    cdef int choose(self, int place) noexcept nogil
+    @cython.locals(true_count=int)
+    cdef inline bint _is_harmless(self, int literal) noexcept nogil

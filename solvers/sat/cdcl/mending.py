@@ -1,9 +1,14 @@
 """Mends the previous model instead of finding a new one, so that a solve costs what changed.
 
 The *guess* gives every variable a value, and agrees with the trail. Each clause is *held* by a
-literal that is true in the guess, or is *loose*. A decision satisfies a loose clause; when there is
-none, the guess is a model, although most variables were never assigned. Backtracking gives the
-guess its old values back, so a failed branch leaves nothing to mend.
+literal that is true in the guess, or is *loose*. When none is loose, the guess is a model, although
+most variables were never assigned. Backtracking gives the guess its old values back, so a failed
+branch leaves nothing to mend.
+
+Later variables tend to be defined by earlier ones, as a gate's output is by its inputs. So a clause
+*belongs* to its last variable. If that is free, and flipping it breaks none of its own clauses, it
+is just flipped in the guess. Done from the earliest on, this simulates a circuit, without search.
+Only the other loose clauses take a decision, and those come first.
 """
 
 from __future__ import annotations
@@ -14,11 +19,13 @@ if not cython.compiled:
     from tms.kernel.native import (
         ENABLED,
         FALSE,
+        NONE,
         OFF,
         TAUTOLOGY,
         TRUE,
         UNKNOWN,
         VACANT,
+        Agenda,
         Pointer,
         Vector,
         WatchTable,
@@ -30,11 +37,12 @@ if not cython.compiled:
 class Mender:
     network: Network
     guess: Vector[int]  # by literal
-    holders: WatchTable
+    holders: WatchTable  # in place of a blocker, an entry has the variable that it belongs to
     loose: Vector[int]
+    ripples: Agenda  # loose clauses that a flip may mend, under their variables
     dormant: WatchTable  # by group: its loose clauses, while it is disabled
-    flips: Vector[int]  # literals that the trail has made true in the guess since the last model
-    places: Vector[int]  # theirs on the trail
+    flips: Vector[int]  # literals made true in the guess since the last model
+    places: Vector[int]  # theirs on the trail, or for a plain flip the last place then
     unfollowed: Worklist  # variables whose labels may contradict the guess
     stale: Worklist  # variables that snapshots.py has to look at
     newest_seen: int  # the serial of the newest group taken in
@@ -67,6 +75,9 @@ class Mender:
             self.collections = self.network.collections
             self.newest_seen = 0
             self.loose.clear()
+            while self.ripples.size():
+                self.ripples.least_key()
+                self.ripples.pop()
             for literal in range(self.holders.size()):
                 self.holders.at(literal).size = 0
             for i in range(self.network.groups.size()):
@@ -129,26 +140,47 @@ class Mender:
             self.loose.push(held.data()[i].clause)
         held.size = 0
 
-    def choose(self) -> int:
-        """The literal to decide, or -1 if the guess is a model. Propagation must be complete."""
-        while self.loose.size():
-            ref = self.loose.pop()
+    def choose(self, place: int) -> int:
+        """A clause that takes a decision, or NONE at a model. `place` is the trail's last."""
+        while self.loose.size() or self.ripples.size():
+            is_due = not self.loose.size()
+            if is_due:
+                self.ripples.least_key()
+            ref = self.ripples.pop() if is_due else self.loose.pop()
             clause = self.network.arena.clause(ref)
             if clause.flags & OFF:
                 group = self.network.groups.at(clause.group)
                 if group.state != VACANT and group.start <= ref < group.end:
                     self.dormant.at(clause.group).add(0, ref)
                 continue
-            choice = -1
+            last = 0
+            holder = -1
             for i in range(clause.size):
-                literal = clause.lits[i]
-                if self.guess[literal] == TRUE:
-                    self.holders.at(literal).add(0, ref)
-                    choice = -1
-                    break
-                if self.network.values[literal] == UNKNOWN:
-                    choice = max(choice, literal)  # later variables tend to be defined by earlier
-            if choice >= 0:
+                last = max(last, clause.lits[i])
+                holder = clause.lits[i] if self.guess[clause.lits[i]] == TRUE else holder
+            if holder >= 0:
+                self.holders.at(holder).add(last >> 1, ref)
+            elif self.network.values[last] == UNKNOWN and not is_due:
+                self.ripples.push(last >> 1, ref)
+            elif self.network.values[last] == UNKNOWN and self._is_harmless(last):
+                self._flip(last)
+                self.flips.push(last)
+                self.places.push(place)
+                self.holders.at(last).add(last >> 1, ref)
+            else:
                 self.loose.push(ref)
-                return choice
-        return -1
+                return ref
+        return NONE
+
+    def _is_harmless(self, literal: int) -> bool:
+        """Whether its variable's own clauses all survive its becoming true."""
+        held = self.holders.at(literal ^ 1)
+        for i in range(held.size):
+            if held.data()[i].blocker == literal >> 1:
+                clause = self.network.arena.clause(held.data()[i].clause)
+                true_count = 0
+                for j in range(clause.size):
+                    true_count += self.guess[clause.lits[j]] == TRUE
+                if true_count == 1 and not clause.flags & OFF:
+                    return False
+        return True

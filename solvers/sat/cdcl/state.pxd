@@ -27,5 +27,5 @@ cdef class State(Search):
     cdef Vector[signed char] seen
     cdef Vector[int] touched, learnt, cited, work, grounding, nodes
     cdef Vector[Root] roots
-    cdef Marks grounded, levels_seen
+    cdef Marks grounded, levels_seen, met
     cdef int glue

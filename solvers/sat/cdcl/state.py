@@ -48,6 +48,7 @@ class State(Search):
 
     order: ScoreHeap
     increment: float
+    met: Marks  # the variables of this search's conflicts
 
     # Conflict analysis
     seen: Vector[int]  # by variable
