@@ -21,6 +21,7 @@ def eager(resupport):
     network.rebuild_roots = 2
     network.rebuild_slack = 0
     network.sketch_after = 0
+    network.level_slack = -(2**20)
     return engine
 
 

@@ -22,7 +22,8 @@ cdef class Network(Store):
     cdef bint sketched
     cdef bint revisiting
     cdef int dense_roots, dense_streak, rebuilds_due, run_length
-    cdef public int rebuild_roots, rebuild_slack, sketch_after
+    cdef int64_t levelled
+    cdef public int rebuild_roots, rebuild_slack, sketch_after, level_slack
 
     cdef void begin(self) noexcept nogil
     @cython.locals(is_short=int)
@@ -57,7 +58,7 @@ cdef class Network(Store):
     cdef void support(self, int literal, int reason, int number) noexcept nogil
 
     cdef inline int _certain_at(self, int var) noexcept nogil
-    @cython.locals(doubted=int)
+    @cython.locals(doubted=int, is_pressing=bint)
     cdef void _derive_when_safe(self, int ref, int literal) noexcept nogil
     cdef void _repair_conflict(self, int ref) noexcept nogil
     cdef inline void _flip(self, Clause* clause, int ref, int literal) noexcept nogil

@@ -84,10 +84,11 @@ class Network(Store):
     doubts: int  # how many labels are doubtful
     sketched: bool  # see rebuilding.py
     revisiting: bool  # whether the clause in hand came off the agenda
-    dense_roots: int  # these four belong to switching.py
+    dense_roots: int  # these five belong to switching.py
     dense_streak: int
     rebuilds_due: int
     run_length: int
+    levelled: int  # how many labels there were when all were last numbered afresh
 
     def __init__(self, aggressive: bool) -> None:
         Store.__init__(self)
@@ -97,6 +98,7 @@ class Network(Store):
         self.resting.try_pad(MOST_INLINED + 1)
         self.rebuild_roots = 8  # a switch that undermines fewer labels is always repaired
         self.rebuild_slack = 32  # and so is one that changes no more labels than this
+        self.level_slack = 64  # labels that are never numbered afresh
         self.sketch_after = 3  # rebuilds in a row
 
     # The switch
@@ -485,7 +487,9 @@ class Network(Store):
             if clause.lits[i] != literal:
                 wait = max(wait, self._certain_at(clause.lits[i] >> 1))
                 doubted += self.vars.at(clause.lits[i] >> 1).standing == DOUBTFUL
-        if wait == 0 or (not doubted and trace_clause(self, ref, literal >> 1) == SAFE):
+        # Below the number that the label last had, waiting cannot make it late for anything.
+        is_pressing = not doubted and wait >= self.vars.at(literal >> 1).number
+        if wait == 0 or (is_pressing and trace_clause(self, ref, literal >> 1) == SAFE):
             self._derive(clause, ref, literal)
         else:
             self.agenda.push(2 * wait, ref)

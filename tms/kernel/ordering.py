@@ -14,7 +14,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from tms.kernel.native import DOUBTFUL, NONE, RESTS_ON_DOUBT, SAFE, UNDECIDED, UNKNOWN
+    from tms.kernel.native import ASSUMED, DOUBTFUL, NONE, RESTS_ON_DOUBT, SAFE, UNDECIDED, UNKNOWN
     from tms.kernel.store import Store
 
 
@@ -89,3 +89,45 @@ def lift(store: Store, var: int, number: int) -> None:
                 if store.marks.add(store.stack[i]):
                     store.lifting.push(dependent.number, store.stack[i])
                 dependent.number = info.number + 1
+
+
+def level(store: Store) -> None:
+    """Number the labels afresh, by a guess at the signal flow.
+
+    Propagation numbers a gate just above the one input that decided it. Here variables are taken in
+    their order, each after its antecedents, and put above every inlined clause that they complete.
+    """
+    store.marks.clear()
+    store.stack.clear()
+    for var in range(store.vars.size()):
+        if store.vars.at(var).reason == ASSUMED:
+            store.marks.add(var)
+    for root in range(store.vars.size()):
+        if store.vars.at(root).reason > NONE:
+            store.stack.push(root)
+        while store.stack.size():
+            var = store.stack.back()
+            waiting = store.stack.size()
+            number = 0
+            clause = store.arena.clause(store.vars.at(var).reason)
+            for i in range(0 if store.marks.has(var) else clause.size):
+                other = clause.lits[i] >> 1
+                if store.marks.has(other):
+                    number = max(number, store.vars.at(other).number)
+                elif other != var:
+                    store.stack.push(other)
+            if store.stack.size() == waiting and store.marks.add(store.stack.pop()) and number:
+                store.vars.at(var).number = 0
+                store.vars.at(var).number = max(number, _highest_completed(store, var)) + 1
+                store.highest = max(store.highest, store.vars.at(var).number)
+
+
+def _highest_completed(store: Store, var: int) -> int:
+    info = store.vars.at(var)
+    entries = store.inlined.of(info, 2 * var)
+    number = 0
+    for i in range(info.count[0] + info.count[1]):
+        first, second = entries[i].first >> 1, entries[i].second >> 1
+        if store.marks.has(first) and store.marks.has(second):
+            number = max(number, store.vars.at(first).number, store.vars.at(second).number)
+    return number

@@ -5,6 +5,7 @@ from tms.kernel.collector cimport relink
 from tms.kernel.journal cimport record
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
+from tms.kernel.ordering cimport level
 from tms.kernel.rebuilding cimport rebuild, unsketch
 
 

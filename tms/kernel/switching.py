@@ -15,11 +15,17 @@ if not cython.compiled:
     from tms.kernel.journal import record
     from tms.kernel.native import INT_MAX, TRUE
     from tms.kernel.network import Network
+    from tms.kernel.ordering import level
     from tms.kernel.rebuilding import rebuild, unsketch
 
 
 def commit(network: Network, may_rebuild: bool) -> int:
     _relabel(network, may_rebuild)
+    labels = network.assigned - network.unassigned
+    if labels > 2 * network.levelled + network.level_slack and 8 * labels > network.vars.size():
+        network.levelled = labels
+        if may_rebuild:
+            level(network)
     if network.journal_start:
         record(network, network.log.data(), network.log.size())
     return 0
