@@ -12,23 +12,27 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 MUTANTS = {
     "resupport accepts a loop": (
-        "if verdict != UNDECIDED:\n                self._adopt",
-        "if True:\n                self._adopt",
+        "if is_safe_support(self, ref, var):",
+        "if True:",
     ),
     "repair flips a label that it does not watch": (
         "for i in range(2, clause.size):  # it must be watched",
         "for i in range(2, 2):  # it must be watched",
     ),
     "a lost label does not wake its clauses": (
-        "clause.flags &= ~PARKED\n            self.pending.push(info.parked)",
-        "clause.flags &= ~PARKED",
+        "&= ~PARKED\n            self.pending.push(berth.clause)",
+        "&= ~PARKED",
+    ),
+    "a label that is kept forgets the clauses that waited for it": (
+        "if is_kept or self._implies(",
+        "if self._implies(",
     ),
 }
 
 
 def state_machine_passes(tree: Path) -> bool:
-    build = [sys.executable, "setup.py", "--quiet", "build", "--force", "--build-lib", "lib"]
-    subprocess.run(build, cwd=tree, check=True)
+    build = [sys.executable, "setup.py", "--quiet", "build", "--build-lib", "lib"]
+    subprocess.run(build, cwd=tree, check=True, env={**os.environ, "CXXFLAGS": "-O0"})
     test = [str(Path(sys.executable).with_name("pytest")), "-x", "-q", "--tb=line", "--no-summary"]
     test += ["--hypothesis-profile=unshrunk", "tests/kernel/test_law.py::test_state_machine"]
     environment = {**os.environ, "PYTHONPATH": str(tree / "lib")}

@@ -12,6 +12,7 @@ from tms.literals import Auxiliary, Literal, is_negative, negate, normalise
 if not cython.compiled:
     from tms.kernel.native import (
         HIDDEN,
+        INT64_MIN,
         MOST_ATOMS,
         NAMED,
         Pointer,
@@ -57,7 +58,7 @@ class Atoms:
         if type(literal) is int:
             overflow = 0
             number = PyLong_AsLongLongAndOverflow(literal, cython.address(overflow))
-            if not overflow and number != 0 and number >= -0x7FFFFFFFFFFFFFFF:
+            if not overflow and number != 0 and number != INT64_MIN:
                 return self.numbered(number, create)
         elif type(literal) is str:
             known = self.codes.get(literal)

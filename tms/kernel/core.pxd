@@ -5,6 +5,7 @@ from tms.kernel.arguments cimport collection, literals_in, spread
 from tms.kernel.atoms cimport Atoms
 from tms.kernel.change cimport Change
 from tms.kernel.collector cimport collect
+from tms.kernel.groups cimport disable_group, enable_group
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.packed cimport PackedClauses

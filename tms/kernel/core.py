@@ -30,6 +30,7 @@ if not cython.compiled:
     from tms.kernel.atoms import Atoms
     from tms.kernel.change import Change
     from tms.kernel.collector import collect
+    from tms.kernel.groups import disable_group, enable_group
     from tms.kernel.native import (
         BROKEN,
         IDLE,
@@ -353,9 +354,9 @@ class Core:
     def _apply(self) -> int:
         self._network.begin()
         for i in range(self._disables.size()):
-            self._network.disable(self._disables[i])
+            disable_group(self._network, self._disables[i])
         for i in range(self._removals.size()):
-            self._network.disable(self._removals[i])
+            disable_group(self._network, self._removals[i])
             self._network.discard_group(self._removals[i])
         for i in range(self._retracts.size()):
             self._network.retract(self._retracts[i])
@@ -363,9 +364,9 @@ class Core:
             self._bounds[i] = self._network.store_group(self._bounds[i], self._bounds[i + 1])
         for i in range(self._starts_on.size()):
             if self._starts_on[i]:
-                self._network.enable(self._bounds[i])
+                enable_group(self._network, self._bounds[i])
         for i in range(self._enables.size()):
-            self._network.enable(self._enables[i])
+            enable_group(self._network, self._enables[i])
         for i in range(self._assumes.size()):
             self._network.assume(self._assumes[i])
         return commit(self._network, True)

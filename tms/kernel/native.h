@@ -27,6 +27,9 @@ static inline int lowest_bit(uint64_t word) { unsigned long i; return _BitScanFo
 // Cython wraps this in try/catch, which turns std::bad_alloc below it into MemoryError.
 #define guarded(call) (call)
 
+// `condition ? one : other` without a branch, for conditions that cannot be predicted.
+static inline int either(bool condition, int one, int other) { return other ^ ((one ^ other) & -int(condition)); }
+
 template <class T> static T *reallocate(T *items, size_t count) {
   void *moved = std::realloc(static_cast<void *>(items), count * sizeof(T));
   if (!moved) throw std::bad_alloc();
@@ -321,6 +324,20 @@ class Agenda {
     used_words[least >> 12] &= ~(uint64_t(!used[least >> 6]) << (least >> 6 & 63));
     if (!--count) entries.clear(), least = INT_MAX;
     return entry.item;
+  }
+  // Takes all of that key at once, as a list for `item` and `after`. Until its end, which is 0,
+  // only higher keys may be pushed.
+  int take() {
+    int first = heads[least];
+    heads[least] = 0;
+    if (!(used[least >> 6] &= used[least >> 6] - 1)) used_words[least >> 12] &= used_words[least >> 12] - 1;
+    return first;
+  }
+  int item(int place) { return entries[place - 1].item; }
+  int after(int place) {
+    int next = entries[place - 1].next;
+    if (!--count) entries.clear(), least = INT_MAX;
+    return next;
   }
 };
 

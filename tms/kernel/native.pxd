@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t
 cdef extern from "native.h" nogil:
     int guarded(int) except +
     void prefetch(void*)
+    int either(bint, int, int)
 
     enum:
         FALSE "FALSE_"
@@ -170,6 +171,9 @@ cdef extern from "native.h" nogil:
     cppclass Agenda:
         int size()
         int least_key()
+        int take()
+        int item(int)
+        int after(int)
         void push(int, int)
         int pop()
 

@@ -3,7 +3,7 @@ from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t
 
 from tms.kernel.native cimport *
-from tms.kernel.ordering cimport lift, trace_clause, trace_label
+from tms.kernel.ordering cimport avoids, is_safe_support, lift, trace_label
 from tms.kernel.store cimport Store
 
 
@@ -16,7 +16,7 @@ cdef class Network(Store):
     cdef Vector[int] fresh
     cdef Vector[int] suspects
     cdef Agenda agenda
-    cdef Vector[int] picked, strained, resting, waiting
+    cdef Vector[int] picked, strained, resting
     cdef int resting_count
     cdef int doubts
     cdef bint sketched
@@ -26,25 +26,23 @@ cdef class Network(Store):
     cdef public int rebuild_roots, rebuild_slack, sketch_after, level_slack
 
     cdef void begin(self) noexcept nogil
-    @cython.locals(is_short=int)
-    cdef void enable(self, int index) noexcept nogil
-    cdef inline void _enable_watched(self, Clause* clause, int ref) noexcept nogil
-    cdef void disable(self, int index) noexcept nogil
     cdef void assume(self, int literal) noexcept nogil
     cdef void retract(self, int literal) noexcept nogil
     cdef bint repair(self, int budget) noexcept nogil
     @cython.locals(literal=int)
     cdef bint _withdraw_suspects(self, int budget) noexcept nogil
-    cdef inline void _take_from_agenda(self) noexcept nogil
+    cdef inline void _take_up(self, int item, int is_variable) noexcept nogil
     cdef void take_assumptions(self) noexcept nogil
     cdef inline void _take_assumption(self, int literal) noexcept nogil
 
     cdef inline void look_ahead(self) noexcept nogil
     cdef void drain(self) noexcept nogil
-    @cython.locals(count=int, first=int, second=int, last=int)
+    @cython.locals(count=int)
     cdef inline void _propagate(self, int literal) noexcept nogil
-    @cython.locals(total=int, other=int, literal=int, is_first=int)
+    @cython.locals(total=int, other=int)
     cdef inline void _follow(self, Inlined entry, Var* info) noexcept nogil
+    @cython.locals(is_first=bint)
+    cdef inline void _follow_conflict(self, Inlined entry, Var* info) noexcept nogil
     @cython.locals(other=int, slot=int)
     cdef void _visit_watchers(self, int falsified) noexcept nogil
     @cython.locals(first_open=int, second_open=int, open_count=int)
@@ -62,8 +60,9 @@ cdef class Network(Store):
     cdef void _derive_when_safe(self, int ref, int literal) noexcept nogil
     cdef void _repair_conflict(self, int ref) noexcept nogil
     cdef inline void _flip(self, Clause* clause, int ref, int literal) noexcept nogil
-    cdef inline void _doubt(self, int var) noexcept nogil
-    @cython.locals(literal=int, is_surveyed=int)
+    cdef inline void _schedule_suspects(self) noexcept nogil
+    cdef inline void doubt(self, int var, int mark) noexcept nogil
+    @cython.locals(literal=int, is_awaited=int, is_kept=bint, waiting=int)
     cdef inline void _settle(self, int var) noexcept nogil
     @cython.locals(
         count=int, dependents=int, first=int, second=int, ref=int, supported=int,
@@ -74,14 +73,14 @@ cdef class Network(Store):
     cdef inline int _allowed_number(self, Inlined entry, int own) noexcept nogil
     @cython.locals(is_low=int)
     cdef inline int _is_safe(self, Var* info) noexcept nogil
-    @cython.locals(count=int, first=int, second=int)
-    cdef inline int _pick_supports(self, int literal) noexcept nogil
-    cdef inline bint _turn(self, int literal) noexcept nogil
+    cdef inline bint _implies(self, Inlined entry, int own) noexcept nogil
+    cdef inline bint _turn(self, int literal, Inlined entry) noexcept nogil
+    @cython.locals(count=int)
     cdef inline int _resupport_inline(self, int literal) noexcept nogil
     @cython.locals(is_loop=int, has_loops=int)
     cdef inline bint _offer(self, int literal, int count) noexcept nogil
     cdef bint _resupport(self, int literal) noexcept nogil
-    cdef inline void _adopt(self, int var, int ref, int number, int standing) noexcept nogil
+    cdef inline void _adopt(self, int var, int ref, int number) noexcept nogil
     cdef void _unassign(self, int literal) noexcept nogil
     cdef inline void _drop(self, int literal, int mark) noexcept nogil
     cdef void _unlink(self, int var) noexcept nogil

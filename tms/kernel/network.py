@@ -35,9 +35,7 @@ if not cython.compiled:
         ASSUMED,
         AWAITED,
         BOTH_LISTED,
-        DISABLED,
         DOUBTFUL,
-        ENABLED,
         FALSE,
         INLINED,
         INT_MAX,
@@ -48,9 +46,7 @@ if not cython.compiled:
         PARKED,
         RESTS_ON_DOUBT,
         SAFE,
-        TAUTOLOGY,
         TRUE,
-        UNDECIDED,
         UNKNOWN,
         VIOLATED,
         Agenda,
@@ -58,9 +54,10 @@ if not cython.compiled:
         Inlined,
         Var,
         Vector,
+        either,
         prefetch,
     )
-    from tms.kernel.ordering import lift, trace_clause, trace_label
+    from tms.kernel.ordering import avoids, is_safe_support, lift, trace_label
     from tms.kernel.store import Store
 
 
@@ -80,7 +77,6 @@ class Network(Store):
     strained: Vector[int]  # the same from the other passes, during which one may be made
     resting: Vector[int]  # dependents
     resting_count: int
-    waiting: Vector[int]  # inlined clauses that were left alone for the label being settled
     doubts: int  # how many labels are doubtful
     sketched: bool  # see rebuilding.py
     revisiting: bool  # whether the clause in hand came off the agenda
@@ -112,70 +108,6 @@ class Network(Store):
                 self.vars.at(var).standing = 0
         self.epoch += 1
 
-    def enable(self, index: int) -> None:
-        group = self.groups.at(index)
-        if group.state == ENABLED:
-            return
-        group.state = ENABLED
-        self.note(~index)
-        ref = group.start
-        while ref < group.end:
-            clause = self.arena.clause(ref)
-            is_short = clause.flags == OFF and 2 <= clause.size <= 3
-            for i in range(clause.size):
-                var = clause.lits[i] >> 1
-                self.usage.at(var).active += 1
-                if self.journal_start and self.usage.at(var).active == 1:
-                    self.journal.push(var)
-                is_short &= (
-                    self.inlined.count_of(self.vars.at(var), clause.lits[i]) < self.inline_limit
-                )
-            if not clause.flags & TAUTOLOGY:
-                clause.flags &= ~OFF
-                self.visits_assign += 1
-                if is_short:
-                    self.inline_clause(ref)
-                    if min(self.values[clause.lits[0]], self.values[clause.lits[1]]) == FALSE:
-                        self.pending.push(ref)
-                else:
-                    self._enable_watched(clause, ref)
-            ref = self.arena.after(ref)
-
-    def _enable_watched(self, clause: Clause, ref: int) -> None:
-        for i in range(clause.size):
-            self.vars.at(clause.lits[i] >> 1).is_linked = True
-        if (
-            clause.size < 2
-            or min(self.values[clause.lits[0]], self.values[clause.lits[1]]) == FALSE
-        ):
-            self.pending.push(ref)
-        elif not clause.flags & PARKED:
-            self.watch(clause, ref)
-
-    def disable(self, index: int) -> None:
-        group = self.groups.at(index)
-        if group.state == DISABLED:
-            return
-        group.state = DISABLED
-        self.note(~index)
-        ref = group.start
-        while ref < group.end:
-            clause = self.arena.clause(ref)
-            self.visits_unassign += 1
-            for i in range(clause.size):
-                var = clause.lits[i] >> 1
-                self.usage.at(var).active -= 1
-                if self.journal_start and not self.usage.at(var).active:
-                    self.journal.push(var)
-                if i < 3 and self.vars.at(var).reason == ref:
-                    self._doubt(var)
-                if clause.flags & INLINED:
-                    self.inlined.remove(self.vars.at(var), clause.lits[i], ref)
-            if clause.flags & VIOLATED:
-                self.violations.discard(ref)
-            clause.flags = clause.flags & ~(INLINED | VIOLATED) | OFF
-            ref = self.arena.after(ref)
-
     def assume(self, literal: int) -> None:
         if not self.assumed[literal]:
             self.assumed[literal] = True
@@ -187,7 +119,7 @@ class Network(Store):
             self.assumed[literal] = False
             self.assumption_count -= 1
             if self.values[literal] == TRUE:
-                self._doubt(literal >> 1)
+                self.doubt(literal >> 1, NONE)
             else:
                 self.violations.discard(~literal)
 
@@ -200,35 +132,41 @@ class Network(Store):
             self.frontier = min(self.frontier, self.vars.at(self.suspects[i]).number)
         self.take_assumptions()
         self.drain()
-        while self.suspects.size() or self.agenda.size():
-            # Most doubts are settled by a flip before they would need a place on the agenda.
-            while self.suspects.size():
-                var = self.suspects.pop()
-                if self.vars.at(var).standing == DOUBTFUL:
-                    self.agenda.push(2 * self.vars.at(var).number + 1, var)
+        self._schedule_suspects()
+        while self.agenda.size():
             if self.log.size() > budget or self.highest > self.number_limit:
                 return False
-            if self.agenda.size():
-                self._take_from_agenda()
+            key = self.agenda.least_key()
+            self.frontier = key >> 1
+            place = self.agenda.take()
+            while place:
+                self._take_up(self.agenda.item(place), key & 1)
+                place = self.agenda.after(place)
         return self.highest <= self.number_limit
 
-    def _take_from_agenda(self) -> None:
-        key = self.agenda.least_key()
-        item = self.agenda.pop()
-        self.frontier = key >> 1 if self.doubts else INT_MAX
-        if not key & 1:
+    def _take_up(self, item: int, is_variable: int) -> None:
+        if not is_variable:
             self.visits_assign += 1
             self.revisiting = True
             self._examine(item)
             self.revisiting = False
         elif self.vars.at(item).standing != DOUBTFUL:
             return
-        elif self.vars.at(item).number > self.frontier:
-            self.suspects.push(item)  # it has been lifted
+        elif self.vars.at(item).number > self.frontier:  # it has been lifted
+            self.agenda.push(2 * self.vars.at(item).number + 1, item)
         else:
             self._settle(item)
         if self.propagated < self.log.size() or self.pending.size():
             self.drain()
+        self._schedule_suspects()
+
+    def _schedule_suspects(self) -> None:
+        """Many doubts are settled by a flip before they would need a place on the agenda."""
+        for i in range(self.suspects.size()):
+            info = self.vars.at(self.suspects[i])
+            if info.standing == DOUBTFUL:
+                self.agenda.push(2 * info.number + 1, self.suspects[i])
+        self.suspects.clear()
 
     def _withdraw_suspects(self, budget: int) -> bool:
         """Conservative resupport: drop all that rests on a deletion before deriving anything."""
@@ -238,9 +176,11 @@ class Network(Store):
             var = self.suspects.pop()
             literal = 2 * var + (self.values[2 * var] == FALSE)
             entries = self.inlined.of(self.vars.at(var), literal)
-            self.visits_unassign += self.inlined.count_of(self.vars.at(var), literal)
-            for i in range(self._pick_supports(literal)):
-                self.pending.push(entries[self.strained[i]].clause)
+            size = self.inlined.count_of(self.vars.at(var), literal)
+            self.visits_unassign += size
+            for i in range(size):
+                if self._implies(entries[i], literal):
+                    self.pending.push(entries[i].clause)
             self._unassign(literal)
         return True
 
@@ -298,6 +238,7 @@ class Network(Store):
         falsified = literal ^ 1
         values, picked = self.values.data(), self.strained.data()
         info = self.vars.at(literal >> 1)
+        prefetch(self.watches.data() + falsified * info.is_linked)
         entries = self.inlined.of(info, falsified)
         size = self.inlined.count_of(info, falsified)
         self.visits_assign += size
@@ -314,32 +255,35 @@ class Network(Store):
         """The entry's own literal, of the variable `info`, has just become false."""
         total = self.values[entry.first] + self.values[entry.second]
         if total == 2 * FALSE:
-            is_first = -(self.vars.at(entry.first >> 1).standing == DOUBTFUL)
-            literal = entry.second ^ ((entry.first ^ entry.second) & is_first)
-            suspect = self.vars.at(literal >> 1)
-            rest = self.vars.at((entry.first ^ entry.second ^ literal) >> 1)
-            if suspect.standing != DOUBTFUL:
-                self.pending.push(entry.clause)
-            elif self._is_safe(rest):
-                self._survey(literal ^ 1)
-                self._drop(literal ^ 1, NONE)
-                if self.values[literal] == UNKNOWN:
-                    self._assign(literal, entry.clause, max(info.number, rest.number) + 1)
-            elif rest.number > suspect.number:
-                self.pending.push(entry.clause)
-            else:
-                suspect.reason = AWAITED
+            self._follow_conflict(entry, info)
         elif total == FALSE:
-            other = entry.first ^ ((entry.first ^ entry.second) & self.values[entry.second])
-            literal = entry.first ^ entry.second ^ other
-            if not (self.doubts and self._certain_at(other >> 1)):
-                self._assign(
-                    literal, entry.clause, max(info.number, self.vars.at(other >> 1).number) + 1
-                )
-            elif self.vars.at(other >> 1).standing != DOUBTFUL:
-                self.pending.push(entry.clause)
+            other = either(self.values[entry.second] == FALSE, entry.second, entry.first)
+            rest = self.vars.at(other >> 1)
+            if not self.doubts or self._is_safe(rest):
+                number = max(info.number, rest.number) + 1
+                self._assign(entry.first ^ entry.second ^ other, entry.clause, number)
+            elif rest.standing == DOUBTFUL:
+                rest.reason = AWAITED
             else:
-                self.vars.at(other >> 1).reason = AWAITED
+                self.pending.push(entry.clause)
+
+    def _follow_conflict(self, entry: Inlined, info: Var) -> None:
+        """The common cases of `_repair_conflict`, without a look at the clause itself."""
+        is_first = self.vars.at(entry.first >> 1).standing == DOUBTFUL
+        literal = either(is_first, entry.first, entry.second)
+        suspect = self.vars.at(literal >> 1)
+        rest = self.vars.at((entry.first ^ entry.second ^ literal) >> 1)
+        if suspect.standing != DOUBTFUL:
+            self.pending.push(entry.clause)
+        elif self._is_safe(rest):
+            self._survey(literal ^ 1)
+            self._drop(literal ^ 1, NONE)
+            if self.values[literal] == UNKNOWN:
+                self._assign(literal, entry.clause, max(info.number, rest.number) + 1)
+        elif rest.number <= suspect.number:
+            suspect.reason = AWAITED
+        else:
+            self.pending.push(entry.clause)
 
     def _visit_watchers(self, falsified: int) -> None:
         watchers = self.watches.at(falsified)
@@ -348,6 +292,8 @@ class Network(Store):
         self.visits_assign += size
         if size:
             watchers.size = 0
+        for i in range(1, size):
+            prefetch(self.arena.data() + entries[i].clause)
         for i in range(size):
             ref = entries[i].clause
             clause = self.arena.clause(ref)
@@ -489,7 +435,7 @@ class Network(Store):
                 doubted += self.vars.at(clause.lits[i] >> 1).standing == DOUBTFUL
         # Below the number that the label last had, waiting cannot make it late for anything.
         is_pressing = not doubted and wait >= self.vars.at(literal >> 1).number
-        if wait == 0 or (is_pressing and trace_clause(self, ref, literal >> 1) == SAFE):
+        if wait == 0 or (is_pressing and is_safe_support(self, ref, literal >> 1)):
             self._derive(clause, ref, literal)
         else:
             self.agenda.push(2 * wait, ref)
@@ -525,7 +471,7 @@ class Network(Store):
                 and suspect != culprit
                 and not self.revisiting  # or two labels could lift each other for ever
                 and self.highest <= self.number_limit
-                and trace_clause(self, ref, suspect >> 1) != UNDECIDED
+                and avoids(self, ref, suspect >> 1)
             ):
                 lift(self, suspect >> 1, latest + 1)
                 second_latest = latest
@@ -554,50 +500,52 @@ class Network(Store):
 
     # Retraction
 
-    def _doubt(self, var: int) -> None:
+    def doubt(self, var: int, mark: int) -> None:
+        """The `mark` is AWAITED or NONE."""
         info = self.vars.at(var)
-        info.reason = NONE
+        info.reason = mark
         info.standing = DOUBTFUL
         self.doubts += 1
         self.suspects.push(var)
+        prefetch(self.inlined.data() + info.start)
 
     def _settle(self, var: int) -> None:
         """Flip a doubtful label, or give it another support, or else drop it."""
         info = self.vars.at(var)
         literal = 2 * var + (self.values[2 * var] == FALSE)
-        is_surveyed = info.reason == AWAITED
-        if is_surveyed and self._turn(literal):
-            return
+        opposed = self.inlined.of(info, literal ^ 1)
+        is_awaited = info.reason == AWAITED
+        waiting = self._survey(literal) if is_awaited else 0
+        for i in range(waiting):
+            if self._turn(literal, opposed[self.picked[i]]):
+                return
         offered = self._resupport_inline(literal)
-        if offered >= 0:
-            if not is_surveyed:
+        is_kept = offered < 0
+        if not is_kept:
+            if not is_awaited:
                 self._survey(literal)
             has_loops = self._offer(literal, offered)
-            if not ((self.pending.size() or info.is_linked) and self._resupport(literal)):
+            is_kept = (self.pending.size() > 0 or info.is_linked) and self._resupport(literal)
+            if not is_kept:
                 self._drop(literal, AWAITED if has_loops else NONE)
                 self.propagated += 1
-            else:
-                self.pending.clear()
-        while self.waiting.size():
-            self.pending.push(self.waiting.pop())
-
-    def _turn(self, literal: int) -> bool:
-        """Flip a label by an inlined clause that waited for it, or else list all that did."""
-        opposed = self.inlined.of(self.vars.at(literal >> 1), literal ^ 1)
-        count = self._survey(literal)
-        for i in range(count):
+        if is_kept:
+            self.pending.clear()
+        for i in range(waiting):
             entry = opposed[self.picked[i]]
-            number = self._allowed_number(entry, literal ^ 1)
-            if number:
-                self._drop(literal, NONE)
-                if self.values[literal] == UNKNOWN:
-                    self._assign(literal ^ 1, entry.clause, number)
-                self.propagated = self.log.size()
-                self._propagate(literal ^ 1)
-                return True
-        for i in range(count):
-            self.waiting.push(opposed[self.picked[i]].clause)
-        return False
+            if is_kept or self._implies(entry, literal ^ 1):
+                self.pending.push(entry.clause)
+
+    def _turn(self, literal: int, entry: Inlined) -> bool:
+        """Flip a surveyed label, if the entry supports its opposite."""
+        number = self._allowed_number(entry, literal ^ 1)
+        if number:
+            self._drop(literal, NONE)
+            if self.values[literal] == UNKNOWN:
+                self._assign(literal ^ 1, entry.clause, number)
+            self.propagated = self.log.size()
+            self._propagate(literal ^ 1)
+        return number > 0
 
     def _survey(self, literal: int) -> int:
         """List a label's inlined dependents, and pick the entries that it leaves unit or false."""
@@ -613,11 +561,16 @@ class Network(Store):
             first_value, second_value = values[first], values[second]
             picked[count] = i
             count += first_value + second_value < 0
-            supported = (second ^ ((first ^ second) & second_value)) >> 1  # true, if only one is
+            supported = either(second_value == FALSE, first, second) >> 1
             resting[dependents] = supported
             dependents += vars[supported].reason == ref
         self.resting_count = dependents
         return count
+
+    def _implies(self, entry: Inlined, own: int) -> bool:
+        return self.values[entry.first] == FALSE and (
+            entry.second == own or self.values[entry.second] == FALSE
+        )
 
     def _allowed_number(self, entry: Inlined, own: int) -> int:
         """The least number with which the entry supports its `own` literal safely, or 0."""
@@ -631,29 +584,22 @@ class Network(Store):
         is_low = (info.number <= self.frontier) & (info.standing != DOUBTFUL)
         return is_low | (info.standing == self.epoch)
 
-    def _pick_supports(self, literal: int) -> int:
-        """Pick the entries that imply a true literal."""
-        values, picked = self.values.data(), self.strained.data()
-        entries = self.inlined.of(self.vars.at(literal >> 1), literal)
-        count = 0
-        for i in range(self.inlined.count_of(self.vars.at(literal >> 1), literal)):
-            first, second = entries[i].first, entries[i].second
-            picked[count] = i
-            count += (values[first] == FALSE) & ((values[second] == FALSE) | (second == literal))
-        return count
-
     def _resupport_inline(self, literal: int) -> int:
         """Adopt a safe entry and return -1, or else return how many unsafe ones are picked."""
         info = self.vars.at(literal >> 1)
         entries = self.inlined.of(info, literal)
-        self.visits_resupport += self.inlined.count_of(info, literal)
-        count = self._pick_supports(literal)
-        for i in range(count):
-            entry = entries[self.strained[i]]
-            number = self._allowed_number(entry, literal)
-            if number:
-                self._adopt(literal >> 1, entry.clause, number, self.epoch)
-                return -1
+        size = self.inlined.count_of(info, literal)
+        self.visits_resupport += size
+        count = 0
+        for i in range(size):
+            entry = entries[i]
+            if self._implies(entry, literal):
+                number = self._allowed_number(entry, literal)
+                if number:
+                    self._adopt(literal >> 1, entry.clause, number)
+                    return -1
+                self.strained[count] = i
+                count += 1
         return count
 
     def _offer(self, literal: int, count: int) -> bool:
@@ -692,24 +638,22 @@ class Network(Store):
                         break
                     wait = max(wait, self._certain_at(other >> 1))
             if wait == 0:
-                self._adopt(var, ref, self._link(clause, ref, var), self.epoch)
+                self._adopt(var, ref, self._link(clause, ref, var))
                 return True
             if wait > 0:
                 self.pending.push(ref)
         # The numbers forbid what is left, so ask whether the dependency is real.
         for i in range(self.pending.size()):
             ref = self.pending[i]
-            verdict = trace_clause(self, ref, var)
-            if verdict != UNDECIDED:
-                number = self._link(self.arena.clause(ref), ref, var)
-                self._adopt(var, ref, number, self.epoch if verdict == SAFE else 0)
+            if is_safe_support(self, ref, var):
+                self._adopt(var, ref, self._link(self.arena.clause(ref), ref, var))
                 return True
         return False
 
-    def _adopt(self, var: int, ref: int, number: int, standing: int) -> None:
+    def _adopt(self, var: int, ref: int, number: int) -> None:
         info = self.vars.at(var)
         info.reason = ref
-        info.standing = standing
+        info.standing = self.epoch
         self.doubts -= 1
         self.resupported += 1
         if number > info.number:
@@ -725,7 +669,7 @@ class Network(Store):
     def _drop(self, literal: int, mark: int) -> None:
         """Drop a label that has just been surveyed, doubt its dependents and wake its clauses."""
         info = self.vars.at(literal >> 1)
-        self.doubts += self.resting_count - (info.standing == DOUBTFUL)
+        self.doubts -= info.standing == DOUBTFUL
         info.standing = 0
         info.reason = NONE
         self.values[literal] = UNKNOWN
@@ -733,15 +677,7 @@ class Network(Store):
         self.log.push(~literal)
         self.unassigned += 1
         for i in range(self.resting_count):
-            var = self.resting[i]
-            dependent = self.vars.at(var)
-            dependent.reason = mark
-            prefetch(self.inlined.data() + dependent.start)
-            dependent.standing = DOUBTFUL
-            if self.aggressive:
-                self.agenda.push(2 * dependent.number + 1, var)
-            else:
-                self.suspects.push(var)
+            self.doubt(self.resting[i], mark)
         if info.is_linked:
             self._unlink(literal >> 1)
         if self.assumed[literal ^ 1]:
@@ -756,7 +692,7 @@ class Network(Store):
             visits += 1
             if edge.dependent >= 0:
                 if self.vars.at(edge.dependent).reason == edge.clause:
-                    self._doubt(edge.dependent)
+                    self.doubt(edge.dependent, NONE)
             elif self.arena.clause(edge.clause).flags & VIOLATED:
                 self.arena.clause(edge.clause).flags &= ~VIOLATED
                 self.violations.discard(edge.clause)

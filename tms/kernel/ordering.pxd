@@ -5,7 +5,9 @@ from tms.kernel.store cimport Store
 
 
 cdef int trace_label(Store store, int var) noexcept nogil
-cdef int trace_clause(Store store, int ref, int var) noexcept nogil
+cdef bint is_safe_support(Store store, int ref, int var) noexcept nogil
+cdef bint avoids(Store store, int ref, int var) noexcept nogil
+cdef void _reach_antecedents(Store store, int ref, int var) noexcept nogil
 cdef void lift(Store store, int var, int number) noexcept nogil
 @cython.locals(unsafe=int)
 cdef void _reach(Store store, int var) noexcept nogil

@@ -1,6 +1,6 @@
 """What to do when propagation numbers alone cannot tell whether one label rests on another.
 
-The numbers are a topological order of the supports, but only one of many. `trace_*` test the real
+The numbers are a topological order of the supports, but only one of many. A trace tests the real
 dependency, and `lift` renumbers so that the order admits a support which it forbade. A label
 keeps its number through flips, so on a circuit the numbers converge on the order of the signal
 flow, after which neither is needed and no label changes twice.
@@ -14,7 +14,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from tms.kernel.native import ASSUMED, DOUBTFUL, NONE, RESTS_ON_DOUBT, SAFE, UNDECIDED, UNKNOWN
+    from tms.kernel.native import ASSUMED, DOUBTFUL, NONE, RESTS_ON_DOUBT, SAFE, UNDECIDED
     from tms.kernel.store import Store
 
 
@@ -26,15 +26,25 @@ def trace_label(store: Store, var: int) -> int:
     return _trace(store, -1)
 
 
-def trace_clause(store: Store, ref: int, var: int) -> int:
-    """Trace the labels that a clause would support `var` with, avoiding `var` itself."""
+def is_safe_support(store: Store, ref: int, var: int) -> bool:
+    """Whether the labels that a clause would support `var` with rest on no doubt."""
+    _reach_antecedents(store, ref, var)
+    return _trace(store, -1) == SAFE
+
+
+def avoids(store: Store, ref: int, var: int) -> bool:
+    """Whether those labels surely do not rest on `var`."""
+    _reach_antecedents(store, ref, var)
+    return _trace(store, var) != UNDECIDED
+
+
+def _reach_antecedents(store: Store, ref: int, var: int) -> None:
     store.marks.clear()
     store.stack.clear()
     clause = store.arena.clause(ref)
     for i in range(clause.size):
         if clause.lits[i] >> 1 != var:
             _reach(store, clause.lits[i] >> 1)
-    return _trace(store, -1 if store.values[2 * var] == UNKNOWN else var)
 
 
 def _reach(store: Store, var: int) -> None:

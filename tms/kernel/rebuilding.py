@@ -22,6 +22,7 @@ if not cython.compiled:
         TRUE,
         UNKNOWN,
         VIOLATED,
+        either,
         prefetch,
     )
     from tms.kernel.network import Network
@@ -140,7 +141,7 @@ def _sketch_inlined(network: Network, falsified: int) -> None:
         first, second = entries[i].first, entries[i].second
         total = values[first] + values[second]
         if total == FALSE:
-            other = first ^ ((first ^ second) & values[second])
+            other = either(values[second] == FALSE, second, first)
             number = max(info.number, network.vars.at(other >> 1).number)
             _label(network, first ^ second ^ other, entries[i].clause, number + 1)
         elif total < FALSE:

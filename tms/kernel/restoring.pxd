@@ -1,6 +1,7 @@
 cimport cython
 
 from tms.kernel.core cimport Core
+from tms.kernel.groups cimport enable_group
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.switching cimport commit

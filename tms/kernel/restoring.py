@@ -12,6 +12,7 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.core import Core
+    from tms.kernel.groups import enable_group
     from tms.kernel.native import ASSUMED, FALSE, IDLE, STAGING, UNKNOWN, guarded
     from tms.kernel.network import Network
     from tms.kernel.switching import commit
@@ -83,7 +84,7 @@ def _restore_label(network: Network, literal: int, reason: int, number: int) -> 
 
 def _switch_on(core: Core) -> int:
     for i in range(core._enables.size()):
-        core._network.enable(core._enables[i])
+        enable_group(core._network, core._enables[i])
     for i in range(core._assumes.size()):
         core._network.assume(core._assumes[i])
     return commit(core._network, False)

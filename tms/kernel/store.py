@@ -80,7 +80,7 @@ class Store:
 
     def __init__(self) -> None:
         # Thresholds. Tests lower them to reach the rare paths.
-        self.inline_limit = 32  # inlined clauses per literal; at most MOST_INLINED
+        self.inline_limit = 48  # inlined clauses per literal; at most MOST_INLINED
         self.search_limit = 256  # labels that one test of a dependency may visit
         self.number_limit = 1 << 16  # numbers start afresh above this
         self.number_growth = 4  # what each atom adds to that

@@ -35,6 +35,7 @@ if not cython.compiled:
         Vector,
         WatchTable,
         Worklist,
+        either,
         guarded,
         prefetch,
     )
@@ -353,7 +354,7 @@ class Learning(State):
             if total < 0:
                 if total != FALSE:
                     return entries[i].clause
-                self._assign(second ^ ((first ^ second) & values[second]), entries[i].clause)
+                self._assign(either(values[second] == FALSE, first, second), entries[i].clause)
         return NONE
 
     def _visit(self, table: WatchTable, falsified: int, sign: int) -> int:
