@@ -12,6 +12,7 @@ PARTS = [
     "switching",
     "scaling",
     "solving",
+    "atpg",
     "listing",
     "repairs",
     "beliefs",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 
@@ -25,7 +25,8 @@ _BLOCK_INPUTS = 30
 class Circuit:
     name: str
     inputs: list[int]
-    gates: list[list[list[int]]]
+    gates: list[list[list[int]]]  # in the order of the signal flow
+    outputs: Sequence[int] = ()
 
     def clauses(self) -> list[list[int]]:
         return [clause for gate in self.gates for clause in gate]
@@ -42,6 +43,11 @@ def gate_clauses(kind: str, output: int, inputs: list[int]) -> list[list[int]]:
     return [[-output, signal] for signal in inputs] + [[output, *(-signal for signal in inputs)]]
 
 
+def signals_of(gate: list[list[int]]) -> list[int]:
+    """The output and then the inputs, from the last of `gate_clauses`."""
+    return list(map(abs, gate[-1]))
+
+
 def public(name: str) -> Circuit:
     netlist = read_bench(read_text(DATA / PUBLIC[name] / f"{name}.bench"), name)
     signals = [*netlist.inputs, *(gate.output for gate in netlist.gates)]
@@ -50,7 +56,8 @@ def public(name: str) -> Circuit:
         gate_clauses(gate.kind, number[gate.output], [number[signal] for signal in gate.inputs])
         for gate in netlist.gates
     ]
-    return Circuit(name, [number[signal] for signal in netlist.inputs], gates)
+    inputs, outputs = ([number[s] for s in ports] for ports in (netlist.inputs, netlist.outputs))
+    return Circuit(name, inputs, gates, outputs)
 
 
 def generated_gates(clauses: int) -> Iterator[list[list[int]]]:
@@ -73,4 +80,6 @@ def generated(clauses: int) -> Circuit:
     gates = list(generated_gates(clauses))
     starts = range(1, len(gates) // _BLOCK * (_BLOCK + _BLOCK_INPUTS), _BLOCK + _BLOCK_INPUTS)
     inputs = [start + i for start in starts for i in range(_BLOCK_INPUTS)]
-    return Circuit(f"generated {clauses:,}", inputs, gates)
+    read = {signal for gate in gates for signal in signals_of(gate)[1:]}
+    outputs = [signal for gate in gates if (signal := signals_of(gate)[0]) not in read]
+    return Circuit(f"generated {clauses:,}", inputs, gates, outputs)

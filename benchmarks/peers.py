@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from importlib.util import find_spec
-from itertools import count
+from itertools import count, product
 from time import perf_counter
 from typing import Any
 
@@ -83,10 +83,10 @@ def _mean_time(calls: Iterator[Callable[[], object]], budget: float) -> float:
     return spent / (len(times) - _WARM_UP)
 
 
-def fastest(workload: Workload, budget: float) -> tuple[float, str]:
-    """The least mean time per switch of any solver and route, over as many as fit the budget."""
+def time_per_switch(workload: Workload, name: str, route: str, budget: float) -> float:
+    """The mean from a freshly loaded solver, over as many switches as fit the budget."""
 
-    def calls(peer: Selectors, route: str) -> Iterator[Callable[[], object]]:
+    def calls(peer: Selectors) -> Iterator[Callable[[], object]]:
         ask = getattr(peer.solver, route)
         for switch in workload.switches:
             clauses, assumed = peer.prepare(switch)
@@ -95,13 +95,23 @@ def fastest(workload: Workload, budget: float) -> tuple[float, str]:
             else:
                 yield lambda a=assumed: ask(a)
 
-    times = []
-    for name, make in SOLVERS.items():
-        for route in ("solve", "propagate"):
-            with make() as solver:
-                seconds = _mean_time(calls(Selectors(solver, workload), route), budget)
-                times.append((seconds, f"{name} `{route}`"))
-    return min(times)
+    with SOLVERS[name]() as solver:
+        return _mean_time(calls(Selectors(solver, workload)), budget)
+
+
+def fastest(workload: Workload, budget: float) -> tuple[str, str]:
+    """The solver and the route. The three best of a first heat get a second."""
+
+    def seconds(entrant: tuple[str, str]) -> float:
+        return time_per_switch(workload, *entrant, budget)
+
+    heat = sorted((seconds(each), each) for each in product(SOLVERS, ("solve", "propagate")))
+    close = [(first, each) for first, each in heat[:3] if first < 1.5 * heat[0][0]]
+    return (
+        min((min(first, seconds(each)), each) for first, each in close)[1]
+        if close[1:]
+        else heat[0][1]
+    )
 
 
 def verify(workload: Workload, samples: int) -> None:

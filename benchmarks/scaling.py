@@ -12,7 +12,7 @@ from pysat.solvers import Minisat22
 
 from benchmarks import circuits, peers, workloads
 from benchmarks.memory import in_new_process, megabytes
-from benchmarks.report import Table, agree, timed
+from benchmarks.report import Table, agree, race, timed
 from benchmarks.switching import time_per_switch
 from benchmarks.workloads import Workload
 from tms import TMS, read_cnf
@@ -36,15 +36,17 @@ def _hub(name: str, clauses: int, switches: int) -> Workload:
 
 
 def _locality(quick: bool) -> Table:
-    scale, switches = (100, 200) if quick else (1, 200_000)
-    table = Table("locality", ["Change", "Clauses", "µs", "With ten times as many, µs", "Ratio"])
+    scale, switches = (100, 200) if quick else (1, 100_000)
+    table = Table(
+        "locality", ["Change", "Clauses", "µs", "With ten times as many, µs", "Ratio", "Spread"]
+    )
     sizes = (100_000 // scale, 1_000_000 // scale)
     pairs = [[workloads.flips(circuits.generated(size), switches, among=30) for size in sizes]]
     pairs += [[_hub(name, size // 10, switches) for size in sizes] for name in _HUBS]
     for name, (small, large) in zip(["one block's inputs", *_HUBS], pairs, strict=True):
         peers.verify(Workload(name, small.base, small.assumed, small.switches[:50]), 10)
-        before, after = time_per_switch(small), time_per_switch(large)
-        table.add(name, small.size(), 1e6 * before, 1e6 * after, after / before)
+        times = race(*(lambda _, w=each: time_per_switch(w) for each in (small, large)), 3)
+        table.add(name, small.size(), *times.cells(1e6))
     return table
 
 

@@ -3,36 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 from statistics import geometric_mean
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from benchmarks import circuits, peers, workloads
+from benchmarks import circuits, peers, watches, workloads
+from benchmarks.circuits import Circuit, signals_of
 from benchmarks.data import HAS_DATA
 from benchmarks.plants import plants
 from benchmarks.plot import draw_ratios
-from benchmarks.report import Table
+from benchmarks.report import Table, agree, race
 from benchmarks.workloads import Workload
 
-_COLUMNS = ["Theory", "Clauses", "Ours, µs", "Peer, µs", "Ratio", "Fastest peer"]
+_COLUMNS = ["Theory", "Clauses", "Ours, µs", "Peer, µs", "Ratio", "Spread", "Fastest peer"]
 
 
-def time_per_switch(workload: Workload, resupport: str = "aggressive", runs: int = 3) -> float:
-    """The mean from a freshly loaded engine, first switch included; the best of some runs."""
-    best = float("inf")
-    keys = sorted(workload.switches[0])
-    for _ in range(runs):
-        switch = workload.engine(resupport).switch
-        if keys == ["assume", "retract"]:  # as a program would write it, without `**`
-            pairs = [(each["assume"], each["retract"]) for each in workload.switches]
-            start = perf_counter()
-            for assume, retract in pairs:
-                switch(assume=assume, retract=retract)
-        else:
-            start = perf_counter()
-            for arguments in workload.switches:
-                switch(**arguments)
-        best = min(best, perf_counter() - start)
-    return best / len(workload.switches)
+def time_per_switch(workload: Workload, resupport: str = "aggressive") -> float:
+    """The mean from a freshly loaded engine, first switch included."""
+    switch = workload.engine(resupport).switch
+    if sorted(workload.switches[0]) == ["assume", "retract"]:  # as a program would, without `**`
+        pairs = [(each["assume"], each["retract"]) for each in workload.switches]
+        start = perf_counter()
+        for assume, retract in pairs:
+            switch(assume=assume, retract=retract)
+    else:
+        start = perf_counter()
+        for arguments in workload.switches:
+            switch(**arguments)
+    return (perf_counter() - start) / len(workload.switches)
 
 
 def churn(workload: Workload, resupport: str) -> float:
@@ -44,21 +43,23 @@ def churn(workload: Workload, resupport: str) -> float:
     return (made.assigned + made.unassigned) / needed
 
 
+def _small_circuits(quick: bool) -> list[Circuit]:
+    names = list(circuits.PUBLIC)[: 1 if quick else None] if HAS_DATA else []
+    return [*map(circuits.public, names), circuits.generated(10_000)]
+
+
 def _all_workloads(quick: bool) -> Iterator[tuple[str, Workload]]:
     count = 40 if quick else 2000
-    names = list(circuits.PUBLIC)[: 1 if quick else None] if HAS_DATA else []
-    small = [*map(circuits.public, names), circuits.generated(10_000)]
+    small = _small_circuits(quick)
     large = [] if quick else [circuits.generated(1_000_000)]
     for circuit in small + large:
         yield "drift", workloads.flips(circuit, count)
-    if not quick:
-        yield "drift", workloads.flips(circuits.generated(10_000_000), count)
     for circuit in small + large:
         rounds = min(count, max(40, 2_000_000 // len(circuit.gates)))
         yield "dense", workloads.flips(circuit, rounds, len(circuit.inputs) // 2)
     for circuit in small:
         yield "swap", workloads.swaps(circuit, count)
-    for circuit in small:
+    for circuit in small[::2]:
         yield "turnover", workloads.turnover(circuit, count)
     for name in workloads.FEATURE_MODELS if HAS_DATA else ():
         yield "configuration", workloads.configuration(name, count)
@@ -66,35 +67,61 @@ def _all_workloads(quick: bool) -> Iterator[tuple[str, Workload]]:
         yield "estimator", workloads.recorded(name, model, scenarios[0])
 
 
-def run(quick: bool) -> Iterator[Table]:
-    budget = 0.005 if quick else 0.25
-    tables: dict[str, Table] = {}
-    drifts = []
-    for kind, workload in _all_workloads(quick):
-        is_large = workload.size() > 500_000
-        peers.verify(workload, 2 if is_large else 20)
-        ours = time_per_switch(workload, runs=1 if is_large else 3)
-        theirs, who = peers.fastest(workload, budget)
-        table = tables.setdefault(kind, Table(kind, _COLUMNS))
-        table.add(workload.name, workload.size(), 1e6 * ours, 1e6 * theirs, theirs / ours, who)
-        if kind == "drift" and not is_large:
-            drifts.append((workload, ours))
-    ratios = {kind: {row[0]: row[4] for row in table.rows} for kind, table in tables.items()}
-    tables["dense"].add(
-        "Geometric mean", None, None, None, geometric_mean(ratios["dense"].values()), ""
+def _add_row(table: Table, workload: Workload, budget: float, runs: int) -> None:
+    is_large = workload.size() > 500_000
+    peers.verify(workload, 2 if is_large else 20)
+    name, route = peers.fastest(workload, budget)
+    times = race(
+        lambda _: time_per_switch(workload),
+        lambda _: peers.time_per_switch(workload, name, route, budget),
+        3 if is_large else runs,
     )
+    table.add(workload.name, workload.size(), *times.cells(1e6), f"{name} `{route}`")
+
+
+def _for_simulator(gate: list[list[int]]) -> tuple[int, list[int]]:
+    output, *rest = gate[-1]
+    if len(gate[0]) == 3:
+        return 2, [output, *signals_of(gate)[1:]]
+    return 1, [output, *(-each for each in rest)]
+
+
+def _label_row(table: Table, circuit: Circuit, count: int, testbed: Path, runs: int) -> None:
+    workload = workloads.flips(circuit, count)
+    engine = workload.engine()
+    flipped = sum(len(engine.switch(**switch).assigned) for switch in workload.switches)
+    lines = list(map(_for_simulator, circuit.gates))
+    lines += [(3, workload.assumed), (4, [switch["assume"][0] for switch in workload.switches])]
+
+    def simulated(_: int) -> float:
+        *counts, seconds = watches.ask(testbed, "simulate", constraints=lines)
+        agree([flipped, sum(label > 0 for label in engine.labels())], counts, circuit.name)
+        return seconds / flipped
+
+    times = race(lambda _: time_per_switch(workload) * count / flipped, simulated, runs)
+    churns = churn(workload, "aggressive"), churn(workload, "conservative")
+    others = (peer(workload, count / 20_000) for peer in (peers.z3_time, peers.ltms_time))
+    slower = (seconds and seconds * count / flipped / times.ours for seconds in others)
+    table.add(circuit.name, flipped / count, *times.cells(1e9), *churns, *slower)
+
+
+def run(quick: bool) -> Iterator[Table]:
+    budget, runs = (0.005, 1) if quick else (0.06, 7)
+    tables: dict[str, Table] = {}
+    for kind, workload in _all_workloads(quick):
+        _add_row(tables.setdefault(kind, Table(kind, _COLUMNS)), workload, budget, runs)
+    ratios = {kind: {row[0]: row[4] for row in table.rows} for kind, table in tables.items()}
+    mean = geometric_mean(ratios["dense"].values())
+    tables["dense"].add("Geometric mean", None, None, None, mean, "", "")
     tables["drift"].draw = lambda folder: draw_ratios(ratios, folder / "switching.png")
     yield from tables.values()
 
+    columns = ["Labels a switch", "Ours, ns a label", "Simulator, ns", "Ratio", "Spread", "Churn"]
     table = Table(
-        "churn",
-        ["Theory", "Churn", "Conservative: churn", "Its time over ours", "z3's", "`ltms`'s"],
+        "labels", ["Theory", *columns, "Conservative", "z3 over ours", "`ltms` over ours"]
     )
-    for workload, ours in drifts:
-        others = [time_per_switch(workload, "conservative")]
-        others += [peer(workload, budget) for peer in (peers.z3_time, peers.ltms_time)]
-        churns = churn(workload, "aggressive"), churn(workload, "conservative")
-        table.add(workload.name, *churns, *(seconds and seconds / ours for seconds in others))
-    means = (geometric_mean(row[column] for row in table.rows) for column in (1, 2, 3))
-    table.add("Geometric mean", *means, None, None)
+    with TemporaryDirectory() as folder:
+        testbed = watches.build(Path(folder))
+        for circuit in _small_circuits(quick):
+            _label_row(table, circuit, 40 if quick else 2000, testbed, runs)
     yield table

@@ -1,7 +1,10 @@
 // testbed search VARIANT CONFLICTS < constraints   prints conflicts, checks, digest, seconds
 // testbed tree VARIANT N SEED                      prints branches, checks, wrong answers
 // testbed worst VARIANT N                          the same, for one branch that always hits the watch
+// testbed simulate < lines                          prints signal changes, true signals, seconds
 //
+// A line for the simulator is "kind literals... 0": 1 for an AND gate, 2 for XOR, 3 for the first
+// inputs, and 4 for the inputs that then change one by one.
 // A constraint is a line "k literals... 0": at least k of these distinct DIMACS literals.
 #include <chrono>
 #include <cstdio>
@@ -11,6 +14,7 @@
 #include <string>
 
 #include "search.h"
+#include "simulator.h"
 
 static Problem read_problem() {
   Problem problem;
@@ -80,7 +84,24 @@ static int run(const std::string &mode, long amount, int seed) {
   return 0;
 }
 
+static int simulate(const Problem &problem) {
+  Simulator simulator(problem.variables);
+  std::chrono::duration<double> time{};
+  for (const auto &[kind, literals] : problem.constraints) {
+    auto start = std::chrono::steady_clock::now();
+    simulator.changes = 0;
+    if (kind <= 2) simulator.add(kind == 2, literals);
+    else for (int literal : literals) simulator.make_true(literal);
+    time = std::chrono::steady_clock::now() - start;
+  }
+  int high = 0;
+  for (int signal = 0; signal < problem.variables; signal++) high += simulator.holds(2 * signal);
+  std::printf("%ld %d %.9f\n", simulator.changes, high, time.count());
+  return 0;
+}
+
 int main(int count, char **words) {
+  if (count == 2 && std::string(words[1]) == "simulate") return simulate(read_problem());
   if (count < 4) return 2;
   std::string mode = words[1], variant = words[2];
   long amount = std::atol(words[3]);
