@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import multiprocessing
+import gc
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from random import Random
@@ -13,13 +13,11 @@ from pysat.formula import WCNF
 
 from benchmarks.circuits import PUBLIC, gate_clauses
 from benchmarks.data import DATA, DXC_CIRCUITS, HAS_DATA, dxc_scenarios
-from benchmarks.memory import megabytes
-from benchmarks.report import Table, agree, timed
+from benchmarks.memory import in_new_process, megabytes
+from benchmarks.report import Table, agree, summary, timed
 from tms.models import Model, example, load, load_observations
 from tms.models.model import Netlist
 from tms.solvers import Diagnoser, Diagnoses, Diagnosis
-
-_PATIENCE = 60  # seconds for one first diagnosis
 
 
 class MaxSatRoute:
@@ -59,19 +57,20 @@ def _competition(quick: bool) -> Table:
     for circuit in DXC_CIRCUITS[: 2 if quick else None]:
         model = load(DATA / "dxc" / "models" / f"{circuit}.xml")
         diagnoser, route = Diagnoser(model), MaxSatRoute(model.netlist)
-        ours, theirs = [], []
         cases = [
             (path, *load_observations(path, model), key) for path, key in dxc_scenarios(circuit)
         ]
-        for path, observation, published in cases:
-            seconds, found = timed(partial(_all_minimum, diagnoser, observation))
-            agree({frozenset(each.faults) for each in found}, published, path.name)
-            ours.append(1e3 * seconds)
-        for path, observation, published in cases:
-            with RC2(route.formula) as solver:
-                seconds, sets = timed(partial(set, route.minimum(solver, observation)))
-            agree(sets, published, f"RC2 on {path.name}")
-            theirs.append(1e3 * seconds)
+        runs = []
+        for _ in range(1 if quick else 3):  # whole passes, since a diagnoser learns from a repeat
+            runs.append([])
+            for path, observation, published in cases:
+                own, found = timed(partial(_all_minimum, diagnoser, observation))
+                agree({frozenset(each.faults) for each in found}, published, path.name)
+                with RC2(route.formula) as solver:
+                    peer, sets = timed(partial(set, route.minimum(solver, observation)))
+                agree(sets, published, f"RC2 on {path.name}")
+                runs[-1].append((1e3 * own, 1e3 * peer))
+        ours, theirs, *_ = zip(*map(summary, zip(*runs, strict=True)), strict=True)
         ratios = [peer / own for own, peer in zip(ours, theirs, strict=True)]
         everything += ratios
         table.add(
@@ -131,49 +130,48 @@ def _model(name: str) -> Model:
     return example(name) if name == "adder" else load(DATA / PUBLIC[name] / f"{name}.bench")
 
 
-def _first(ours: bool, name: str, faults: int) -> tuple[float, float, int]:
-    """Seconds after loading, peak megabytes above the model's own, and the cardinality."""
-    model = _model(name)
-    observation = inject(model, faults, faults)
-    before = megabytes()
+def _first(ours: bool, model: Model, observation: dict[str, str]) -> tuple[float, int]:
+    """Seconds after loading, and the cardinality."""
     if ours:
         diagnoser = Diagnoser(model)
-        seconds, found = timed(lambda: diagnoser.minimum(observation)[0].faults)
+        ask = lambda: diagnoser.minimum(observation)[0].faults  # noqa: E731
     else:
         route = MaxSatRoute(model.netlist)
-        seconds, found = timed(partial(next, route.minimum(RC2(route.formula), observation)))
-    return seconds, megabytes(peak=True) - before, len(found)
+        ask = partial(next, route.minimum(RC2(route.formula), observation))
+    gc.collect()  # or a side would pay for the garbage of its loading
+    seconds, found = timed(ask)
+    return seconds, len(found)
 
 
-def _patiently(ours: bool, name: str, faults: int) -> tuple[float, float, int] | None:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        try:
-            return pool.apply_async(_first, (ours, name, faults)).get(_PATIENCE)
-        except multiprocessing.TimeoutError:
-            return None
+def _peak(ours: bool, name: str, faults: int) -> float:
+    model = _model(name)
+    before = megabytes()
+    _first(ours, model, inject(model, faults, faults))
+    return megabytes(peak=True) - before
 
 
-def _injected(quick: bool) -> Table:
-    columns = ["Injected", "Minimum", "Ours, ms", "RC2's", "Ratio", "Our peak, MB", "RC2's"]
+def _injected(quick: bool) -> Iterator[Table]:
+    columns = ["Injected", "Minimum", "Ours, ms", "RC2's", "Ratio", "Spread"]
     table = Table("injected", ["Circuit", *columns])
-    for name in ["c6288", "s38417", "b17_C"] if HAS_DATA and not quick else ["adder"]:
-        for faults in range(1, 2 if quick else 9):
-            ours, theirs = _patiently(True, name, faults), _patiently(False, name, faults)
-            if ours and theirs:
-                agree(ours[2], theirs[2], f"{name} with {faults} faults")
-            table.add(
-                name,
-                faults,
-                (ours or theirs or [None])[-1],
-                *(run and 1e3 * run[0] for run in (ours, theirs)),
-                ours and theirs and theirs[0] / ours[0],
-                *(run and run[1] for run in (ours, theirs)),
-            )
-    return table
+    names = ["c6288", "s38417", "b17_C"] if HAS_DATA and not quick else ["adder"]
+    for name in names:
+        model = _model(name)
+        for faults in [1] if quick else range(1, 9):
+            observation, times = inject(model, faults, faults), []
+            for _ in range(1 if quick else 3):
+                ours, theirs = _first(True, model, observation), _first(False, model, observation)
+                agree(ours[1], theirs[1], f"{name} with {faults} faults")
+                times.append((ours[0], theirs[0]))
+            table.add(name, faults, ours[1], *summary(times).cells(1e3))
+    yield table
+    table = Table("diagnosis memory", ["Circuit", "Our peak, MB", "RC2's"])
+    for name in names:
+        table.add(name, *(in_new_process(_peak, ours, name, faults) for ours in (True, False)))
+    yield table
 
 
 def run(quick: bool) -> Iterator[Table]:
     if HAS_DATA:
         yield _competition(quick)
         yield _unanswered(quick)
-    yield _injected(quick)
+    yield from _injected(quick)

@@ -17,12 +17,12 @@ from benchmarks.data import HAS_DATA
 from benchmarks.memory import in_new_process, megabytes
 from benchmarks.plants import EXAMPLES, X34, X37
 from benchmarks.release import at_most, in_release
-from benchmarks.report import DOCS, Table, agree, timed
+from benchmarks.report import DOCS, Table, agree, summary, timed
 from tms import InputError
 from tms.models import example, load, load_scenario
 from tms.solvers import Estimator, simulate
 
-_PATIENCE = 150.0  # seconds that the first release gets for one script
+_PATIENCE = 60.0  # seconds that the first release gets for one script
 _LONG_SCRIPT = "FS13_vr01StuckClosed.scr"
 _LIVINGSTONE = {"routes": "best", "likelihood": "consistency"}
 
@@ -113,7 +113,7 @@ def _example(name: str, steps: int) -> tuple[float, int, list[Any]]:
 
 
 def _runs(quick: bool) -> Table:
-    columns = ["Steps", "Ours, s", "First release, s", "Ratio", "Same best at the end"]
+    columns = ["Steps", "Ours, s", "First release, s", "Ratio", "Spread", "Same best at the end"]
     table = Table("estimation", ["Run", *columns])
     jobs = {name: (_example, name, 8 if quick else 2000) for name in EXAMPLES}
     if HAS_DATA:
@@ -132,14 +132,18 @@ def _runs(quick: bool) -> Table:
             _PATIENCE,
         )
     for name, job in jobs.items():
-        ours, steps, ends = in_new_process(*job)
         if quick:
-            table.add(name, steps, ours, None, None, None)
+            ours, steps, _ = in_new_process(*job)
+            table.add(name, steps, ours, None, None, "", None)
             continue
-        theirs, _, their_ends = in_release(*job)
+        times, their_ends = [], []
+        while len(times) < 3 and None not in their_ends:
+            ours, steps, ends = in_new_process(*job)
+            theirs, _, their_ends = in_release(*job)
+            times.append((ours, theirs))
         same = sum(a == b for a, b in zip(ends, their_ends, strict=True))
         verdict = "cut off" if None in their_ends else f"{same} of {len(ends)}"
-        table.add(name, steps, ours, theirs, theirs / ours, verdict)
+        table.add(name, steps, *summary(times).cells(1), verdict)
     return table
 
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import combinations, product
-from statistics import median
 
 import pycosat
 
-from benchmarks.report import Table, agree, timed
+from benchmarks.report import Table, agree, race, timing
 from benchmarks.workloads import Clauses
 from tms import TMS
 from tms.solvers import CDCL
@@ -42,15 +40,14 @@ def _theirs(clauses: Clauses) -> list[list[int]]:
 
 
 def run(quick: bool) -> Iterator[Table]:
-    table = Table("listing", ["Theory", "Models", "Ours, ms", "pycosat, ms", "Ratio"])
+    table = Table("listing", ["Theory", "Models", "Ours, ms", "pycosat, ms", "Ratio", "Spread"])
     atoms, size = (50, 6) if quick else (800, 10)
     for name, clauses in {
         f"chain of {atoms}": chain(atoms),
         f"{size} queens": queens(size),
     }.items():
-        runs = [[timed(partial(side, clauses)) for side in (_ours, _theirs)] for _ in range(_RUNS)]
-        (_, found), (_, expected) = runs[0]
-        agree(sorted(map(sorted, found)), sorted(map(sorted, expected)), name)
-        ours, theirs = (median(seconds for seconds, _ in side) for side in zip(*runs, strict=True))
-        table.add(name, len(found), 1e3 * ours, 1e3 * theirs, theirs / ours)
+        found = _ours(clauses)
+        agree(sorted(map(sorted, found)), sorted(map(sorted, _theirs(clauses))), name)
+        times = race(timing(_ours, clauses), timing(_theirs, clauses), _RUNS)
+        table.add(name, len(found), *times.cells(1e3))
     yield table

@@ -6,7 +6,6 @@ import runpy
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from statistics import median
 from typing import Any
 
 from pysat.examples.rc2 import RC2
@@ -14,7 +13,7 @@ from pysat.formula import WCNF, IDPool
 
 from benchmarks.data import HAS_DATA
 from benchmarks.plants import X34
-from benchmarks.report import DOCS, Table, agree, timed
+from benchmarks.report import DOCS, Table, agree, summary, timed
 from tms import Formula, negate
 from tms.literals import is_negative
 from tms.models import Model, example, load
@@ -118,7 +117,8 @@ def _rc2(formula: WCNF) -> int:
 
 
 def _costs(quick: bool) -> Table:
-    table = Table("planning", ["Task", "Components", "Commands", "Ours, ms", "RC2, ms", "Ratio"])
+    columns = ["Components", "Commands", "Ours, ms", "RC2, ms", "Ratio", "Spread"]
+    table = Table("planning", ["Task", *columns])
     feeders = runpy.run_path(str(DOCS / "feeders.py"))["feeders"]
     opened = {f"relay{i}": "open" for i in range(3)}
     tasks = [(name, example(name), goal, {}) for name, goal in GOALS.items()][
@@ -129,14 +129,15 @@ def _costs(quick: bool) -> Table:
         for n in ([5] if quick else [25, 1000])
     ]
     for name, model, goal, state in tasks:
-        runs = [timed(partial(Planner(model).plan, goal, state)) for _ in range(1 if quick else 3)]
-        ours, plan = median(seconds for seconds, _ in runs), runs[0][1]
         modes = Estimator(model).belief[0].modes | state
         formula = unrolled(model, modes, Inputs(model).formula(goal), _HORIZON)
-        solved = [timed(partial(_rc2, formula)) for _ in runs]
-        theirs, cost = median(seconds for seconds, _ in solved), solved[0][1]
-        agree(plan.cost, cost, name)
-        table.add(name, len(model.components), cost, 1e3 * ours, 1e3 * theirs, theirs / ours)
+        times = []
+        for _ in range(1 if quick else 5):
+            ours, plan = timed(partial(Planner(model).plan, goal, state))
+            theirs, cost = timed(partial(_rc2, formula))
+            agree(plan.cost, cost, name)
+            times.append((ours, theirs))
+        table.add(name, len(model.components), cost, *summary(times).cells(1e3))
     return table
 
 

@@ -43,10 +43,18 @@ class Race(NamedTuple):
 
 def race(ours: Callable[[int], float], theirs: Callable[[int], float], runs: int) -> Race:
     """Each side is given the number of the run, as a seed, and returns its seconds."""
-    times = [(ours(run), theirs(run)) for run in range(runs)]
+    return summary([(ours(run), theirs(run)) for run in range(runs)])
+
+
+def summary(times: Sequence[tuple[float, float]]) -> Race:
     ratios = [peer / own for own, peer in times]
     spread = f"{figure(min(ratios))} to {figure(max(ratios))}"
     return Race(*map(median, zip(*times, strict=True)), median(ratios), spread)
+
+
+def timing(call: Callable[..., object], *arguments: object) -> Callable[[int], float]:
+    """A side of a race that makes the same call in every run."""
+    return lambda _: timed(lambda: call(*arguments))[0]
 
 
 def figure(value: object) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -12,10 +13,11 @@ from pysat.solvers import Minisat22
 
 from benchmarks import circuits, peers, workloads
 from benchmarks.memory import in_new_process, megabytes
-from benchmarks.report import Table, agree, race, timed
+from benchmarks.report import Table, agree, race, timing
 from benchmarks.switching import time_per_switch
-from benchmarks.workloads import Workload
+from benchmarks.workloads import Clauses, Workload, random_groups
 from tms import TMS, read_cnf
+from tms.solvers import CDCL
 
 # Clauses that hold the changing atom 1 without being affected, given two more atoms; and whether
 # the first of those is assumed.
@@ -35,6 +37,19 @@ def _hub(name: str, clauses: int, switches: int) -> Workload:
     return Workload(name, chain + [clause(a, a + 1) for a in others], assumed, flips)
 
 
+def _searching(base: Clauses, count: int, seed: int) -> float:
+    """Seconds a round, on the first ten blocks and after a first model."""
+    solver = CDCL(engine := _load(base), seed=seed)
+    solver.solve()
+    groups = random_groups(base[:9600], count, seed)
+    start = perf_counter()
+    for group in groups:
+        engine.add("more", group)
+        solver.solve()
+        engine.remove("more")
+    return (perf_counter() - start) / count
+
+
 def _locality(quick: bool) -> Table:
     scale, switches = (100, 200) if quick else (1, 100_000)
     table = Table(
@@ -47,6 +62,9 @@ def _locality(quick: bool) -> Table:
         peers.verify(Workload(name, small.base, small.assumed, small.switches[:50]), 10)
         times = race(*(lambda _, w=each: time_per_switch(w) for each in (small, large)), 3)
         table.add(name, small.size(), *times.cells(1e6))
+    bases = [circuits.generated(size).clauses() for size in sizes]
+    times = race(*(partial(_searching, base, switches // 5) for base in bases), 3)
+    table.add("add three clauses, solve, remove", len(bases[0]), *times.cells(1e6))
     return table
 
 
@@ -63,29 +81,28 @@ def _peak(ours: bool, size: int) -> float:
     before = megabytes(peak=True)
     answer = _load(clauses).assume(*inputs).consistent if ours else Minisat22(clauses).solve(inputs)
     agree(answer, True, "loading")
-    return megabytes(peak=True) - before
+    return max(megabytes(peak=True) - before, 0.1)
 
 
 def _loading(quick: bool) -> Table:
     size = 20_000 if quick else 1_000_000
     clauses = circuits.generated(size).clauses()
-    table = Table("loading", [f"{len(clauses):,} clauses", "Ours", "PySAT", "Ratio"])
-    ours, engine = min((timed(lambda: _load(clauses)) for _ in range(3)), key=lambda run: run[0])
-    theirs = min(
-        timed(lambda make=make: make().append_formula(clauses))[0]
-        for make in peers.SOLVERS.values()
-    )
-    table.add("From lists, s", ours, theirs, theirs / ours)
+    table = Table("loading", [f"{len(clauses):,} clauses", "Ours", "PySAT", "Ratio", "Spread"])
+    runs = 1 if quick else 3
+    loaders = [
+        timing(lambda make=make: make().append_formula(clauses)) for make in peers.SOLVERS.values()
+    ]
+    fastest = min(loaders, key=lambda loader: loader(0))
+    table.add("From lists, s", *race(timing(_load, clauses), fastest, runs).cells(1))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "circuit.cnf")
         CNF(from_clauses=clauses).to_file(path)
-        ours, read = timed(lambda: read_cnf(path).engine())
-        theirs, solver = timed(lambda: Minisat22(CNF(from_file=path)))
-    agree(read.clauses("cnf"), engine.clauses("all"), "DIMACS")
-    agree(len(clauses), solver.nof_clauses(), "DIMACS")
-    table.add("From DIMACS, s", ours, theirs, theirs / ours)
-    ours, theirs = in_new_process(_peak, True, size), in_new_process(_peak, False, size)
-    table.add("Peak memory, MB", ours, theirs, theirs / ours if ours else None)
+        agree(read_cnf(path).engine().clauses("cnf"), clauses, "DIMACS")
+        ours = timing(lambda: read_cnf(path).engine())
+        times = race(ours, timing(lambda: Minisat22(CNF(from_file=path))), runs)
+    table.add("From DIMACS, s", *times.cells(1))
+    peaks = (lambda _, side=side: in_new_process(_peak, side, size) for side in (True, False))
+    table.add("Peak memory, MB", *race(*peaks, runs).cells(1))
     return table
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from random import Random
@@ -15,12 +16,12 @@ from pysat.solvers import Cadical195, Minisat22
 from benchmarks import circuits, peers
 from benchmarks.data import DATA, HAS_DATA, cnf_answers
 from benchmarks.memory import in_new_process, megabytes
-from benchmarks.report import Table, agree, timed
-from benchmarks.workloads import FEATURE_MODELS, Clauses
+from benchmarks.report import Table, agree, summary, timed
+from benchmarks.workloads import FEATURE_MODELS, Clauses, random_groups
 from tms import TMS, read_cnf
 from tms.solvers import CDCL
 
-_PATIENCE = 30.0  # seconds, for the schedules that may never finish
+_PATIENCE = 3.0  # seconds, for the schedules that may never finish
 
 
 def _ours(clauses: Clauses, timeout: float | None = None, **settings: Any) -> bool | None:
@@ -35,12 +36,12 @@ def _pysat(make: Callable[..., Any], clauses: Clauses) -> bool:
 
 
 _CONTESTANTS: dict[str, Callable[[Clauses], bool | None]] = {
-    "Ours, s": _ours,
+    "Ours": _ours,
     "PicoSAT": lambda clauses: pycosat.solve(clauses) != "UNSAT",
     "MiniSat": partial(_pysat, Minisat22),
     "CaDiCaL": partial(_pysat, Cadical195),
-    "Ours, nested restarts": partial(_ours, restarts="nested", timeout=_PATIENCE),
-    "Ours, none": partial(_ours, restarts="none", timeout=_PATIENCE),
+    "Ours, with nested restarts": partial(_ours, restarts="nested", timeout=_PATIENCE),
+    "Ours, without restarts": partial(_ours, restarts="none", timeout=_PATIENCE),
 }
 
 
@@ -51,58 +52,55 @@ def _peak(file: str, proof: bool) -> float:
     return max(megabytes(peak=True) - before, 0.1)
 
 
-def _files(quick: bool) -> Table:
-    table = Table("solving", ["File", *_CONTESTANTS, "Memory with proof over without"])
-    for file, expected in cnf_answers("quick")[:2] if quick else cnf_answers("timed"):
+def _files(quick: bool) -> Iterator[Table]:
+    """A seed shuffles the literals within each clause, which changes every solver's luck."""
+    files = cnf_answers("quick")[:2] if quick else cnf_answers("timed")
+    seeds = range(1 if quick else 3)
+    times: dict[str, list[list[float]]] = {name: [[] for _ in seeds] for name in _CONTESTANTS}
+    for file, expected in files:
         clauses = list(read_cnf(DATA / file).clauses)
-        times = []
-        for name, solve in _CONTESTANTS.items():
-            seconds, answer = timed(partial(solve, clauses))
-            agree(answer in (expected, None), True, f"{name} on {file}")
-            times.append(seconds)
-        cost = in_new_process(_peak, file, True) / in_new_process(_peak, file, False)
-        table.add(file.split("/")[-1].partition(".")[0], *times, cost)
-    *columns, costs = list(zip(*table.rows, strict=True))[1:]
-    means = list(map(geometric_mean, columns))
-    table.add("Geometric mean (memory: median)", *means, median(costs))
-    table.add("Over ours", *(mean / means[0] for mean in means), None)
-    return table
+        for seed in seeds:
+            shuffle = Random(seed).shuffle
+            for clause in clauses if seed else ():
+                shuffle(clause)
+            for name, solve in _CONTESTANTS.items():
+                seconds, answer = timed(partial(solve, clauses))
+                agree(answer in (expected, None), True, f"{name} on {file}")
+                times[name][seed].append(seconds)
+    by_file = {name: list(map(median, zip(*runs, strict=True))) for name, runs in times.items()}
+    table = Table(
+        "solving", ["Solver", "Seconds", "Ratio", "Spread", "Files on which it beats ours"]
+    )
+    for name, runs in times.items():
+        means = (map(geometric_mean, each) for each in (times["Ours"], runs))
+        figures = summary(list(zip(*means, strict=True)))
+        wins = sum(map(float.__lt__, by_file[name], by_file["Ours"]))
+        table.add(name, figures.theirs, figures.ratio, figures.spread, wins)
+    yield table
+    table = Table("tracing", ["Files", "Memory with a proof over without: median", "Most"])
+    costs = [in_new_process(_peak, f, True) / in_new_process(_peak, f, False) for f, _ in files]
+    table.add(len(files), median(costs), max(costs))
+    yield table
 
 
-def _rounds(base: Clauses, count: int) -> list[Clauses]:
-    """Each group is three random clauses of one to three literals."""
-    rng = Random(1)
-    top = max(abs(literal) for clause in base for literal in clause)
-    sizes = [[rng.randint(1, 3) for _ in range(3)] for _ in range(count)]
-    return [
-        [[rng.choice((1, -1)) * rng.randint(1, top) for _ in range(size)] for size in group]
-        for group in sizes
-    ]
-
-
-def _our_rounds(base: Clauses, count: int) -> tuple[float, list[bool | None], list[float]]:
-    groups = _rounds(base, count)
+def _our_rounds(base: Clauses, groups: list[Clauses], seed: int) -> tuple[float, list[bool | None]]:
     engine = TMS()
     engine.add("base", base)
-    solver = CDCL(engine)
-    answers, memory = [], []
+    solver, answers = CDCL(engine, seed=seed), []
     start = perf_counter()
-    for i, group in enumerate(groups, 1):
+    for i, group in enumerate(groups):
         engine.add(i, group)
         answers.append(solver.solve().satisfiable)
         engine.remove(i)
-        if i in (count // 4, count):
-            memory.append(megabytes())
-    return perf_counter() - start, answers, memory
+    return perf_counter() - start, answers
 
 
 def _their_rounds(
-    make: Callable[[], Any], base: Clauses, answers: list[Any], limit: float
+    peer: str, base: Clauses, groups: list[Clauses], answers: list[Any], limit: float = math.inf
 ) -> float:
     """Gives up once it has taken `limit` seconds, as it then cannot be the fastest."""
-    groups = _rounds(base, len(answers))
     top = max(abs(literal) for clause in base for literal in clause)
-    with make() as solver:
+    with peers.SOLVERS[peer]() as solver:
         solver.append_formula(base)
         start = perf_counter()
         for selector, (group, answer) in enumerate(zip(groups, answers, strict=True), top + 1):
@@ -116,8 +114,8 @@ def _their_rounds(
 
 
 def _turnover(quick: bool) -> Table:
-    count = 40 if quick else 20_000
-    columns = ["Ours, s", "Peer, s", "Ratio", "Fastest peer", "MB after a quarter", "At the end"]
+    count = 40 if quick else 3000
+    columns = ["Ours, µs", "Peer, µs", "Ratio", "Spread", "Fastest peer"]
     table = Table("rounds", [f"{count:,} rounds over", *columns])
     bases = {"generated 10,000": circuits.generated(10_000).clauses()}
     for name, file in FEATURE_MODELS.items() if HAS_DATA else ():
@@ -125,15 +123,18 @@ def _turnover(quick: bool) -> Table:
     if HAS_DATA:
         bases["c7552"] = circuits.public("c7552").clauses()
     for name, base in bases.items():
-        ours, answers, memory = in_new_process(_our_rounds, base, count)
-        best = float("inf"), ""
-        for peer, make in peers.SOLVERS.items():
-            best = min(best, (_their_rounds(make, base, answers, best[0]), peer))
-        table.add(name, ours, best[0], best[0] / ours, best[1], *memory)
+        times, best = [], (math.inf, "")
+        for seed in range(1 if quick else 3):
+            groups = random_groups(base, count, seed)
+            ours, answers = _our_rounds(base, groups, seed)
+            for peer in () if seed else peers.SOLVERS:
+                best = min(best, (_their_rounds(peer, base, groups, answers, best[0]), peer))
+            times.append((ours, _their_rounds(best[1], base, groups, answers)))
+        table.add(name, *summary(times).cells(1e6 / count), best[1])
     return table
 
 
 def run(quick: bool) -> Iterator[Table]:
     if HAS_DATA:
-        yield _files(quick)
+        yield from _files(quick)
     yield _turnover(quick)

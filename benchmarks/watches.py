@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from pathlib import Path
 from random import Random
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 from benchmarks.data import DATA, HAS_DATA
 from benchmarks.report import Table, agree
@@ -64,18 +64,18 @@ def run(quick: bool) -> Iterator[Table]:
     with tempfile.TemporaryDirectory() as folder:
         program = build(Path(folder))
         for name, constraints, conflicts in _problems(quick):
-            best = dict.fromkeys(VARIANTS, float("inf"))
+            times: dict[str, list[float]] = {variant: [] for variant in VARIANTS}
             trees = set()
-            for variant in VARIANTS * (1 if quick else 5):
+            for variant in VARIANTS * (1 if quick else 3):
                 limit = conflicts // (200 if quick else 1)
                 reached, _, digest, seconds = ask(
                     program, "search", variant, limit, constraints=constraints
                 )
                 trees.add((reached, digest))
-                best[variant] = min(best[variant], seconds)
+                times[variant].append(seconds)
             agree(len(trees), 1, f"the tree of {name}")
             names.append(name)
-            columns.append([seconds / best["circular"] for seconds in best.values()])
+            columns.append([median(each) / median(times["circular"]) for each in times.values()])
     table = Table("watches", ["Variant", *names, "Geometric mean"])
     for variant, *ratios in list(zip(VARIANTS, *columns, strict=True))[1:]:
         table.add(variant, *ratios, geometric_mean(ratios))

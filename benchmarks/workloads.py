@@ -78,6 +78,17 @@ def turnover(circuit: Circuit, count: int) -> Workload:
     return Workload(circuit.name, base, _random_inputs(circuit, rng), switches)
 
 
+def random_groups(base: Clauses, count: int, seed: int) -> list[Clauses]:
+    """Each is three clauses of one to three literals."""
+    rng = Random(seed)
+    top = max(abs(literal) for clause in base for literal in clause)
+    sizes = [[rng.randint(1, 3) for _ in range(3)] for _ in range(count)]
+    return [
+        [[rng.choice((1, -1)) * rng.randint(1, top) for _ in range(size)] for size in group]
+        for group in sizes
+    ]
+
+
 def configuration(name: str, count: int) -> Workload:
     """A user keeps 20 features chosen, trading the oldest choice for one that is still open."""
     rng = Random(1)
