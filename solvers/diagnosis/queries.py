@@ -93,16 +93,9 @@ class Query:
         if not search.drowned:
             yield builder.family(builder.either(terms), self.system.log_odds)
             return
-        if not top_level and self._scout:
-            yield from self._guessed(self._scout)
+        if not top_level and self._scout and (gates := self._scout.certain(self.budget)):
+            yield tuple(sorted(2 * gate + 1 for gate in gates))  # a gate has two options
         yield from Factoring(self._problem(), self.structure, self.budget).run()
-
-    def _guessed(self, scout: Scout) -> Iterator[Candidate]:
-        """The scout tries every single fault, so with up to two its guess is a minimum."""
-        for size in range(3):
-            if scout.reach(size, self.budget) == len(scout.outputs):
-                yield tuple(sorted(2 * gate + 1 for gate in scout.faults(size)))
-                return
 
     def _terms(self, top: Candidate, builder: Builder) -> Iterator[frozenset[int]]:
         """The diagnoses that a top-level one stands for: see structure.py."""

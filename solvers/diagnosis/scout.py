@@ -3,37 +3,40 @@
 There, a solver proves quickly that `n` faults cannot explain the first few outputs, but is slow
 to find faults that do. So the outputs are ordered from shallow to deep, and the scout adds one
 inverted gate after another, each time the one that puts the most outputs right in a row. The
-solver then only has to refute one more output than the scout could reach. Nothing that the scout
-says is trusted but that a simulated set of faults fits.
+solver then only has to refute one more output than the scout could reach.
 
-All gates are tried at once: a signal is an integer, whose bit `i` is its value if suspect `i` is
-inverted as well. One more bit is for no further fault.
+Every gate is tried at once (lanes.py), so for up to two faults the scout can also be exhaustive.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
-from functools import reduce
-from operator import and_, or_, xor
+from collections.abc import Collection, Mapping
 
-from tms.models.model import Gate, Netlist
+from tms.models.model import Netlist
 
 from ..sat.budget import Budget
+from .lanes import Lanes
 
-MOST_BITS = 1 << 26  # gates times suspects
-_FOLDS = {"or": or_, "nor": or_, "xor": xor, "xnor": xor}
-_INVERTING = ("nand", "nor", "xnor", "not")
+_MOST_BITS = 1 << 26  # gates times suspects
+_MOST_FOR_PAIRS = 1 << 23  # the same, for some tens of milliseconds at worst
+# By kind, a gate is an XOR or else an AND; its output may be inverted, and so may all its inputs.
+_KINDS = {
+    "and": (False, False, False),
+    "buf": (False, False, False),
+    "nand": (False, True, False),
+    "not": (False, True, False),
+    "nor": (False, False, True),
+    "or": (False, True, True),
+    "xor": (True, False, False),
+    "xnor": (True, True, False),
+}
 
 
-def _lookup(gate: Gate, inputs: list[int], ones: int) -> int:
-    if gate.kind == "mux":
-        return inputs[1] & ~inputs[0] | inputs[2] & inputs[0]
-    rows = [ones * (gate.table >> row & 1) for row in range(1 << len(inputs))]
-    for select in inputs:
-        rows = [
-            low & ~select | high & select for low, high in zip(rows[::2], rows[1::2], strict=True)
-        ]
-    return rows[0]
+def can_scout(netlist: Netlist, observed: set[str], suspects: int) -> bool:
+    """It needs every input, and checks readings only at gates."""
+    is_plain = all(gate.kind in _KINDS for gate in netlist.gates)
+    is_driven = observed.issuperset(netlist.inputs) and observed.isdisjoint(dict(netlist.constants))
+    return is_plain and is_driven and len(netlist.gates) * suspects <= _MOST_BITS
 
 
 class Circuit:
@@ -44,19 +47,12 @@ class Circuit:
         netlist: Netlist,
         places: Mapping[str, int],
         observed: Collection[str],
-        suspects: Sequence[int],
+        suspects: Collection[int],
     ) -> None:
         self.netlist = netlist
-        self.suspects = suspects
-        self.ones = (2 << len(suspects)) - 1
-        lanes = {suspect: 1 << i for i, suspect in enumerate(suspects)}
         depth: dict[str, int] = {}
-        self.steps = []
         for gate in netlist.gates:
             depth[gate.output] = 1 + max(depth.get(signal, 0) for signal in gate.inputs)
-            fold = None if gate.kind in ("mux", "lut") else _FOLDS.get(gate.kind, and_)
-            mask = lanes.get(places[gate.name], 0) ^ self.ones * (gate.kind in _INVERTING)
-            self.steps.append((places[gate.name], gate.output, gate.inputs, fold, mask, gate))
         self.outputs = sorted((name for name in depth if name in observed), key=depth.__getitem__)
         first = {name: i for i, name in enumerate(self.outputs)}  # the first output that it reaches
         for gate in reversed(netlist.gates):
@@ -64,21 +60,21 @@ class Circuit:
             for signal in gate.inputs:
                 first[signal] = min(first.get(signal, reached), reached)
         self.order = {places[g.name]: (first[g.output], depth[g.output]) for g in netlist.gates}
-
-    def simulate(self, readings: Mapping[str, str], broken: Collection[int]) -> dict[str, int]:
-        ones = self.ones
-        values = {name: ones * (readings[name] == "true") for name in self.netlist.inputs}
-        values.update((name, ones * value) for name, value in self.netlist.constants)
-        value_of = values.__getitem__
-        for place, output, inputs, fold, mask, gate in self.steps:
-            if fold is None:
-                value = _lookup(gate, list(map(value_of, inputs)), ones)
-            elif len(inputs) == 2:
-                value = fold(values[inputs[0]], values[inputs[1]])
-            else:
-                value = reduce(fold, map(value_of, inputs))
-            values[output] = value ^ mask ^ ones if place in broken else value ^ mask
-        return values
+        gates = sorted(netlist.gates, key=lambda gate: self.order[places[gate.name]])
+        self.places = [places[gate.name] for gate in gates]  # by step of the simulation
+        self.steps = {place: step for step, place in enumerate(self.places)}
+        self.step_of = {gate.output: step for step, gate in enumerate(gates)}
+        given = [*netlist.inputs, *dict(netlist.constants)]
+        codes = {signal: 2 * i for i, signal in enumerate([*given, *self.step_of])}
+        self.is_small = len(gates) * len(suspects) <= _MOST_FOR_PAIRS
+        self.lanes = Lanes(
+            len(given),
+            (
+                (is_xor, inverts, [codes[each] + flips for each in gate.inputs], place in suspects)
+                for place, gate in zip(self.places, gates, strict=True)
+                for is_xor, inverts, flips in [_KINDS[gate.kind]]
+            ),
+        )
 
 
 class Scout:
@@ -86,7 +82,9 @@ class Scout:
 
     def __init__(self, circuit: Circuit, readings: Mapping[str, str]) -> None:
         self._circuit = circuit
-        self._readings = readings
+        inputs = [readings[name] == "true" for name in circuit.netlist.inputs]
+        self._inputs = inputs + [value for _, value in circuit.netlist.constants]
+        self._read = [(circuit.step_of[name], readings[name] == "true") for name in circuit.outputs]
         self.outputs = circuit.outputs
         self.place = circuit.order.__getitem__
         # By number of faults: how many outputs they put right, and the gates.
@@ -95,19 +93,25 @@ class Scout:
     def _simulate(self, broken: frozenset[int]) -> list[tuple[int, frozenset[int]]]:
         """The plans of these faults, and of the best with one more."""
         circuit = self._circuit
-        values = circuit.simulate(self._readings, broken)
-        right = [circuit.ones]  # the lanes in which the first so many outputs are
-        for name in self.outputs:
-            wrong = values[name] ^ circuit.ones * (self._readings[name] == "true")
-            if not right[-1] & ~wrong:
-                break
-            right.append(right[-1] & ~wrong)
-        plain = 1 << len(circuit.suspects)
-        reach = sum(lanes >= plain for lanes in right) - 1
-        if right[-1] >= plain:
-            return [(reach, broken)] * 2
-        gate = circuit.suspects[(right[-1] & -right[-1]).bit_length() - 1]
-        return [(reach, broken), (len(right) - 1, broken ^ {gate})]
+        circuit.lanes.read(self._inputs, self._read)  # another query may have used them since
+        steps = map(circuit.steps.__getitem__, broken)
+        reach, further, step = circuit.lanes.best_addition(steps)
+        return [
+            (reach, broken),
+            (further, broken ^ {circuit.places[step]} if step >= 0 else broken),
+        ]
+
+    def certain(self, budget: Budget) -> frozenset[int] | None:
+        """A minimum diagnosis, if simulation alone finds one and shows that none is smaller."""
+        circuit = self._circuit
+        for size in range(4 if circuit.is_small else 3):
+            if self.reach(size, budget) == len(self.outputs):
+                circuit.lanes.read(self._inputs, self._read)
+                pair = circuit.lanes.pair() if size == 3 else None
+                return (
+                    frozenset(map(circuit.places.__getitem__, pair)) if pair else self.faults(size)
+                )
+        return None
 
     def reach(self, size: int, budget: Budget) -> int:
         """How many outputs `size` faults are known to put right."""

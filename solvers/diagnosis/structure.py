@@ -12,7 +12,7 @@ from collections.abc import Collection
 
 from tms.models.model import Netlist
 
-from .scout import MOST_BITS, Circuit
+from .scout import Circuit, can_scout
 from .system import System
 
 
@@ -50,8 +50,8 @@ class Structure:
             outputs = [gate.output for gate in netlist.gates if places[gate.name] in self.sections]
             self.signals = [system.theory.values[s]["true"] for s in [*netlist.inputs, *outputs]]
             self.inputs = set(netlist.inputs)
-            if self.inputs <= observed and len(netlist.gates) * len(found) <= MOST_BITS:
-                self.circuit = Circuit(netlist, places, observed, list(self.sections))
+            if can_scout(netlist, observed, len(found)):
+                self.circuit = Circuit(netlist, places, observed, self.sections)
         self.tops = [[top] for top in self.sections]
 
     def is_determined(self, readings: list[dict[str, str]]) -> bool:

@@ -7,11 +7,13 @@ from itertools import islice
 import pytest
 
 from benchmarks.data import DATA
-from benchmarks.diagnosis import RC2, MaxSatRoute, simulated
+from benchmarks.diagnosis import RC2, MaxSatRoute, inject, simulated
 from data import needs_data
 from tms.models import from_dict, load, load_observations
 from tms.solvers import Diagnoser, Diagnosis
 from tms.solvers.diagnosis.results import likeliest_of
+from tms.solvers.diagnosis.scout import Scout
+from tms.solvers.sat.budget import Budget
 
 
 def chains(count, length):
@@ -87,3 +89,26 @@ def test_scenarios_that_the_competition_left_unanswered(circuit):
             counts = Counter(name for each in set(found) for name in each.faults)
             shares = {name: count / found.total for name, count in counts.items()}
             assert found.fault_probabilities() == pytest.approx(shares)
+
+
+def test_the_scouts_diagnosis_is_a_minimum_one(write):
+    sizes = Counter()
+    for seed in range(12):
+        rng = random.Random(seed)
+        text = "".join(f"INPUT({i})\nOUTPUT({249 - 9 * i})\n" for i in range(12))
+        for i in range(12, 250):
+            kind = rng.choice(["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "XOR", "NOT", "BUFF"])
+            inputs = rng.sample(range(max(0, i - 25), i), 1 if kind in ("NOT", "BUFF") else 2)
+            text += f"{i} = {kind}({', '.join(map(str, inputs))})\n"
+        model = load(write("c.bench", text))
+        diagnoser, route = Diagnoser(model), MaxSatRoute(model.netlist)
+        for faults in range(1, 7):
+            observation = inject(model, faults, seed)
+            gates = Scout(diagnoser._structure.circuit, observation).certain(Budget(None))
+            if gates is not None:
+                names = [list(model.components)[gate] for gate in gates]
+                inputs = {name: observation[name] == "true" for name in model.netlist.inputs}
+                assert simulated(model, inputs, names) == observation
+                assert len(names) == len(next(route.minimum(RC2(route.formula), observation)))
+                sizes[len(names)] += 1
+    assert sizes[1] and sizes[2] and sizes[3]
