@@ -62,14 +62,17 @@ def _competition(quick: bool) -> Table:
         ]
         runs = []
         for _ in range(1 if quick else 3):  # whole passes, since a diagnoser learns from a repeat
-            runs.append([])
+            own, peer = [], []
             for path, observation, published in cases:
-                own, found = timed(partial(_all_minimum, diagnoser, observation))
+                seconds, found = timed(partial(_all_minimum, diagnoser, observation))
                 agree({frozenset(each.faults) for each in found}, published, path.name)
+                own.append(1e3 * seconds)
+            for path, observation, published in cases:
                 with RC2(route.formula) as solver:
-                    peer, sets = timed(partial(set, route.minimum(solver, observation)))
+                    seconds, sets = timed(partial(set, route.minimum(solver, observation)))
                 agree(sets, published, f"RC2 on {path.name}")
-                runs[-1].append((1e3 * own, 1e3 * peer))
+                peer.append(1e3 * seconds)
+            runs.append(list(zip(own, peer, strict=True)))
         ours, theirs, *_ = zip(*map(summary, zip(*runs, strict=True)), strict=True)
         ratios = [peer / own for own, peer in zip(ours, theirs, strict=True)]
         everything += ratios
@@ -131,15 +134,17 @@ def _model(name: str) -> Model:
 
 
 def _first(ours: bool, model: Model, observation: dict[str, str]) -> tuple[float, int]:
-    """Seconds after loading, and the cardinality."""
-    if ours:
-        diagnoser = Diagnoser(model)
-        ask = lambda: diagnoser.minimum(observation)[0].faults  # noqa: E731
-    else:
-        route = MaxSatRoute(model.netlist)
-        ask = partial(next, route.minimum(RC2(route.formula), observation))
-    gc.collect()  # or a side would pay for the garbage of its loading
-    seconds, found = timed(ask)
+    """Seconds after loading, and the cardinality. Neither side pays for the collector."""
+    gc.disable()
+    try:
+        if ours:
+            diagnoser = Diagnoser(model)
+            seconds, found = timed(lambda: diagnoser.minimum(observation)[0].faults)
+        else:
+            route = MaxSatRoute(model.netlist)
+            seconds, found = timed(partial(next, route.minimum(RC2(route.formula), observation)))
+    finally:
+        gc.enable()
     return seconds, len(found)
 
 
@@ -156,7 +161,7 @@ def _injected(quick: bool) -> Iterator[Table]:
     names = ["c6288", "s38417", "b17_C"] if HAS_DATA and not quick else ["adder"]
     for name in names:
         model = _model(name)
-        for faults in [1] if quick else range(1, 9):
+        for faults in [1] if quick else range(1, 9) if name == "c6288" else (1, 2, 4, 8):
             observation, times = inject(model, faults, faults), []
             for _ in range(1 if quick else 3):
                 ours, theirs = _first(True, model, observation), _first(False, model, observation)

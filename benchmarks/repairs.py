@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from random import Random
-from statistics import geometric_mean
 from time import perf_counter
 from typing import Any
 
@@ -26,7 +25,6 @@ from tms.solvers import CDCL, corrections, minimal_core
 
 _COLUMNS = ["Ours, ms", "Peer, ms", "Ratio", "Spread", "Fastest peer"]
 _LISTED = 100
-_PATIENCE = 1.0  # seconds, after which the rest of a peer's listing is reckoned at the same rate
 
 
 @dataclass
@@ -35,10 +33,15 @@ class Clash:
 
     hard: Clauses
     soft: Clauses
+    earlier: Clauses | None = None  # the soft clauses of a query that came before
 
     def engine(self) -> TMS:
         engine = TMS()
-        engine.switch(add={0: self.hard} | {i: [each] for i, each in enumerate(self.soft, 1)})
+        engine.add(0, self.hard)
+        if self.earlier:
+            with engine.context(add={-i: [each] for i, each in enumerate(self.earlier, 1)}):
+                minimal_core(engine, background=[0])
+        engine.switch(add={i: [each] for i, each in enumerate(self.soft, 1)})
         return engine
 
     def wcnf(self) -> WCNF:
@@ -84,6 +87,10 @@ def _wishes(hard: Clauses, seed: int) -> Clash:
     return Clash(hard, soft)
 
 
+def _other_wishes(hard: Clauses, seed: int) -> Clash:
+    return Clash(hard, _wishes(hard, seed).soft, _wishes(hard, seed + 100).soft)
+
+
 def _wrong_outputs(circuit: circuits.Circuit, seed: int) -> Clash:
     """The inputs are hard, as are three signals with wrong values. Every clause may go."""
     rng, engine = Random(seed), TMS()
@@ -103,14 +110,16 @@ def _random(seed: int, atoms: int) -> Clash:
             return Clash([], clauses)
 
 
-def _clashes(quick: bool) -> Iterator[tuple[str, Callable[[int], Clash]]]:
+def _clashes(quick: bool, wide: bool) -> Iterator[tuple[str, Callable[[int], Clash]]]:
+    """Only if `wide` is there c7552, whose first correction takes the peers many seconds."""
     yield "random 3-SAT, 50 atoms", partial(_random, atoms=50)
     if not quick:
         yield "random 3-SAT, 75 atoms", partial(_random, atoms=75)
-    for name in ("c432", "c7552")[: 1 if quick else 2] if HAS_DATA else ():
+    for name in ("c432", "c7552")[: 2 if wide and not quick else 1] if HAS_DATA else ():
         yield f"{name}, wrong signals", partial(_wrong_outputs, circuits.public(name))
     for name in FEATURE_MODELS if HAS_DATA and not quick else ():
         yield f"{name}, wishes", partial(_wishes, _feature_model(name))
+        yield f"{name}, a second user's", partial(_other_wishes, _feature_model(name))
 
 
 def _our_corrections(clash: Clash) -> float:
@@ -124,10 +133,8 @@ def _their_corrections(tool: Any, solver: str, clash: Clash) -> float:
     formula = clash.wcnf()
     start = perf_counter()
     with tool(formula, use_cld=True, solver_name=solver) as peer:
-        for count, correction in enumerate(islice(peer.enumerate(), _LISTED), 1):
+        for correction in islice(peer.enumerate(), _LISTED):
             peer.block(correction)
-            if (seconds := perf_counter() - start) > _PATIENCE:
-                return seconds * _LISTED / count
     return perf_counter() - start
 
 
@@ -145,7 +152,7 @@ def _their_core(solver: str, clash: Clash) -> float:
 def _compared(
     table: Table, ours: Callable[[Clash], float], routes: dict[str, Any], quick: bool
 ) -> Table:
-    for name, make in _clashes(quick):
+    for name, make in _clashes(quick, ours is _our_core):
         clashes = [make(seed) for seed in range(1 if quick else 5)]
         best = min(routes, key=lambda route, first=clashes[0]: routes[route](first))
         times = race(
@@ -154,7 +161,6 @@ def _compared(
             len(clashes),
         )
         table.add(name, *times.cells(1e3), best)
-    table.add("Geometric mean", None, None, geometric_mean(row[3] for row in table.rows), "", "")
     return table
 
 
