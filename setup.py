@@ -1,4 +1,7 @@
-"""Compiles every module that has a `.pxd` beside it. TMS_CHECKED=1 makes the checked build."""
+"""Compiles every module that has a `.pxd` beside it.
+
+TMS_CHECKED=1 makes the checked build, and TMS_UNOPTIMISED=1 a slow one that compiles quickly.
+"""
 
 import os
 import shutil
@@ -9,6 +12,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CHECKED = os.environ.get("TMS_CHECKED") == "1"
+LEVEL = "-O0" if os.environ.get("TMS_UNOPTIMISED") == "1" else "-O3"
 WORK = Path("build", "checked" if CHECKED else "release")
 FOLDERS = sorted({types.parent for top in ("tms", "solvers") for types in Path(top).rglob("*.pxd")})
 DIRECTIVES = {
@@ -42,7 +46,7 @@ def extension(module: Path) -> Extension:
     elif CHECKED:
         flags = ["-std=c++17", "-O1", "-g1", "-UNDEBUG", "-D_GLIBCXX_ASSERTIONS"]
     else:
-        flags = ["-std=c++17", "-O3", "-g0", "-DNDEBUG"]
+        flags = ["-std=c++17", LEVEL, "-g0", "-DNDEBUG"]
     sanitizers = ["-fsanitize=address"] if CHECKED else []
     return Extension(
         ".".join(module.relative_to(WORK / "source").with_suffix("").parts),

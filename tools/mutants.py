@@ -32,7 +32,7 @@ MUTANTS = {
 
 def state_machine_passes(tree: Path) -> bool:
     build = [sys.executable, "setup.py", "--quiet", "build", "--build-lib", "lib"]
-    subprocess.run(build, cwd=tree, check=True, env={**os.environ, "CXXFLAGS": "-O0"})
+    subprocess.run(build, cwd=tree, check=True, env={**os.environ, "TMS_UNOPTIMISED": "1"})
     test = [str(Path(sys.executable).with_name("pytest")), "-x", "-q", "--tb=line", "--no-summary"]
     test += ["--hypothesis-profile=unshrunk", "tests/kernel/test_law.py::test_state_machine"]
     environment = {**os.environ, "PYTHONPATH": str(tree / "lib")}

@@ -70,8 +70,9 @@ def lowest(requirements):
     return [re.sub(">=([^,]*).*", r"==\1", requirement) for requirement in requirements]
 
 
-def test_the_lowest_versions_that_are_allowed(repository, tmp_path):
+def test_the_lowest_versions_that_are_allowed(repository, tmp_path, monkeypatch):
     """They build the package, and run the tests of the command line, the readers and the manual."""
+    monkeypatch.setenv("TMS_UNOPTIMISED", "1")
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     project, tools = settings["project"], settings["build-system"]["requires"]
     extras = [*project["optional-dependencies"]["plot"], *project["optional-dependencies"]["graph"]]
