@@ -133,6 +133,7 @@ class Probing(Listing):
             literal = self.candidates.pop()
             if status == REFUTED:
                 self.proven.push(literal)
+                self.mender.retreat(-1)  # so that the guess is a model between two probes
             else:
                 for i in range(self.levels[self.given], self.trail.size()):
                     self.standing.discard(self.trail[i] ^ 1)
