@@ -202,8 +202,12 @@ class Reader:
                 for i in range(clause.size):
                     self._gather(clause.lits[i] >> 1, through_visible)
         records = [self._record(self.found[i]) for i in range(self.found.size() - 1, -1, -1)]
-        records.sort(key=_number)
+        records.sort(key=_facts_first)
         return records
+
+
+def _facts_first(record: tuple[Any, ...]) -> Any:
+    return record[3], record[1] is None
 
 
 def _number(record: tuple[Any, ...]) -> Any:
