@@ -81,6 +81,8 @@ cdef class Network(Store):
     cdef inline bint _offer(self, int literal, int count) noexcept nogil
     cdef bint _resupport(self, int literal) noexcept nogil
     cdef inline void _adopt(self, int var, int ref, int number) noexcept nogil
+    @cython.locals(count=int, second=int, supported=int)
+    cdef inline void _reverse(self, int literal, int reason, int number) noexcept nogil
     cdef void _unassign(self, int literal) noexcept nogil
     cdef inline void _drop(self, int literal, int mark) noexcept nogil
     cdef void _unlink(self, int var) noexcept nogil

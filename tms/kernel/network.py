@@ -200,9 +200,9 @@ class Network(Store):
             info.standing = self.epoch
             info.reason = ASSUMED
             info.number = 1
-        elif info.standing == DOUBTFUL or (
-            self.doubts and trace_label(self, literal >> 1) == RESTS_ON_DOUBT
-        ):
+        elif info.standing == DOUBTFUL:
+            self._reverse(literal, ASSUMED, 1)
+        elif self.doubts and trace_label(self, literal >> 1) == RESTS_ON_DOUBT:
             self._unassign(literal ^ 1)
         else:
             self.violations.add(~literal)
@@ -276,10 +276,7 @@ class Network(Store):
         if suspect.standing != DOUBTFUL:
             self.pending.push(entry.clause)
         elif self._is_safe(rest):
-            self._survey(literal ^ 1)
-            self._drop(literal ^ 1, NONE)
-            if self.values[literal] == UNKNOWN:
-                self._assign(literal, entry.clause, max(info.number, rest.number) + 1)
+            self._reverse(literal, entry.clause, max(info.number, rest.number) + 1)
         elif rest.number <= suspect.number:
             suspect.reason = AWAITED
         else:
@@ -660,6 +657,31 @@ class Network(Store):
             lift(self, var, number)
         elif number == 1:
             info.number = 1
+
+    def _reverse(self, literal: int, reason: int, number: int) -> None:
+        """`_unassign` and `_assign` in one, for a doubtful label and an inlined reason or none."""
+        values, vars, resting = self.values.data(), self.vars.data(), self.resting.data()
+        info = self.vars.at(literal >> 1)
+        entries = self.inlined.of(info, literal)
+        size = self.inlined.count_of(info, literal)
+        count = 0
+        for i in range(size):
+            second = entries[i].second
+            supported = either(values[second] == FALSE, entries[i].first, second) >> 1
+            resting[count] = supported
+            count += vars[supported].reason == entries[i].clause
+        for i in range(count):
+            self.doubt(resting[i], NONE)
+        self.visits_unassign += size
+        self.doubts -= 1
+        self.unassigned += 1
+        self.log.push(~(literal ^ 1))
+        if info.is_linked:
+            self._unlink(literal >> 1)
+        if self.assumed[literal]:
+            self.violations.discard(~literal)
+            reason, number = ASSUMED, 1
+        self._assign(literal, reason, number)
 
     def _unassign(self, literal: int) -> None:
         self.vars.at(literal >> 1).reason = NONE
