@@ -187,13 +187,14 @@ class Core:
         return guarded(complete(self._network))
 
     def _tidy(self) -> int:
-        """Collect garbage if there is enough of it. An atom weighs as much as four words."""
+        """Collect garbage once there is enough of it to pay for a pass over everything."""
         network = self._network
-        orphans = max(0, self._atoms.count - network.mentioned - network.assumption_count)
-        garbage = network.dead_words // 4 + orphans - network.garbage_slack // 8
-        if garbage > 0:
-            words = network.arena.size() // 4
-            if garbage > (words + network.vars.size() + network.groups.size()) // 3:
+        orphans = self._atoms.count - network.mentioned - network.assumption_count
+        spare_atoms = orphans - network.garbage_slack // 8
+        spare_words = network.dead_words - 8 * network.garbage_slack
+        if spare_atoms > 0 or spare_words > 0:
+            words, others = network.arena.size(), network.vars.size() + network.groups.size()
+            if spare_atoms > (words // 4 + others) // 3 or spare_words > words // 2 + others // 2:
                 self._complete()
                 collect(network, self._atoms)
         return 0

@@ -84,7 +84,7 @@ class Store:
         self.search_limit = 256  # labels that one test of a dependency may visit
         self.number_limit = 1 << 16  # numbers start afresh above this
         self.number_growth = 4  # what each atom adds to that
-        self.garbage_slack = 1 << 14  # words of garbage that are never worth collecting
+        self.garbage_slack = 1 << 14  # sets how much garbage is never worth collecting
         self.arena.try_pad(1)
         self.edges.try_pad(1)
         self.berths.try_pad(1)
