@@ -66,6 +66,8 @@ def parse_wcnf(data: bytes, file: str) -> Wcnf:
         hint = ": is the file cut off?" if count < int(header[2]) else ""
         cause = f"the header declares {int(header[2])} clauses, but there are {count}{hint}"
         files.warn(cause, file, header_line)
+    if not (header or count):
+        files.warn("there is no clause, so every model costs 0: is the file empty?", file, 1)
     if largest > variables:
         cause = f"the header declares {variables} variables, but {largest} occurs"
         files.warn(cause, file, header_line)
