@@ -23,7 +23,8 @@ def time_per_switch(workload: Workload, resupport: str = "aggressive") -> float:
     """The mean from a freshly loaded engine, first switch included."""
     switch = workload.engine(resupport).switch
     if sorted(workload.switches[0]) == ["assume", "retract"]:  # as a program would, without `**`
-        pairs = [(each["assume"], each["retract"]) for each in workload.switches]
+        # The lists are made afresh, as the peers' are, or we alone would fetch them from memory.
+        pairs = [(list(each["assume"]), list(each["retract"])) for each in workload.switches]
         start = perf_counter()
         for assume, retract in pairs:
             switch(assume=assume, retract=retract)
