@@ -162,7 +162,8 @@ class Learning(State):
         self._wake_lemmas()
         self.propagated = self.cursor = self.followed = 0
         self.mending = self.has_model
-        self.mender.follow_labels()
+        if self.has_model:
+            self.mender.follow_labels()
         self.refocus()
         self.inner = self.outer = 100.0
         self.restart_due = self.conflicts + 100

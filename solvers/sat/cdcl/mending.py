@@ -1,9 +1,10 @@
 """Mends the previous model instead of finding a new one, so that a solve costs what changed.
 
-The *guess* gives every variable a value, and agrees with the trail. Each clause is *held* by a
-literal that is true in the guess, or is *loose*. When none is loose, the guess is a model, although
-most variables were never assigned. Backtracking gives the guess its old values back, so a failed
-branch leaves nothing to mend.
+The *guess* gives every variable a value, and agrees with the trail. A clause that may be false in
+it is *loose*. A flip finds those among the engine's inlined clauses, and among the others, each of
+which is *held* by a true literal. When none is loose, the guess is a model, although most variables
+were never assigned. Backtracking gives the guess its old values back, so a failed branch leaves
+nothing to mend.
 
 Later variables tend to be defined by earlier ones, as a gate's output is by its inputs. So a clause
 *belongs* to its last variable. If that is free, and flipping it breaks none of its own clauses, it
@@ -19,17 +20,18 @@ if not cython.compiled:
     from tms.kernel.native import (
         ENABLED,
         FALSE,
+        INLINED,
         NONE,
         OFF,
-        TAUTOLOGY,
         TRUE,
         UNKNOWN,
-        VACANT,
         Agenda,
+        Clause,
         Pointer,
         Vector,
         WatchTable,
         Worklist,
+        either,
     )
     from tms.kernel.network import Network
 
@@ -40,12 +42,11 @@ class Mender:
     holders: WatchTable  # in place of a blocker, an entry has the variable that it belongs to
     loose: Vector[int]
     ripples: Agenda  # loose clauses that a flip may mend, under their variables
-    dormant: WatchTable  # by group: its loose clauses, while it is disabled
     flips: Vector[int]  # literals made true in the guess since the last model
     places: Vector[int]  # theirs on the trail, or for a plain flip the last place then
     unfollowed: Worklist  # variables whose labels may contradict the guess
     stale: Worklist  # variables that snapshots.py has to look at
-    newest_seen: int  # the serial of the newest group taken in
+    retaken: int  # clauses since all were taken in; each may now be held twice
     collections: int  # of the engine, each of which moves the clauses
 
     def __init__(self, network: Network) -> None:
@@ -67,37 +68,42 @@ class Mender:
 
     def take_in(self, groups: Worklist) -> None:
         """Take note of the groups that switches have touched."""
-        self.dormant.pad(self.network.groups.size())
-        if self.collections == self.network.collections:
+        is_cluttered = (
+            self.retaken + self.loose.size() + self.ripples.size() > self.network.arena.size()
+        )
+        if self.collections == self.network.collections and not is_cluttered:
             for i in range(groups.size()):
                 self._take_group(groups.item(i))
-        else:
-            self.collections = self.network.collections
-            self.newest_seen = 0
-            self.loose.clear()
-            while self.ripples.size():
-                self.ripples.least_key()
-                self.ripples.pop()
-            for literal in range(self.holders.size()):
+            return
+        self.collections = self.network.collections
+        self.loose.clear()
+        while self.ripples.size():
+            self.ripples.least_key()
+            self.ripples.pop()
+        for literal in range(self.holders.size()):
+            if self.holders.at(literal).size:
                 self.holders.at(literal).size = 0
-            for i in range(self.network.groups.size()):
-                self._take_group(i)
-        self.newest_seen = self.network.serial
+        for i in range(self.network.groups.size()):
+            self._take_group(i)
+        self.retaken = 0
 
     def _take_group(self, index: int) -> None:
         group = self.network.groups.at(index)
-        waiting = self.dormant.at(index)
-        if group.serial > self.newest_seen:
-            waiting.size = 0
-            ref = group.start
-            while ref < group.end:
-                if not self.network.arena.clause(ref).flags & TAUTOLOGY:
-                    self.loose.push(ref)
-                ref = self.network.arena.after(ref)
-        elif group.state == ENABLED:
-            for i in range(waiting.size):
-                self.loose.push(waiting.data()[i].clause)
-            waiting.size = 0
+        ref = group.start if group.state == ENABLED else group.end
+        while ref < group.end:
+            clause = self.network.arena.clause(ref)
+            if not clause.flags & INLINED:
+                self.loose.push(ref)
+                self.retaken += 1
+            elif not self._true_count(clause):
+                self.loose.push(ref)
+            ref = self.network.arena.after(ref)
+
+    def _true_count(self, clause: Clause) -> int:
+        count = 0
+        for i in range(clause.size):
+            count += self.guess[clause.lits[i]] == TRUE
+        return count
 
     def follow_labels(self) -> None:
         for i in range(self.unfollowed.size()):
@@ -110,7 +116,7 @@ class Mender:
         """Make the guess agree with a model that was found without it."""
         for i in range(count):
             if self.guess[literals[i]] != TRUE:
-                self._flip(literals[i])
+                self._set(literals[i])
 
     def follow(self, trail: Pointer[int], start: int, stop: int) -> None:
         """Make the guess agree with a trail that has changed from `start` on."""
@@ -132,13 +138,22 @@ class Mender:
         self.places.clear()
 
     def _flip(self, literal: int) -> None:
+        self._set(literal)
+        info = self.network.vars.at(literal >> 1)
+        entries = self.network.inlined.of(info, literal ^ 1)
+        for i in range(self.network.inlined.count_of(info, literal ^ 1)):
+            if self.guess[entries[i].first] + self.guess[entries[i].second] == 2 * FALSE:
+                self.loose.push(entries[i].clause)
+
+    def _set(self, literal: int) -> None:
         self.guess[literal] = TRUE
         self.guess[literal ^ 1] = FALSE
         self.stale.add(literal >> 1)
         held = self.holders.at(literal ^ 1)
         for i in range(held.size):
             self.loose.push(held.data()[i].clause)
-        held.size = 0
+        if held.size:
+            held.size = 0
 
     def choose(self, place: int) -> int:
         """A clause that takes a decision, or NONE at a model. `place` is the trail's last."""
@@ -149,38 +164,41 @@ class Mender:
             ref = self.ripples.pop() if is_due else self.loose.pop()
             clause = self.network.arena.clause(ref)
             if clause.flags & OFF:
-                group = self.network.groups.at(clause.group)
-                if group.state != VACANT and group.start <= ref < group.end:
-                    self.dormant.at(clause.group).add(0, ref)
                 continue
             last = 0
             holder = -1
             for i in range(clause.size):
                 last = max(last, clause.lits[i])
                 holder = clause.lits[i] if self.guess[clause.lits[i]] == TRUE else holder
-            if holder >= 0:
-                self.holders.at(holder).add(last >> 1, ref)
-            elif self.network.values[last] == UNKNOWN and not is_due:
-                self.ripples.push(last >> 1, ref)
-            elif self.network.values[last] == UNKNOWN and self._is_harmless(last):
+            if holder < 0:
+                is_free = self.network.values[last] == UNKNOWN
+                if is_free and not is_due:
+                    self.ripples.push(last >> 1, ref)
+                    continue
+                if not (is_free and self._is_harmless(last)):
+                    self.loose.push(ref)
+                    return ref
                 self._flip(last)
                 self.flips.push(last)
                 self.places.push(place)
-                self.holders.at(last).add(last >> 1, ref)
-            else:
-                self.loose.push(ref)
-                return ref
+                holder = last
+            if not clause.flags & INLINED:
+                self.holders.at(holder).add(last >> 1, ref)
         return NONE
 
     def _is_harmless(self, literal: int) -> bool:
         """Whether its variable's own clauses all survive its becoming true."""
+        info = self.network.vars.at(literal >> 1)
+        entries = self.network.inlined.of(info, literal ^ 1)
+        for i in range(self.network.inlined.count_of(info, literal ^ 1)):
+            first, second = entries[i].first, entries[i].second
+            second = either(second == literal ^ 1, first, second)
+            if (max(first, second) < literal) & (self.guess[first] + self.guess[second] < FALSE):
+                return False
         held = self.holders.at(literal ^ 1)
         for i in range(held.size):
             if held.data()[i].blocker == literal >> 1:
                 clause = self.network.arena.clause(held.data()[i].clause)
-                true_count = 0
-                for j in range(clause.size):
-                    true_count += self.guess[clause.lits[j]] == TRUE
-                if true_count == 1 and not clause.flags & OFF:
+                if self._true_count(clause) == 1 and not clause.flags & OFF:
                     return False
         return True
