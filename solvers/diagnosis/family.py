@@ -14,6 +14,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from heapq import nsmallest
 from itertools import chain, product
 from random import Random
@@ -50,6 +51,8 @@ class Builder:
         """The sum as a term, with what all have in common taken out."""
         if not terms:
             return frozenset([self._node(EITHER, ())])
+        if len(terms) == 1:
+            return terms[0]
         common = frozenset.intersection(*terms)
         merged = self._merged([term - common for term in terms])
         if len(merged) == 1:
@@ -97,25 +100,27 @@ class Family:
     def __init__(self, nodes: list[Node], log_odds: Mapping[int, float]) -> None:
         self.nodes = nodes
         self.log_odds = log_odds
-        self.counts: list[int] = []  # by node, as is the next
-        self.log_weights: list[float] = []
+        self.counts: list[int] = []  # by node
         for kind, parts in nodes:
-            logs = self._log_weights_of(kind, parts)
-            self.log_weights.append(math.fsum(logs) if kind == ALL_OF else log_sum(logs))
-            counts = (1 if kind == ONE_OF else self.counts[part] for part in parts)
+            counts = [len(parts)] if kind == ONE_OF else map(self.counts.__getitem__, parts)
             self.counts.append(math.prod(counts) if kind == ALL_OF else sum(counts))
 
-    def _log_weights_of(self, kind: str, parts: Iterable[int]) -> list[float]:
-        logs = self.log_odds if kind == ONE_OF else self.log_weights
-        return [logs[part] for part in parts]
+    @cached_property
+    def log_weights(self) -> list[float]:
+        """By node."""
+        found: list[float] = []
+        for kind, parts in self.nodes:
+            logs = [(self.log_odds if kind == ONE_OF else found)[part] for part in parts]
+            found.append(math.fsum(logs) if kind == ALL_OF else log_sum(logs))
+        return found
 
     def _chances(self, node: int) -> list[float]:
         """That each part is used, given that the node is."""
         kind, parts = self.nodes[node]
         if kind == ALL_OF:
             return [1.0] * len(parts)
-        total = self.log_weights[node]
-        return [math.exp(each - total) for each in self._log_weights_of(kind, parts)]
+        logs, total = self.log_odds if kind == ONE_OF else self.log_weights, self.log_weights[node]
+        return [math.exp(logs[part] - total) for part in parts]
 
     def shares(self) -> dict[int, float]:
         """By option: the share of the weight that the members with it have."""

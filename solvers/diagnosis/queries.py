@@ -21,7 +21,7 @@ Batches = Generator[list[Candidate], None, None]
 _NEVER = 2**63 - 1
 _BATCH = 256
 PATIENCE = 1_500_000  # work without a result, about 10 ms
-MOST_LISTED = 64  # faults, over all the minimum diagnoses that hitting sets may list
+MOST_LISTED = 200  # faults, over all the minimum diagnoses that hitting sets may list
 WIDEST = 400  # gates in a conflict, past which a scout does better
 
 
