@@ -28,11 +28,12 @@ $(VENV)/.tools: pyproject.toml | $(BIN)/python
 	touch $@ $(VENV)/.built
 
 test: $(VENV)/.tools build
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
-# The kernel's tests on a build with assertions and AddressSanitizer.
+# The kernel's tests on a build with assertions and AddressSanitizer. CDCL is the same on both
+# strategies, so its slow comparison with PySAT runs on one.
 checked: checked-build
-	$(ON_CHECKED) $(BIN)/pytest -n auto -m kernel
+	$(ON_CHECKED) $(BIN)/pytest -n auto --dist worksteal -m "kernel and not plain" -k "not (pysat and conservative)"
 
 checked-build: $(VENV)/.tools
 	TMS_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED)

@@ -186,6 +186,7 @@ def test_copies_are_independent(engine, clone):
     twin.check()
 
 
+@pytest.mark.plain
 def test_a_chain_of_a_million_implications(resupport):
     length = 1_000_000
     engine = TMS(resupport)

@@ -46,6 +46,7 @@ def test_models_are_listed_once_and_leave_no_trace(solver, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.plain
 def test_listings_that_take_many_conflicts_agree_with_pycosat(seed):
     clauses = queens(9) if not seed else random_clauses(random.Random(seed), 70, 285)
     solver = CDCL(TMS())
