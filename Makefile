@@ -33,7 +33,7 @@ test: $(VENV)/.tools build
 # The kernel's tests on a build with assertions and AddressSanitizer. CDCL is the same on both
 # strategies, so its slow comparison with PySAT runs on one.
 checked: checked-build
-	$(ON_CHECKED) $(BIN)/pytest -n auto --dist worksteal -m "kernel and not plain" -k "not (pysat and conservative)"
+	$(ON_CHECKED) $(BIN)/pytest -n auto --dist worksteal -m "kernel and not plain" -k "not (switches_and_solves and conservative)"
 
 checked-build: $(VENV)/.tools
 	TMS_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED)
