@@ -35,7 +35,6 @@ class Optimum:
         self._begin()
 
     def _begin(self) -> None:
-        self.cost = 0  # no model is cheaper
         self._waiting = dict(self._weights)  # the light ones, which would cut weights into slivers
         self._places = {literal: place for place, literal in enumerate(self._weights)}
         self._bounds: dict[int, tuple[Totalizer, int]] = {}  # by wish: at most so many fail
@@ -84,7 +83,6 @@ class Optimum:
 
     def _relax(self, clash: list[int]) -> None:
         weight = min(map(self.wishes.__getitem__, clash))
-        self.cost += weight
         self.clashes += 1
         failures = [-literal for literal in clash]
         clauses, changes = [failures], dict.fromkeys(clash, -weight)
