@@ -105,12 +105,13 @@ class Scout:
         """A minimum diagnosis, if simulation alone finds one and shows that none is smaller."""
         circuit = self._circuit
         for size in range(4 if circuit.is_small else 3):
-            if self.reach(size, budget) == len(self.outputs):
+            if self.reach(size, budget) < len(self.outputs):
+                continue
+            if size == 3:  # single faults have all been tried, but not yet pairs
                 circuit.lanes.read(self._inputs, self._read)
-                pair = circuit.lanes.pair() if size == 3 else None
-                return (
-                    frozenset(map(circuit.places.__getitem__, pair)) if pair else self.faults(size)
-                )
+                if pair := circuit.lanes.pair():
+                    return frozenset(map(circuit.places.__getitem__, pair))
+            return self.faults(size)
         return None
 
     def reach(self, size: int, budget: Budget) -> int:
