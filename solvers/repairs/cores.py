@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import filterfalse
-from typing import cast
 
-from tms import TMS, Literal
-from tms.kernel.arguments import literals_in
-from tms.literals import LiteralLike, normalise
+from tms import TMS
+from tms.literals import LiteralLike
 
 from ..sat.budget import Budget
 from ..sat.results import Core
+from ..sat.solver import plain_literals
 from ..sat.workbench import Workbench
 from .mirror import Reflection
 
@@ -33,7 +32,7 @@ def minimal_core(
     `InterruptedSearchError` after `timeout` seconds.
     """
     budget = Budget(timeout)
-    extra = [cast(Literal, normalise(literal)) for literal in literals_in(assume, "assume")]
+    extra = plain_literals(assume, "assume")
     reflection = Reflection(engine, background, extra, narrow=True)
     return next(reflection.results(_cores(reflection, budget), budget), None)
 

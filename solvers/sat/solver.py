@@ -27,6 +27,10 @@ def _plain(literal: LiteralLike) -> Literal:
     return cast(Literal, normalise(literal))
 
 
+def plain_literals(items: Iterable[LiteralLike], argument: str) -> list[Literal]:
+    return [_plain(literal) for literal in literals_in(items, argument)]
+
+
 class Solver:
     """Decides what is in force in one engine, and stays valid across that engine's switches."""
 
@@ -72,10 +76,10 @@ class Solver:
         """
         deadline = deadline_after(timeout)
         switches, interrupts = switch_count(self.engine), self._interrupts
-        path = [_plain(literal) for literal in literals_in(assume, "assume")]
+        path = plain_literals(assume, "assume")
         atoms = None
         if project is not None:
-            named = map(_plain, literals_in(project, "project"))
+            named = plain_literals(project, "project")
             atoms = list(dict.fromkeys(map(atom_of, named)))
 
         def check_budget() -> None:
@@ -112,7 +116,7 @@ class Solver:
         Raises `InterruptedSearchError` after `interrupt()` or `timeout` seconds.
         """
         budget = Budget(timeout)
-        given = [_plain(literal) for literal in literals_in(assume, "assume")]
+        given = plain_literals(assume, "assume")
         first = budget.solve(self, given)
         return self._backbone(first, given, budget) if first else None
 
