@@ -23,7 +23,7 @@ from tms.solvers.diagnosis.results import Legend, family_of, likeliest_of
 from tms.text import some
 
 from . import ambiguity
-from .options import HtmlFile, JsonFlag, Lenient, ModelFile, SolverName, Timeout
+from .options import HtmlFile, JsonFlag, Lenient, ModelFile, Most, SolverName, Timeout
 from .terminal import BAD_INPUT, NO_ANSWER, Reporter, complain, say
 
 _LONG = 30  # diagnoses, past which a reader is better served by groups
@@ -34,7 +34,7 @@ def diagnose(
     model: ModelFile,
     observations: Annotated[str, typer.Argument(help="YAML, JSON, JSON Lines, CSV or .scn.")],
     query: Annotated[str, typer.Option(help="minimum, best or minimal.")] = "minimum",
-    k: Annotated[int | None, typer.Option("-k", min=1, help="Print at most this many.")] = None,
+    k: Most = None,
     timeout: Timeout = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, help="Diagnose each row on its own, in so many processes.")

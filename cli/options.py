@@ -9,6 +9,7 @@ import typer
 
 ModelFile = Annotated[str, typer.Argument(help="A model file in any supported format.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Most = Annotated[int | None, typer.Option("-k", min=1, help="Print at most this many.")]
 SolverName = Annotated[str, typer.Option(help="cdcl or isat.")]
 Timeout = Annotated[float | None, typer.Option(min=0, help="Give up after this many seconds.")]
 CnfFile = Annotated[

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import typer
 
@@ -15,9 +15,8 @@ from tms.solvers.sat.budget import Budget
 from tms.wcnf import Wcnf
 
 from .competition import print_status, print_values, read_problem, whole_model
-from .options import CnfFile, Timeout
+from .options import CnfFile, Most, Timeout
 
-Most = Annotated[int | None, typer.Option("-k", min=1, help="Print at most this many.")]
 _OPTIMUM_FOUND = 30
 
 
