@@ -26,7 +26,8 @@ def record(folder):
     for name, sample in samples.samples().items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(sample))
     views = {path.name: pickle.loads(path.read_bytes()) for path in sorted(folder.glob("*.pickle"))}
-    for name, saved in {"engine": samples.filled(TMS()), **samples.estimators()}.items():
+    engine = {"engine": samples.filled(TMS())}
+    for name, saved in (engine | samples.estimators() | samples.monitors()).items():
         file = f"{type(saved).__name__}-{name}.saved"
         saved.save(folder / file)
         views[file] = saved

@@ -1,5 +1,6 @@
 """An object of every public class that pickles, and what each shows through the public API."""
 
+import csv
 import inspect
 import tempfile
 from collections.abc import Mapping
@@ -20,9 +21,14 @@ from tms.solvers import (
     Diagnoses,
     Diagnosis,
     Estimator,
+    Monitor,
+    NoPlanError,
     NoStateError,
+    Planner,
     Result,
     check_model,
+    corrections,
+    diagnosability,
     simulate,
     verify_proof,
 )
@@ -35,7 +41,9 @@ ESTIMATORS = {
     "default": ("downlink", {}),
     "best": ("downlink", {"routes": "best", "likelihood": "consistency", "k": 4}),
     "narrow": ("lander", {"k": 2, "history": 3, "surprise": 50, "solver": "isat"}),
+    "timed": ("kiln", {}),
 }
+SECONDS_BEFORE_STORING = 50
 
 
 def loaded(path):
@@ -45,11 +53,30 @@ def loaded(path):
 
 
 def example(name):
-    return loaded(example_files()[name][0])
+    return loaded(MODELS / "kiln.yaml" if name == "kiln" else example_files()[name][0])
 
 
 def scenario(name):
+    if name == "kiln":  # stored while the burner warms up, which soots in the last step
+        start, hot, cold = Step({"button": "start"}), {"heat": "hot"}, {"heat": "cold"}
+        return [start, *[Step({}, {"fan": True})] * 39, Step({}, hot), Step({}, cold)]
     return load_scenario(example_files()[name][1], example(name))
+
+
+def log(name):
+    """Rows for a monitor, with one injected fault before it is stored and one after."""
+    if name == "kiln":
+        rows = [{"time": t, "heat": 900 * (30 < t < 80), "fan": t < 45} for t in range(90)]
+        return [{**row, "button": "start" if row["time"] == 20 else None} for row in rows]
+    with example_files()[name][1].open() as file:
+        return [{k: v for k, v in row.items() if v} for row in csv.DictReader(file)]
+
+
+def monitors():
+    found = {name: Monitor(example(name)) for name in ("adapt-lite", "kiln")}
+    for name, monitor in found.items():
+        list(monitor.run(row for row in log(name) if float(row["time"]) < SECONDS_BEFORE_STORING))
+    return found
 
 
 def filled(engine):
@@ -78,7 +105,30 @@ def _errors():
     found = {kind.__name__: kind("a cause") for kind in kinds}
     found["InputError"] = tms.InputError("a cause", "a.cnf", 3)
     found["NoStateError"] = NoStateError("no state", filled(TMS()).why("e"))
+    found["NoPlanError"] = NoPlanError("no plan", filled(TMS()).why("e"), {"valve": "stuck"})
     return found
+
+
+def _operation():
+    """Monitoring and planning."""
+    kiln, downlink = example("kiln"), estimators()["default"]
+    event = next(Monitor(kiln).run(log("kiln")))
+    planner = Planner(kiln, {"button": 2})
+    planner.plan("burner = firing", horizon=50)
+    doubtful = Estimator(example("fuel-line")).step({"cmd": "open"})
+    trial = Planner(example("fuel-line")).suggest_test(doubtful)
+    return {
+        **{f"Monitor-{name}": monitor for name, monitor in monitors().items()},
+        "Event": event,
+        "Alarm": event.alarm,
+        "Suspect": event.alarm.suspects[0],
+        "Planner": planner,
+        "Plan": planner.plan("burner = warming"),
+        "Belief-timed": estimators()["timed"].belief,
+        "Trial": trial,
+        "Outcome": trial.outcomes[0],
+        "Diagnosability": diagnosability(downlink.model, horizon=1),
+    }
 
 
 def _files():
@@ -128,6 +178,8 @@ def samples():
         "Diagnosis": diagnoser.best(SEEN, 3)[2],
         "Conflict": diagnoser.conflicts(SEEN)[0],
         "Probe": diagnoser.suggest_probe(SEEN),
+        "Correction": next(iter(corrections(clash))),
+        **_operation(),
         **from_files,
         **_errors(),
     }
@@ -155,6 +207,13 @@ def _model(model):
     }
 
 
+def _chances(monitor):
+    marginals = {name: monitor.marginal(name) for name in monitor.model.components}
+    return {
+        n: {m: round(p, 3) for m, p in each.items() if p > 0.01} for n, each in marginals.items()
+    }
+
+
 def _result(result):
     return {"satisfiable": result.satisfiable, "model": result.model, "core": result.core}
 
@@ -169,6 +228,8 @@ VIEWS = {
     tms.Cnf: lambda cnf: [cnf.format, list(cnf.clauses), cnf.names, cnf.groups, cnf.queries],
     ISAT: lambda solver: [solver.solve().satisfiable, solver.solve([4]).core],
     Estimator: lambda estimator: [estimator.model.name, estimator.belief],
+    Monitor: lambda monitor: [monitor.alarms, monitor.modes, monitor.signals, _chances(monitor)],
+    Planner: lambda planner: planner.plan("burner = firing", horizon=50),
     Belief: lambda belief: [list(belief), belief.step, belief.exact, belief.revised],
     Diagnoser: lambda diagnoser: sorted(diagnoser.minimum(SEEN), key=repr),
     Diagnoses: lambda found: [list(found), found.complete, found.fault_probabilities()],

@@ -10,7 +10,7 @@ import samples
 import surface
 from tms import TMS
 from tms.models import load
-from tms.solvers import Estimator
+from tms.solvers import Estimator, Monitor
 
 RELEASES = sorted(Path(__file__).with_name("releases").iterdir())
 STORED = [
@@ -24,7 +24,8 @@ def opened(path):
     if path.suffix == ".pickle":
         return pickle.loads(path.read_bytes())
     if path.suffix == ".saved":
-        return (TMS if path.name.startswith("TMS") else Estimator).load(path)
+        kinds = {"TMS": TMS, "Estimator": Estimator, "Monitor": Monitor}
+        return kinds[path.name.partition("-")[0]].load(path)
     return load(samples.MODELS / path.name)
 
 
@@ -45,15 +46,30 @@ def test_what_was_stored_opens_whole(path, seen):
     assert_shows(samples.view(opened(path)), seen)
 
 
-@pytest.mark.parametrize("form", ["pickle", "saved"])
-@pytest.mark.parametrize("name", samples.ESTIMATORS)
-@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
-def test_a_stored_estimator_finishes_its_run(release, name, form):
+def stored(kind):
+    paths = [path for release in RELEASES for path in sorted(release.glob(f"{kind}-*"))]
+    return [
+        pytest.param(path, path.stem.partition("-")[2], id=f"{path.parent.name}-{path.name}")
+        for path in paths
+    ]
+
+
+@pytest.mark.parametrize(("path", "name"), stored("Estimator"))
+def test_a_stored_estimator_finishes_its_run(path, name):
     rest = samples.scenario(samples.ESTIMATORS[name][0])[samples.STEPS_BEFORE_STORING :]
-    *_, stored = opened(release / f"Estimator-{name}.{form}").run(rest)
+    *_, resumed = opened(path).run(rest)
     *_, unbroken = samples.estimators()[name].run(rest)
-    assert (stored.step, stored[0].modes) == (unbroken.step, unbroken[0].modes)
-    assert stored[0].faults == unbroken[0].faults != []
+    assert (resumed.step, resumed[0].modes) == (unbroken.step, unbroken[0].modes)
+    assert resumed[0].faults == unbroken[0].faults != []
+
+
+@pytest.mark.parametrize(("path", "name"), stored("Monitor"))
+def test_a_stored_monitor_finishes_its_log(path, name):
+    rest = [r for r in samples.log(name) if float(r["time"]) >= samples.SECONDS_BEFORE_STORING]
+    resumed, unbroken = (
+        list(map(str, monitor.run(rest))) for monitor in (opened(path), samples.monitors()[name])
+    )
+    assert resumed == unbroken != []
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
