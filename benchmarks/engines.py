@@ -12,7 +12,7 @@ from benchmarks.report import Table
 from tms import Stats
 from tms.classic import ENGINES
 from tms.models import Model, example, load
-from tms.solvers.estimation.replay import compare_engines, record_simulation
+from tms.solvers.simulation.replay import compare_engines, record_simulation
 
 LIVINGSTONE = {
     "X-34": "examples/pitex_1_04/mainPropulsionSystem.xmpl",

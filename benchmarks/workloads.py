@@ -12,7 +12,7 @@ from benchmarks.data import DATA
 from tms import TMS, read_cnf
 from tms.models import Model, Step
 from tms.solvers import Estimator
-from tms.solvers.estimation.replay import record_switches
+from tms.solvers.simulation.replay import record_switches
 
 Clauses = list[list[int]]
 FEATURE_MODELS = {"Linux": "Linux_Knueppel2017-2.6.33.3", "automotive": "automotive01_Kowal2016"}

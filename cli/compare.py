@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from tms.models import load
-from tms.solvers.estimation.replay import compare_engines, record_simulation
+from tms.solvers.simulation.replay import compare_engines, record_simulation
 
 from .options import JsonFlag, ModelFile
 

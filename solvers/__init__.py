@@ -8,9 +8,7 @@ from .diagnosis.diagnoser import Diagnoser
 from .diagnosis.probes import Probe
 from .diagnosis.results import Diagnoses, Diagnosis
 from .estimation.belief import Belief, NoStateError, State
-from .estimation.checking import Problem, check_model
 from .estimation.estimator import Estimator
-from .estimation.simulation import SimulatedStep, Simulator, simulate
 from .monitoring.alarms import Alarm, Event, Suspect
 from .monitoring.monitor import Monitor
 from .planning.diagnosability import Diagnosability, diagnosability
@@ -23,7 +21,11 @@ from .repairs.corrections import Correction, corrections
 from .sat.plain_isat import PlainBacktracking
 from .sat.results import Core, InterruptedSearchError, Result
 from .sat.solver import CDCL, ISAT
+from .simulation.checking import Problem, check_model
+from .simulation.simulator import SimulatedStep, Simulator, simulate
 
+formerly_in("tms.solvers.estimation.checking", Problem)
+formerly_in("tms.solvers.estimation.simulation", SimulatedStep, Simulator)
 formerly_in("tms.solvers.plain", PlainBacktracking)
 formerly_in("tms.solvers.solver", ISAT, Core, InterruptedSearchError, Result)
 formerly_in("tms.solvers.verification", Verdict)

@@ -16,7 +16,7 @@ from tms import TMS
 from tms.classic import ENGINES
 from tms.models import example_files
 from tms.solvers import ISAT
-from tms.solvers.estimation.replay import compare_engines, record_simulation
+from tms.solvers.simulation.replay import compare_engines, record_simulation
 
 classic = pytest.mark.parametrize("name", [name for name in ENGINES if not name.endswith("wl")])
 

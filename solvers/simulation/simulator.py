@@ -8,15 +8,14 @@ from random import Random
 
 import attrs
 
-from tms import Literal, UsageError
+from tms import UsageError
 from tms.models import Model, Step
-from tms.models.model import Fallback, require_usable
-from tms.models.timing import competing
+from tms.models.behaviour import Behaviour, Local
+from tms.models.model import require_usable
 from tms.models.values import checked_values
 
-from .belief import Fault, NoStateError
-from .moves import overlap
-from .plant import Plant
+from ..estimation.belief import Fault, NoStateError
+from ..estimation.plant import Plant
 
 _TRIES = 100  # at a step that leads to a consistent state
 
@@ -59,13 +58,10 @@ class Simulator:
         require_usable(model)
         self._model, self._rng, self._scale = model, Random(seed), fault_scale
         self._plant = plant = Plant(model)
-        parts = model.components.values()
-        self._guards = {id(t): plant.guard(t.guard) for part in parts for t in part.transitions}
-        for conditions in model.conditions.values():
-            self._guards |= {id(each): plant.guard(each) for each in conditions.values()}
-        self._entered = dict.fromkeys(model.components, 0)  # the step in which each began its mode
+        self._behaviours = [Behaviour(model, name) for name in model.components]
+        self._guards = {each: list(map(plant.guard, each.guards)) for each in self._behaviours}
         self._number = -1
-        self._state: dict[str, str] = {}
+        self._state: dict[Behaviour, Local] = {}
         self._readings: dict[str, str] = {}
 
     def step(
@@ -99,28 +95,51 @@ class Simulator:
         self, choose: Callable[[], dict[str, str]], injected: dict[str, str]
     ) -> tuple[dict[str, str], dict[str, str]]:
         """Gives the commands and the new faults. The first call draws the initial state."""
-        plant, rng, state, number = self._plant, self._rng, self._state, self._number + 1
+        plant, number = self._plant, self._number + 1
         for _ in range(_TRIES):
-            commands, nominal = choose(), {}
-            if number:
-                waited = {name: number - step for name, step in self._entered.items()}
-                guards = self._guards if _hold_start(plant, state, commands, self._readings) else {}
-                nominal = _moves(plant, guards, state, waited) if guards else {}
-                faults = _draw_faults(plant, guards, rng, self._scale) | injected
-            else:
-                faults = {
-                    name: rng.choices(list(part.initial), list(part.initial.values()))[0]
-                    for name, part in self._model.components.items()
-                }
-            if plant.solve(plant.context(state | nominal | faults)):
+            commands = choose()
+            state, faults = self._following(commands, injected) if number else (self._start(), {})
+            if plant.solve(plant.context(_named(state))):
                 break
         else:
-            explanation = plant.explain(plant.context(state | nominal | faults))
+            explanation = plant.explain(plant.context(_named(state)))
             raise NoStateError(f"the model has no consistent state at step {number}", explanation)
-        new = {name: mode for name, mode in faults.items() if mode != (state | nominal).get(name)}
-        self._entered.update(dict.fromkeys([*nominal, *new], number))
-        self._state, self._number = state | nominal | faults, number
-        return commands, new
+        self._state, self._number = state, number
+        return commands, faults
+
+    def _start(self) -> dict[Behaviour, Local]:
+        state = {}
+        for each in self._behaviours:
+            initial = self._model.components[each.name].initial
+            [mode] = self._rng.choices(list(initial), list(initial.values()))
+            state[each] = each.modes.index(mode), 0
+        return state
+
+    def _following(
+        self, commands: dict[str, str], injected: dict[str, str]
+    ) -> tuple[dict[Behaviour, Local], dict[str, str]]:
+        """The next state, and the faults that make it other than the nominal one."""
+        plant, state, faults = self._plant, {}, {}
+        can_move = _hold_start(plant, _named(self._state), commands, self._readings)
+        for each, local in self._state.items():
+            asked = [*(move.guard for move in each.due(local)), *each.conditions.values()]
+            entailed = [g for g in asked if can_move and plant.entails(self._guards[each][g])]
+            if error := each.overlap(local[0], entailed):
+                raise error
+            state[each] = nominal = each.nominal(local, entailed)
+            fault = self._draw(each.faults(entailed))
+            fault = each.modes.index(injected[each.name]) if each.name in injected else fault
+            if fault is not None:
+                state[each] = each.failed(local, fault)
+                faults.update({each.name: each.modes[fault]} if fault != nominal[0] else {})
+        return state, faults
+
+    def _draw(self, chances: dict[int, float]) -> int | None:
+        draw = self._rng.random() * max(1, self._scale * math.fsum(chances.values()))
+        for mode, probability in chances.items():
+            if (draw := draw - self._scale * probability) < 0:
+                return mode
+        return None
 
     def _read(
         self, commands: dict[str, str], new: dict[str, str], missing_rate: float
@@ -128,7 +147,11 @@ class Simulator:
         values = _draw_readings(self._plant, self._rng).items()
         self._readings = {name: v for name, v in values if self._rng.random() >= missing_rate}
         faults = tuple((self._number, name, mode) for name, mode in new.items())
-        return SimulatedStep(commands, dict(self._readings), dict(self._state), faults)
+        return SimulatedStep(commands, dict(self._readings), _named(self._state), faults)
+
+
+def _named(state: dict[Behaviour, Local]) -> dict[str, str]:
+    return {each.name: each.modes[mode] for each, (mode, _) in state.items()}
 
 
 def _hold_start(
@@ -143,51 +166,6 @@ def _hold_start(
                 kept[name] = value
         return bool(plant.solve(plant.context(state if is_possible else {}, commands | kept)))
     return True
-
-
-def _moves(
-    plant: Plant,
-    guards: Mapping[int, Literal],  # by the identity of the transition
-    state: dict[str, str],
-    waited: dict[str, int],  # steps in that mode, with this one
-) -> dict[str, str]:
-    """The targets of the transitions that are taken."""
-    following = {}
-    for name, part in plant.model.components.items():
-        taken = [
-            t
-            for t in part.transitions
-            if t.source == state[name]
-            and (not isinstance(t, Fallback) or waited[name] >= plant.model.steps(t.after))
-            and plant.entails(guards[id(t)])
-        ]
-        for each in taken:
-            if each.target != taken[0].target and not isinstance(each, Fallback):
-                raise overlap(
-                    name, each.source, taken[0].target, each.target, plant.model.file, each.line
-                )
-            following[name] = taken[0].target
-    return following
-
-
-def _draw_faults(
-    plant: Plant, guards: Mapping[int, Literal], rng: Random, scale: float
-) -> dict[str, str]:
-    faults = {}
-    for name, component in plant.model.components.items():
-        chances = component.faults
-        if conditions := plant.model.conditions.get(name):
-            met = [
-                m for m, each in conditions.items() if guards and plant.entails(guards[id(each)])
-            ]
-            possible = {m: p for m, p in chances.items() if m in met or m not in conditions}
-            chances = competing(possible, met)
-        draw = rng.random() * max(1, scale * math.fsum(chances.values()))
-        for mode, probability in chances.items():
-            if (draw := draw - scale * probability) < 0:
-                faults[name] = mode
-                break
-    return faults
 
 
 def _draw_readings(plant: Plant, rng: Random) -> dict[str, str]:

@@ -9,10 +9,10 @@ from tms import InvariantError, Stats, negate
 from tms.classic import ENGINES
 from tms.models import Model, Step
 
+from ..estimation.estimator import Estimator
+from ..estimation.plant import Plant
 from ..sat.solver import ISAT
-from .estimator import Estimator
-from .plant import Plant
-from .simulation import simulate
+from .simulator import simulate
 
 _MOST_CONFLICTS = 20  # in one search, since ISAT can thrash
 

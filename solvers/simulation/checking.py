@@ -11,9 +11,10 @@ import attrs
 from tms import Explanation, negate
 from tms.errors import located
 from tms.models import Model
-from tms.models.model import Component, Fallback, file_of
+from tms.models.behaviour import Behaviour
+from tms.models.model import Component, file_of
 
-from .plant import Plant
+from ..estimation.plant import Plant
 
 
 @attrs.frozen
@@ -67,9 +68,10 @@ def _problems(model: Model) -> Iterator[Problem]:
     if start.items() <= possible and (why := plant.explain(plant.context(start))):
         yield Problem("the initial modes are inconsistent with each other", file, None, why)
     for name, part in model.components.items():
+        behaviour = Behaviour(model, name)
         for mode in dict.fromkeys(each.source for each in part.transitions):
             if (name, mode) in possible:
-                yield from _guard_problems(plant, name, mode)
+                yield from _guard_problems(plant, behaviour, mode)
         for fault, condition in model.conditions.get(name, {}).items():
             if not plant.solve([], plant.guard(condition)):
                 cause = f"the fault {fault} of {name} can never happen: its condition cannot hold"
@@ -88,23 +90,26 @@ def _unreachable(part: Component) -> list[str]:
     return [mode for mode in part.modes if mode not in reached]
 
 
-def _guard_problems(plant: Plant, name: str, mode: str) -> Iterator[Problem]:
+def _guard_problems(plant: Plant, behaviour: Behaviour, mode: str) -> Iterator[Problem]:
+    name, place = behaviour.name, behaviour.modes.index(mode)
     file, source = plant.model.file, plant.theory.modes[name][mode]
-    leaving = [each for each in plant.model.components[name].transitions if each.source == mode]
-    moves = [(each, plant.guard(each.guard)) for each in leaving]
-    for move, guard in moves:
-        if not plant.solve([source], guard):
-            cause = f"{name} can never go from {mode} to {move.target}: its guard cannot hold"
-            yield Problem(cause, file, move.line)
-    for (first, one), (second, other) in combinations(moves, 2):
-        is_later = isinstance(second, Fallback) and second.after >= getattr(first, "after", 0)
-        if is_later and first.target != mode and not plant.solve([source], other, negate(one)):
-            cause = f"{name} can never go from {mode} to {second.target}: it has left by then"
-            yield Problem(cause, file, second.line)
-        may_overlap = first.target == second.target or isinstance(second, Fallback)
-        if not may_overlap and plant.solve([source], one, other):
+    moves, declared = behaviour.moves[place], plant.model.components[name].transitions
+    guards = {move: plant.guard(behaviour.guards[move.guard]) for move in moves}
+    never = f"{name} can never go from {mode} to"
+    for move in moves:
+        if not plant.solve([source], guards[move]):
+            own = declared[move.guard]
+            yield Problem(f"{never} {own.target}: its guard cannot hold", file, own.line)
+    for first, second in combinations(moves, 2):
+        one, other, later = guards[first], guards[second], declared[second.guard]
+        is_behind = second.yields and second.wait >= first.wait and first.target != place
+        if is_behind and not plant.solve([source], other, negate(one)):
+            yield Problem(f"{never} {later.target}: it has left by then", file, later.line)
+        is_error = behaviour.overlap(place, [first.guard, second.guard]) is not None
+        if is_error and plant.solve([source], one, other):
+            earlier = declared[first.guard]
             cause = (
-                f"the guards of {name} from {mode} overlap: to {first.target} when {first.guard}, "
-                f"and to {second.target} when {second.guard}"
+                f"the guards of {name} from {mode} overlap: to {earlier.target} when "
+                f"{earlier.guard}, and to {later.target} when {later.guard}"
             )
-            yield Problem(cause, file, second.line)
+            yield Problem(cause, file, later.line)

@@ -1,0 +1,1 @@
+"""Runs and checks a model: the simulator, the model check, and recordings of switches."""
