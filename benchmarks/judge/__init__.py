@@ -1,5 +1,6 @@
-"""The judge of the estimator: plants whose exact belief is known at any size.
+"""The judge of the estimator: plants whose exact belief is known. It shares no code with it.
 
-`exact` is a brute-force filter that shares no code with the product.
-`families` makes the plants.
+`families` are blocks on one supply, which `exact` filters. `redundancy` has votes, lines and
+standby units, which `counting` filters, and a cascade. `random_plants` favours no kind, and
+`brute_force` filters those.
 """
