@@ -1,0 +1,1 @@
+"""Compiles a model's logic to decision diagrams. Nothing here knows of probabilities."""
