@@ -9,7 +9,7 @@ from tms import files
 from tms.explanations import page
 from tms.models import Step
 from tms.solvers import Belief
-from tms.solvers.estimation.tables.routes import MOST_FAULTS
+from tms.solvers.estimation.limits import MOST_FAULTS
 from tms.solvers.estimation.tracking import Tracker
 
 from .timeline import history, likely_faults

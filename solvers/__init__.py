@@ -1,6 +1,6 @@
 """Search on top of the engine: satisfiability, diagnosis and mode estimation."""
 
-from tms.moved import formerly_in
+from tms.moved import formerly_in, retired
 
 from .bestfirst.choices import best_first
 from .diagnosis.conflicts import Conflict
@@ -29,6 +29,8 @@ formerly_in("tms.solvers.estimation.simulation", SimulatedStep, Simulator)
 formerly_in("tms.solvers.plain", PlainBacktracking)
 formerly_in("tms.solvers.solver", ISAT, Core, InterruptedSearchError, Result)
 formerly_in("tms.solvers.verification", Verdict)
+retired("tms.solvers.estimation.logic.rules", "Rules")
+retired("tms.solvers.planning.structure", "Move")
 
 __all__ = [
     "CDCL",

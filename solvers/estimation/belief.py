@@ -28,14 +28,14 @@ class State:
 class Belief(list[State]):
     """The likeliest states after `step`, best first, with probabilities that sum to 1.
 
-    `exact` is false once doubts have been too entangled to keep, and for a step that ran out of
-    time. `revised` is true if the best state has a fault in the past that was not believed before.
+    `exact` promises that no marginal is further than 0.001 from the exact filter's.
+    `revised` is true if the best state has a fault in the past that was not believed before.
     """
 
     # Gives the marginals over all states. Without it, they are those of the states listed.
     _source: Callable[[], Marginals] | None = None
-    # By state, the likeliest modes of the components that count time, which plans go on from.
-    clocks: Sequence[Mapping[str, str]] = ()
+    # By state, the ticks that components with timers have spent in their modes, for plans.
+    clocks: Sequence[Mapping[str, Any]] = ()
 
     def __init__(
         self, states: Iterable[State] = (), step: int = 0, exact: bool = True, revised: bool = False

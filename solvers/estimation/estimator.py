@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cache, partial
 from typing import Any, Self
 
 from tms import TMS, Explanation, UsageError, files, saving
@@ -12,19 +12,22 @@ from tms.models import Model, Step
 from tms.models.model import require_usable
 from tms.models.scenarios import as_steps
 from tms.models.serialising import dump_model, restore_model
-from tms.models.timing import with_helpers
 from tms.models.values import checked_name, checked_values
 
 from ..arguments import as_number, deadline_after, require_choice, require_count
-from . import storing, version1
+from ..diagrams.store import ANY
+from . import storing
 from .belief import Belief, NoStateError, State
+from .factors import Pace
 from .filter import Filter, UnfitError
+from .limits import WIDTH
+from .migration import version1, version2
 from .names import Names
 from .plant import Plant
-from .reporting import belief_of, chances
+from .reporting import belief_of, marginal
 
 _SAVED = "itms estimator"
-_VERSION = 2  # of a saved one
+_VERSION = 3  # of a saved one
 Values = Mapping[str, object]
 
 
@@ -34,9 +37,10 @@ class Estimator:
     Routes into one state add up, or with `routes="best"` only the likeliest counts. A reading that
     a state leaves open among n values has likelihood 1/n, or 1 with `likelihood="consistency"`.
 
-    `effort` bounds each search within a step, in states tried. `solver` ("cdcl" or "isat") and
-    `resupport` choose the engine that explains, and that decides hard questions. `history` and
-    `surprise` have no effect, since no fault is lost however long it hides.
+    `width` caps the work of a step: more of it keeps more entangled doubts exact. `effort` bounds
+    each search, in states tried. `solver` ("cdcl" or "isat") and `resupport` choose the engine that
+    explains, and that checks states of a plant too wide to compile. `history` and `surprise` have
+    no effect, since no fault is lost however long it hides.
     """
 
     def __init__(
@@ -51,12 +55,13 @@ class Estimator:
         effort: int = 20_000,
         solver: str = "cdcl",
         resupport: str = "aggressive",
+        width: int = WIDTH,
     ) -> None:
         require_count("history", history, 0)
         if surprise is not None and not 1 < as_number(surprise) < math.inf:
             raise UsageError(f"surprise is a ratio above 1, not {surprise!r}")
-        self._prepare(model, k, routes, likelihood, effort, solver, resupport)
-        self._take(self._filter.advance, None, {})
+        self._prepare(model, k, routes, likelihood, effort, solver, resupport, width)
+        self._take(self._filter.advance, {}, Pace.HOLD, {})
 
     def _prepare(
         self,
@@ -67,6 +72,7 @@ class Estimator:
         effort: int,
         solver: str,
         resupport: str,
+        width: int = WIDTH,
     ) -> None:
         require_usable(model)
         self.model = model
@@ -77,43 +83,37 @@ class Estimator:
             "effort": min(require_count("effort", effort, 1), 1 << 50),
             "solver": require_choice("solver", solver, "cdcl", "isat"),
             "resupport": TMS(resupport).resupport,
+            "width": min(require_count("width", width, 1), 1 << 20),
         }
+        self._make_plant = cache(partial(Plant, model, resupport, solver))
+        limits = self._settings["width"], self._settings["effort"]
         self._filter = Filter(
-            with_helpers(model),
-            routes == "sum",
-            likelihood == "uniform",
-            self._settings["effort"],
-            solver,
-            resupport,
+            model, routes == "sum", likelihood == "uniform", *limits, self._make_plant
         )
         self._command_names = Names(model.commands, "command", 0)
-        first_observable = self._filter.numbering.command_count
-        self._reading_names = Names(model.observables, "observable", first_observable)
+        self._reading_names = Names(model.observables, "observable", len(model.commands))
         self._belief: Belief | None = None  # once it has been read
         self._is_inherited = False  # that belief is one that version 1 saved
 
-    @cached_property
+    @property
     def _plant(self) -> Plant:
-        return Plant(self.model, self._settings["resupport"], self._settings["solver"])
+        return self._make_plant()
 
     @property
     def belief(self) -> Belief:
         """The current belief, worked out when it is first read. Later steps do not change it."""
         if self._belief is None:
-            self._belief = belief_of(self._filter, self._settings["k"], len(self.model.components))
+            self._belief = belief_of(self._filter, self._settings["k"])
         return self._belief
 
     def marginal(self, component: str) -> dict[str, float]:
         """A component's modes with their probabilities, likeliest first, down to 1e-9."""
-        tracked = self._filter
         if type(component) is not str or component not in self.model.components:
             component = checked_name(component, self.model.components, "component")
-        if not tracked.odds.sums or self._is_inherited:
+        if not self._filter.sums or self._is_inherited:
             modes = self.belief.marginals()[component]
             return dict(sorted(modes.items(), key=lambda item: -item[1]))
-        index = tracked.numbering.component_of[component]
-        rows = tracked.product.owner[index].at(tracked.status.step, False)
-        return chances(tracked.numbering, rows, index)
+        return marginal(self._filter, component)
 
     def update(
         self,
@@ -131,7 +131,7 @@ class Estimator:
         deadline = deadline_after(timeout)
         issued = self._commands(commands, hold)
         changes = self._reading_names.numbered(observations)
-        self._take(self._filter.advance, issued, changes, deadline)
+        self._take(self._filter.advance, *issued, changes, deadline)
 
     def step(
         self,
@@ -143,13 +143,13 @@ class Estimator:
     ) -> Belief:
         """Advance one step. Commands left out are idle, and readings left out or None are missing.
 
-        With `hold`, no nominal transition is taken. After `timeout` seconds it searches no more,
-        and the belief is not `exact`. After any error the estimator is as it was.
+        With `hold`, no nominal transition is taken. After `timeout` seconds it weighs no more
+        readings, and the belief is not `exact`. After any error the estimator is as it was.
         """
         deadline = deadline_after(timeout)
         issued = self._commands(commands, hold)
         changes = self._filter.changes_to(self._readings(observations))
-        self._take(self._filter.advance, issued, changes, deadline)
+        self._take(self._filter.advance, *issued, changes, deadline)
         return self.belief
 
     def observe(self, observations: Values | None) -> Belief:
@@ -165,7 +165,7 @@ class Estimator:
             if step.advance:
                 issued = self._commands(step.commands, step.hold)
                 changes = self._filter.changes_to(self._readings(step.observations))
-                self._take(self._filter.advance, issued, changes)
+                self._take(self._filter.advance, *issued, changes)
             else:
                 self.observe(step.observations)
             if step.report:
@@ -196,7 +196,9 @@ class Estimator:
         asked = checked_values({variable: value}, self.model.domains, "variable", may_miss=False)
         [literal] = plant.theory.assignment(asked)
         modes = self._state(state)
-        others = {n: v for n, v in self._filter.named_readings().items() if n not in asked}
+        others = {
+            n: v for n, v in self._filter.named(self._filter.readings).items() if n not in asked
+        }
         for context in (plant.context(modes), plant.context(modes, others)):
             if plant.solve(context) and (found := plant.explain(context, literal)):
                 return found
@@ -209,9 +211,9 @@ class Estimator:
         out, it is the state that was expected: the likeliest before the readings were weighed.
         """
         if state is None:
-            state = self._own(map(self._filter.numbering.named, self._filter.status.expected))
+            state = self._filter.expected(self._filter.last.pieces.values())
         return self._plant.explain(
-            self._plant.context(self._state(state), self._filter.named_readings())
+            self._plant.context(self._state(state), self._filter.named(self._filter.readings))
         )
 
     def save(self, path: files.Source) -> None:
@@ -239,38 +241,35 @@ class Estimator:
         self._prepare(restore_model(state["model"]), **settings)
         if "history" in state:
             self._belief = version1.migrate(state, self._filter)
+            self._is_inherited = True
+            return
+        if "routes" in state["filter"]:
+            self._belief = version2.migrate(state["filter"], self._filter, self._settings["k"])
         else:
             storing.restore(state["filter"], self._filter)
-            self._belief = state["inherited"] and version1.restore_belief(
-                state["inherited"], self.model
-            )
-        self._is_inherited = self._belief is not None
+        if state["inherited"]:
+            self._belief = version1.restore_belief(state["inherited"], self.model)
+            self._is_inherited = True
 
     def _state(self, state: State | Values | None) -> dict[str, str]:
         given = state.modes if isinstance(state, State) else state
         domains = {name: tuple(part.modes) for name, part in self.model.components.items()}
         return self.belief[0].modes | checked_values(given, domains, "component")
 
-    def _own(self, modes: Iterable[tuple[str, str]]) -> dict[str, str]:
-        """Without the helpers."""
-        return {name: mode for name, mode in modes if name in self.model.components}
-
-    def _commands(self, commands: Values | None, hold: bool) -> dict[int, int] | None:
-        issued = self._command_names.numbered(commands)
-        return None if hold else {term: value for term, value in issued.items() if value > 0}
+    def _commands(self, commands: Values | None, hold: bool) -> tuple[dict[int, int], Pace]:
+        issued = sorted(self._command_names.numbered(commands).items())
+        return ({}, Pace.HOLD) if hold else ({t: v for t, v in issued if v > 0}, Pace.TICK)
 
     def _readings(self, observations: Values | None) -> dict[int, int]:
         readings = self._reading_names.numbered(observations)
-        return {term: value for term, value in readings.items() if value >= 0}
+        return {term: value for term, value in readings.items() if value != ANY}
 
     def _take(self, step: Callable[..., None], *arguments: Any) -> None:
         try:
             step(*arguments)
         except UnfitError as error:
             number, modes, readings = error.args
-            explanation = self._plant.explain(
-                self._plant.context(self._own(modes.items()), readings)
-            )
+            explanation = self._plant.explain(self._plant.context(modes, readings))
             raise NoStateError(
                 f"no state fits the readings of step {number}", explanation
             ) from None

@@ -3,29 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import takewhile
 
 import attrs
 
 from tms.models import Model
 
-from . import last_resort, reach
-from .costs import cost_of
-from .evidence import Evidence
-from .logic.numbering import numbering_of
-from .logic.referee import Referee
-from .logic.verdicts import Verdicts
-from .moves import Moves, plan_for
-from .product import Product, Table
-from .regrouping import clusters
-from .sleep import Sleep
-from .stepping import Stepping
-from .tables.rows import MOST_ROWS, Rows
-from .tables.shapes import SMALL, Odds, Shape
-
-# Resting tables are looked at in turn, in case hidden faults have grown to matter. A small plant is
-# covered every few steps. In a large one, the components looked at times all of them is constant.
-_PATROL_STEPS = 8
-_PATROL_AREA = 2000
+from ..diagrams.blocks import Part
+from ..diagrams.logic import logic_of
+from ..diagrams.store import ANY, TRUE, LateError, TooWideError
+from .chain.listing import Lister
+from .chain.sites import Site, doubt_of, site_of
+from .factors import Factors, Pace, Readings
+from .limits import BEST, CERTAIN
+from .pieces import Piece, Pieces
+from .plant import Plant
+from .resting import laid_down
+from .searching import Search, evident
+from .spans import Span
+from .stepping import Stepper, Turn
 
 
 class UnfitError(Exception):
@@ -37,12 +35,10 @@ class Status:
     """All that is true of one step as a whole."""
 
     step: int = -1  # the start is step 0
-    commands: dict[int, int] | None = None  # None holds every mode
-    aside: dict[int, int] = attrs.Factory(dict)  # readings that there was no time to explain
-    expected: list[int] = attrs.Factory(list)  # see `Stepping`
-    is_rough: bool = False  # for good: something noticeable was left out in this step or before
-    was_late: bool = False
-    is_revised: bool = False
+    commands: dict[int, int] = attrs.Factory(dict)
+    pace: Pace = Pace.HOLD
+    is_rough: bool = False  # for good: a marginal may be further off than promised
+    is_pruned: bool = False  # for good: a possible state may have been lost
 
 
 @attrs.frozen
@@ -50,10 +46,8 @@ class Difference:
     """What to put in place to get to another moment."""
 
     status: Status
-    tables: list[Table]
+    pieces: dict[int, Piece]  # by their first blocks
     readings: dict[int, int]  # by term
-    reach: dict[int, int]  # by component
-    consumed: set[int] = attrs.Factory(set)  # tables that had yet to be looked at
 
 
 class Filter:
@@ -62,230 +56,273 @@ class Filter:
         model: Model,
         sums: bool,
         counts_values: bool,
+        width: int,
         effort: int,
-        solver: str,
-        resupport: str,
+        plant: Callable[[], Plant],
     ) -> None:
-        self.model = model
-        self.numbering = numbering = numbering_of(model)
-        self.odds = Odds(numbering, sums)
-        self._effort = effort
-        self._referee = Referee(numbering, solver, resupport)
-        evidence = Evidence(numbering, Verdicts(numbering, self._referee, counts_values))
-        cluster_of = clusters(numbering)
-        self.product = Product(numbering, cluster_of, evidence, self._initial_tables(cluster_of))
-        self.sleep = Sleep(self.product, Moves(self.product, model))
+        self.model, self.sums, self.effort = model, sums, effort
+        self._counts_values, self._plant = counts_values, plant
+        self.logic = logic = logic_of(model, counts_values)
+        self.factors = Factors(logic)
+        self.store, self.stepper = (
+            self.factors.store,
+            Stepper(self.factors, sums, width if sums else -(-width // BEST)),
+        )
+        self._spans: dict[tuple[int, int], Span] = {}
+        trees = [self.span(n, b.end) for n, b in enumerate(logic.blocks) if b.parent is None]
+        start = [Piece(span, (), list(map(self._initial, span.parts))) for span in trees]
+        self.pieces = Pieces(logic.blocks, start)
         self.status = Status()
         self.readings: dict[int, int] = {}  # by term, those in force
-        self.reach = [self._initial_reach(i) for i in range(len(numbering.components))]
-        self.last = Difference(self.status, [], {}, {})  # leads to before the current step
+        self.last = Difference(self.status, {}, {})  # leads to before the current step
+        self._is_pruned = False  # by the step that is being taken
 
-    def _initial_rows(self, component: int) -> Rows:
-        part = self.model.components[self.numbering.components[component]]
-        weights = [part.initial.get(mode, 0) for mode in part.modes]
-        rows = Rows(Shape(self.odds, [component]), weights.index(max(weights)))
-        for key, weight in enumerate(weights):
-            if weight:
-                rows.append(key, weight, cost_of(weight), None)
-        return rows.normalise()
+    def span(self, first: int, end: int) -> Span:
+        if (first, end) not in self._spans:
+            self._spans[first, end] = Span(self.logic.blocks, first, end)
+        return self._spans[first, end]
 
-    def _initial_tables(self, cluster_of: list[list[int]]) -> list[Table]:
-        """Islands are held whole, and so exactly, while that is cheap."""
-        singles = [self._initial_rows(i) for i in range(len(self.numbering.components))]
-        islands = self.numbering.islands
-        sizes = [math.prod(singles[each].shape.states for each in island) for island in islands]
-        are_few = sum(size for size in sizes if SMALL < size <= MOST_ROWS) <= MOST_ROWS
-        tables = []
-        for island, size in zip(islands, sizes, strict=True):
-            is_whole = size <= (MOST_ROWS if are_few else SMALL)
-            groups = (
-                [island] if is_whole else [cluster_of[i] for i in island if cluster_of[i][0] == i]
-            )
-            for group in groups:
-                rows = Rows(Shape(self.odds, []), 0)
-                rows.append(0, 1.0, 0, None)
-                for component in group:
-                    rows = rows.times(singles[component], is_whole)
-                tables.append(Table(rows))
-        return tables
-
-    def _initial_reach(self, component: int) -> int:
-        part = self.model.components[self.numbering.components[component]]
-        modes = sum(1 << i for i, mode in enumerate(part.modes) if part.initial.get(mode))
-        return reach.closed(
-            self.numbering, component, modes, self.sleep.moves.idle_plans[component]
-        )
+    def _initial(self, part: Part) -> Site:
+        initial = self.model.components[part.name].initial
+        chances = {
+            (m, 0): p for m, mode in enumerate(part.behaviour.modes) if (p := initial.get(mode))
+        }
+        total, most = sum(chances.values()), max(chances.values())
+        scale = total if self.sums else most
+        row = [(n, 0, 0, p / scale, math.log(most / p), 0) for n, p in enumerate(chances.values())]
+        return site_of(part.level, chances, [()], [row])
 
     def advance(
         self,
-        commands: dict[int, int] | None,
+        commands: dict[int, int],
+        pace: Pace,
         changes: dict[int, int],
         deadline: float | None = None,
     ) -> None:
-        """One step, all or nothing. A change to -1 withdraws a reading."""
-        product = self.product
-        product.replaced, product.consumed = {}, set()
-        undo = Difference(self.status, [], {}, {}, product.consumed)
+        """One step, all or nothing. A change to `ANY` withdraws a reading."""
+        self.factors.tidy()
+        old, last = self.status, self.last
+        undo = self.last = Difference(old, {}, {})
         try:
-            self._step(commands, changes, deadline, undo)
+            self.store.deadline, self.stepper.is_rough, self._is_pruned = deadline, False, False
+            self.status = attrs.evolve(old, step=old.step + 1, commands=commands, pace=pace)
+            self._change(changes, undo)
+            self._step()
+            if self._is_pruned or self.stepper.is_rough:
+                is_pruned = old.is_pruned or self._is_pruned
+                self.status = attrs.evolve(self.status, is_rough=True, is_pruned=is_pruned)
         except BaseException:
-            undo.tables.extend(set(product.replaced.values()))
-            self.sleep.moves.issue({})
-            self.swap(undo)
-            for term in range(self.numbering.command_count, len(self.numbering.terms)):
-                self._give(term)
-            product.stir_all()
+            self.pieces = Pieces(self.logic.blocks, self.before())
+            self._change(undo.readings, Difference(old, {}, {}))
+            self.status, self.last = old, last
             raise
-        undo.tables.extend(dict.fromkeys(product.replaced.values()))
-        self.last = undo
+        finally:
+            self.store.deadline = None
 
-    def redo(self, readings: dict[int, int], deadline: float | None = None) -> None:
+    def redo(self, readings: dict[int, int]) -> None:
         """Take the current step again, with these for all of its readings."""
-        commands = self.status.commands
-        current = self.swap(self.last)
+        status, current = self.status, self.swap(self.last)
         try:
-            self.advance(commands, self.changes_to(readings), deadline)
+            self.advance(status.commands, status.pace, self.changes_to(readings))
         except BaseException:
             self.swap(current)
             raise
 
     def changes_to(self, readings: dict[int, int]) -> dict[int, int]:
         changes = dict(readings.items() - self.readings.items())
-        changes.update(dict.fromkeys(self.readings.keys() - readings.keys(), -1))
+        changes.update(dict.fromkeys(self.readings.keys() - readings.keys(), ANY))
         return changes
 
     def swap(self, difference: Difference) -> Difference:
         """Go to another moment, and return the way back."""
-        product = self.product
-        product.replaced = {}
-        back = Difference(self.status, [], {}, {})
+        back = Difference(self.status, self.touched(difference), {})
         self.status = difference.status
-        for table in difference.tables:
-            product.install(table)
-        for component in [*difference.consumed, *(table.id for table in difference.tables)]:
-            product.stir(component)
+        self.pieces.install([difference.pieces[first] for first in sorted(difference.pieces)])
         self._change(difference.readings, back)
-        for term in [*back.status.aside, *self.status.aside]:
-            self._give(term)
-        for component, modes in difference.reach.items():
-            back.reach[component], self.reach[component] = self.reach[component], modes
-        back.tables.extend(dict.fromkeys(product.replaced.values()))
         return back
 
-    def _change(self, changes: dict[int, int], undo: Difference) -> None:
+    def touched(self, difference: Difference | None = None) -> dict[int, Piece]:
+        """The present pieces that the last step, or this difference, has put in place of others."""
+        owner, replaced = self.pieces.owner, (difference or self.last).pieces.values()
+        found = [owner[block] for old in replaced for block in range(old.span.first, old.span.end)]
+        return {piece.span.first: piece for piece in found}
+
+    def before(self, first: int = 0, end: int | None = None) -> list[Piece]:
+        """The pieces of these blocks before the current step."""
+        found, end = [], len(self.logic.blocks) if end is None else end
+        while first < end:
+            found.append(self.last.pieces.get(first) or self.pieces.owner[first])
+            first = found[-1].span.end
+        return found
+
+    def _change(self, changes: Mapping[int, int], undo: Difference) -> None:
         for term, value in changes.items():
-            if self.readings.get(term, -1) != value:
-                undo.readings[term] = self.readings.pop(term, -1)
-                if value >= 0:
+            if (old := self.readings.get(term, ANY)) != value:
+                undo.readings[term] = old
+                if value == ANY:
+                    del self.readings[term]
+                else:
                     self.readings[term] = value
-                self._give(term)
 
-    def _give(self, term: int) -> None:
-        value = -1 if term in self.status.aside else self.readings.get(term, -1)
-        if self.product.evidence.context.value(term) != value:
-            self.product.read(term, value)
+    def read(self, span: Span) -> Readings:
+        return tuple([self.readings.get(term, ANY) for term in span.observables])
 
-    def _step(
-        self,
-        commands: dict[int, int] | None,
-        changes: dict[int, int],
-        deadline: float | None,
-        undo: Difference,
-    ) -> None:
-        product, old = self.product, self.status
-        step = old.step + 1
-        self._referee.deadline = deadline
-        stepping = Stepping(self.sleep, step, step > 0 or self.model.ranked, self._effort, deadline)
-        self._patrol(stepping)
-        if commands is None:
-            for table in product.tables():
-                if table.quiet is not None and table.quiet.keys != table.quiet.targets:
-                    stepping.wake(table)
-            for table in list(product.awake.values()):
-                stepping.fail(table, table.rows)
-        else:
-            stepping.move(commands)
-            self._extend_reach(commands, undo)
-        self.status = Status(step)
-        self._change(changes, undo)
-        for term in old.aside:
-            self._give(term)
-        product.sync()
-        aside = self._repair(stepping) if product.evidence.refuted else {}
-        stepping.weigh()
-        stepping.settle()
-        verdicts = product.evidence.verdicts
-        is_rough = old.is_rough or stepping.is_rough or bool(aside) or verdicts.has_guessed
-        if verdicts.has_guessed:
-            verdicts.has_guessed = False
-            product.stir_all()
-        self.status = Status(
-            step,
-            commands,
-            aside,
-            stepping.expected,
-            is_rough,
-            stepping.is_late(),
-            stepping.is_revised,
+    def named(self, values: Mapping[int, int]) -> dict[str, str]:
+        """Commands or readings, in the model's order."""
+        terms, domains = self.logic.terms, self.model.domains
+        return {terms[t]: domains[terms[t]][v] for t, v in sorted(values.items()) if v != ANY}
+
+    def turn(self, span: Span) -> Turn:
+        status, new, undone = self.status, self.read(span), self.last.readings
+        old = tuple(map(undone.get, span.observables, new)) if undone else new
+        commands = {t: v for t, v in status.commands.items() if t in span.commands}
+        pace = status.pace if status.step or self.model.ranked else None
+        return Turn(status.step, commands, pace, old, new)
+
+    def _put(self, pieces: list[Piece]) -> None:
+        """Notes the pieces that stood there before this step."""
+        for old in self.before(pieces[0].span.first, pieces[-1].span.end):
+            self.last.pieces[old.span.first] = old
+        self.pieces.install(pieces)
+
+    def _step(self) -> None:
+        pieces, status = self.pieces, self.status
+        terms = [*self.last.readings, *status.commands]
+        stirred = {pieces.owner[b].span.first for t in terms for b in self.logic.blocks_of[t]}
+        due = [first for _, first in takewhile(lambda each: each[0] <= status.step, pieces.due)]
+        timed = pieces.timed if status.pace != Pace.TICK else ()
+        stuck: set[int] = set()  # subtrees to join, for a piece that cannot take the step alone
+        for first in sorted({*stirred, *pieces.awake, *due, *timed}):
+            old = pieces.owner[first]
+            try:
+                piece = self._stepped(old, stuck)
+                # One that is stirred in step after step is not worth laying down in between.
+                if first not in stirred or (old.rest and old.rest.since < status.step - 1):
+                    piece = self.rested(piece, status.step)
+            except LateError:
+                piece, self._is_pruned = self._guessed(old), True
+            self._put([piece])
+        try:
+            while stuck or pieces.at_risk:
+                stuck.discard(first := max([*stuck, *pieces.at_risk[-1:]]))
+                self._put([self._stepped(self._joined(first), stuck)])
+        except LateError:
+            self._is_pruned = True
+        with suppress(LateError):
+            for piece in self.touched().values():
+                if len(parts := self.split(piece)) > 1:
+                    self._put(parts)
+
+    def _stepped(self, piece: Piece, stuck: set[int]) -> Piece:
+        self.store.look_at_clock()
+        if (span := piece.span).is_tree:
+            return self._whole(piece)
+        with suppress(TooWideError):
+            if (found := self.stepper.stepped(piece, self.turn(span))) is not None:
+                return found
+        parent = self.logic.blocks[span.first].parent
+        stuck.add(span.first if span.is_head or parent is None else parent)
+        return self._guessed(piece)
+
+    def _whole(self, piece: Piece) -> Piece:
+        """A step of a whole tree."""
+        turn = self.turn(piece.span)
+        found = self._by_any_means(piece, turn)
+        if found is None and self.status.is_pruned:
+            blurred = self.stepper.blurred(self._guessed(piece))
+            found = self._by_any_means(blurred, turn._replace(pace=None))
+        if found is None:
+            self.store.deadline = None
+            raise UnfitError(turn.step, self.expected([piece]), self.named(self.readings))
+        return found
+
+    def _by_any_means(self, piece: Piece, turn: Turn) -> Piece | None:
+        with suppress(TooWideError):
+            return self.stepper.stepped(piece, turn)
+        search = Search(self.stepper, self._plant(), piece, self.effort)
+        old, new = (dict(zip(piece.span.observables, e, strict=True)) for e in (turn.old, turn.new))
+        try:
+            prior = search.moved(turn, self._commanded(piece.span), self.named(old))
+        except TooWideError:
+            prior, search.is_complete = self._guessed(piece).chain, False
+        found = search.weighed(prior, self.named(new), self._counts_values)
+        self._is_pruned |= not search.is_complete
+        return found
+
+    def _commanded(self, span: Span) -> dict[str, str]:
+        return self.named({term: self.status.commands.get(term, 0) for term in span.commands})
+
+    def _guessed(self, piece: Piece) -> Piece:
+        span, turn = piece.span, self.turn(piece.span)
+        values = self._commanded(span) | self.named(
+            dict(zip(span.observables, turn.old, strict=True))
         )
+        holds = {id(g): evident(g, values) for part in span.parts for g in part.behaviour.guards}
+        deadline, self.store.deadline = self.store.deadline, None
+        guessed = self.stepper.guessed(piece, turn, holds)
+        self.store.deadline = deadline
+        return guessed
 
-    def _patrol(self, stepping: Stepping) -> None:
-        owner, step = self.product.owner, stepping.step
-        count = max(1, min(len(owner) // _PATROL_STEPS, _PATROL_AREA // len(owner)))
-        for place in range(step * count, (step + 1) * count):
-            table = owner[place % len(owner)]
-            if (
-                table.id == place % len(owner)
-                and table.rest
-                and self.sleep.has_drifted(table, step - 1)
-            ):
-                stepping.wake(table)
+    def expected(self, pieces: Iterable[Piece]) -> dict[str, str]:
+        """Of pieces from before the current step: their likeliest modes, but for its readings."""
+        modes: dict[str, str] = {}
+        for piece in pieces:
+            try:
+                prior = self.stepper.moved(piece, self.turn(piece.span))
+            except TooWideError:
+                prior = self._guessed(piece).chain
+            ranked = Lister(prior, self.sums).likeliest(1, self.store, TRUE, self.effort)
+            modes |= piece.span.named(ranked[0][1])
+        return modes
 
-    def _extend_reach(self, commands: dict[int, int], undo: Difference) -> None:
-        numbering = self.numbering
-        for component in {each for term in commands for each in numbering.commanded.get(term, ())}:
-            modes = undo.reach[component] = self.reach[component]
-            modes = reach.commanded(
-                numbering, component, modes, plan_for(numbering, component, commands)
-            )
-            idle = self.sleep.moves.idle_plans[component]
-            self.reach[component] = reach.closed(numbering, component, modes, idle)
+    def fitting(self, piece: Piece, always: bool = False) -> int:
+        """The states that fit the readings, if merges can have let others into the piece."""
+        if always or (piece.is_weighed and not piece.rest and doubt_of(piece.chain, self.sums)):
+            self.store.allow(piece.span.work)
+            with suppress(TooWideError):
+                evidence = self.factors.evidence(piece.span, self.read(piece.span))
+                return evidence[piece.span.cases.index(piece.case)].fits
+        return TRUE
 
-    def _repair(self, stepping: Stepping) -> dict[int, int]:
-        """Returns the readings that there was no time to explain."""
-        product, repair = self.product, stepping.repair()
-        has_fit = repair.run()
-        stepping.is_rough |= repair.is_cut_short
-        stepping.ties += repair.ties
-        stepping.expected[:0] = repair.refuted  # for the tables that were resting
-        if has_fit:
-            return {}
-        product.sync()
-        is_consistent = not product.evidence.refuted
-        if is_consistent and stepping.is_late():
-            return repair.aside
-        for table in product.tables():
-            if table.rest is not None and table.rows.shape.is_whole:
-                stepping.fail(table, self.sleep.moved(table, table.at(stepping.step - 1)))
-        deadline = stepping.deadline if is_consistent else None
-        state = last_resort.fitting_state(
-            self.model, product, self.reach, self.named_readings(), deadline
-        )
-        if state is False:
-            anchor = map(product.evidence.context.mode, range(len(product.owner)))
-            modes = dict(map(self.numbering.named, [*anchor, *repair.refuted]))
-            raise UnfitError(stepping.step, modes, self.named_readings())
-        if state is True:
-            return repair.aside
-        stepping.expected[:0] = map(product.evidence.context.mode, range(len(product.owner)))
-        for term, value in repair.aside.items():
-            product.read(term, value)
-        stepping.is_rough |= not last_resort.adopt(state, product, stepping.prior, stepping.step)
-        return {}
+    def _joined(self, first: int) -> Piece:
+        """A subtree as it was before this step."""
+        span = self.span(first, self.logic.blocks[first].end)
+        parts, step = self.before(first, span.end), self.status.step - 1
+        chain = [site for piece in parts for site in self.stepper.chain_at(piece, step)]
+        is_weighed = all(piece.is_weighed for piece in parts)
+        return Piece(span, parts[0].case[: len(span.above)], chain, is_weighed=is_weighed)
 
-    def named_readings(self) -> dict[str, str]:
-        terms, domains = self.numbering.terms, self.model.observables
-        return {
-            terms[term]: domains[terms[term]][value]
-            for term, value in sorted(self.readings.items())
-        }
+    def split(self, piece: Piece) -> list[Piece]:
+        """As far as hubs are sure, and what lies between them is independent."""
+        span, sweep, first = piece.span, self.stepper.sweep, piece.span.first
+        if span.end - first == 1 or piece.rest or piece.checked or not piece.is_weighed:
+            return [piece]
+        head, top = self.span(first, first + 1), span.blocks[0]
+        self.store.allow(span.work)
+        cases = [case for case in head.cases if case[: len(piece.case)] == piece.case]
+        where = {case: head.over_modes(self.store, top.possible, case) for case in cases}
+        likely = [c for c in cases if sweep.chance(piece.chain, where[c]) > math.log(CERTAIN)]
+        if len(likely) != 1:
+            return [piece]
+        self.stepper.tune(span, piece.chain)
+        chain = sweep.compress(self.stepper.within(piece.chain, where[likely[0]]), is_eager=True)
+        values = dict(zip(head.hubs, likely[0], strict=True))
+        parts, start = [], 0
+        for each in [head, *self._below(first)]:
+            sites = chain[start : (start := start + len(each.parts))]
+            if sites and sites[-1].rights > 1:
+                return [piece]
+            parts.append(Piece(each, tuple([values[hub] for hub in each.hubs]), sites))
+        return [smaller for part in parts for smaller in self.split(part)]
+
+    def _below(self, head: int) -> Iterator[Span]:
+        blocks, first = self.logic.blocks, head + 1
+        while first < blocks[head].end:
+            yield self.span(first, first := blocks[first].end)
+
+    def rested(self, piece: Piece, step: int) -> Piece:
+        if piece.is_weighed and piece.span.is_small and not piece.checked:
+            self.store.allow(piece.span.work)
+            with suppress(TooWideError, LateError):
+                return laid_down(self.factors, piece, self.read(piece.span), step, self.sums)
+        return piece

@@ -4,66 +4,179 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from heapq import nlargest
+from operator import itemgetter
 
-from .belief import Belief, Marginals, State
+from ..diagrams.blocks import Part
+from ..diagrams.store import TRUE
+from .belief import Belief, Fault, Marginals, State
+from .chain.listing import Lister, Modes, traced
+from .chain.sites import Path, marginals
 from .filter import Filter
-from .logic.numbering import Numbering
-from .product import Table
-from .ranking import likeliest
-from .tables.dependence import marginal
-from .tables.routes import MOST_FAULTS, Entry
-from .tables.rows import Rows
+from .limits import LEAST_SHOWN, MOST_FAULTS, SAFE
+from .pieces import Piece
 
-_LEAST_SHOWN = 1e-9
-_VARIANTS = 8  # states that are ranked for each one wanted, if some differ only in helpers
+Ranked = list[tuple[float, Modes]]  # with the logarithms of their weights, best first
 
 
-def chances(numbering: Numbering, rows: Rows, component: int) -> dict[str, float]:
+def _named(part: Part, chances: dict[int, float]) -> dict[str, float]:
     """Likeliest first."""
-    weights = marginal(rows, rows.shape.components.index(component))
-    first = numbering.first[component]
-    ranked = sorted(
-        [(-weight, i) for i, weight in enumerate(weights, first) if weight >= _LEAST_SHOWN]
-    )
-    return {numbering.modes[mode]: min(-weight, 1.0) for weight, mode in ranked}
+    ranked = sorted(chances.items(), key=itemgetter(1), reverse=True)
+    return {part.behaviour.modes[mode]: min(p, 1.0) for mode, p in ranked if p >= LEAST_SHOWN}
 
 
-def _marginals(numbering: Numbering, owner: list[Table], step: int, count: int) -> Marginals:
-    aged = {table.id: table.at(step, False) for i, table in enumerate(owner) if table.id == i}
-    return {
-        name: chances(numbering, aged[owner[i].id], i)
-        for i, name in enumerate(numbering.components[:count])
+def _chances(piece: Piece, step: int) -> list[dict[int, float]]:
+    return marginals(piece.chain) if piece.rest is None else piece.rest.marginals(step)
+
+
+def marginal(tracked: Filter, component: str) -> dict[str, float]:
+    piece = tracked.pieces.owner[tracked.logic.block_of[component]]
+    place = piece.span.places[component]
+    return _named(piece.span.parts[place], _chances(piece, tracked.status.step)[place])
+
+
+def _marginals(names: list[str], pieces: list[Piece], step: int) -> Marginals:
+    found = {
+        part.name: _named(part, chances)
+        for piece in pieces
+        for part, chances in zip(piece.span.parts, _chances(piece, step), strict=True)
     }
+    return {name: found[name] for name in names}
 
 
-def belief_of(tracked: Filter, k: int, count: int) -> Belief:
-    """Of the first `count` components. The others are helpers."""
-    numbering, status = tracked.numbering, tracked.status
-    limit, has_helpers = numbering.first[count], count < len(numbering.components)
-    best, ranked = likeliest(tracked.product, status.step, k * _VARIANTS if has_helpers else k)
-    usual = dict(
-        zip(numbering.components[:count], map(numbering.modes.__getitem__, best), strict=False)
+def _likeliest(tracked: Filter, piece: Piece, step: int, k: int, among: int = TRUE) -> Ranked:
+    if piece.rest is not None:
+        return piece.rest.likeliest(step, k)
+    if piece.checked:
+        paths = [(traced(piece.chain, tracked.sums, modes), modes) for modes in piece.checked]
+        found = [(math.log(path[2]), modes) for path, modes in paths if path]
+        if found:
+            return nlargest(k, found, key=itemgetter(0))
+    lister = Lister(piece.chain, tracked.sums)
+    found = lister.likeliest(k, tracked.store, among, tracked.effort)
+    found = found or lister.likeliest(k, tracked.store, TRUE, tracked.effort)
+    if len(found) > 1:
+        order = tracked.logic.order
+        in_order = itemgetter(
+            *map(piece.span.places.get, sorted(piece.span.places, key=order.__getitem__))
+        )
+        found.sort(key=lambda each: (round(each[0], 9), in_order(each[1])), reverse=True)
+    return found[:k]
+
+
+def _path(tracked: Filter, piece: Piece, step: int, modes: Modes) -> Path:
+    path = (
+        piece.rest.traced(step, modes) if piece.rest else traced(piece.chain, tracked.sums, modes)
     )
-    # By their modes where those are not the usual ones: the weight, and the first one's faults.
-    found: dict[frozenset[int], tuple[float, list[Entry]]] = {}
-    clocks: dict[frozenset[int], list[int]] = {}
-    for logarithm, modes, faults in ranked:
-        key = frozenset([m for m in modes if m < limit and m != best[numbering.owner[m]]])
-        clocks.setdefault(key, [*best[count:], *[m for m in modes if m >= limit]])
-        weight, (earlier, route) = math.exp(logarithm - ranked[0][0]), found.get(key, (0.0, faults))
-        found[key] = earlier + weight if tracked.odds.sums else earlier or weight, route
-    listed = sorted(found.items(), key=lambda item: -item[1][0])[:k]
-    total = math.fsum(weight for _, (weight, _) in listed)
-    states = []
-    for key, (weight, faults) in listed:
-        named = [(step, *numbering.named(m)) for step, m in faults[-MOST_FAULTS:] if m < limit]
-        states.append(State(usual | dict(map(numbering.named, key)), weight / total, named))
-    belief = Belief(
-        states, status.step, not (status.is_rough or status.was_late), status.is_revised
-    )
-    if has_helpers:
-        belief.clocks = [dict(map(numbering.named, clocks[key])) for key, _ in listed]
-    if tracked.odds.sums:
-        owner = list(tracked.product.owner)
-        belief._source = partial(_marginals, numbering, owner, status.step, count)
+    assert path is not None
+    return path
+
+
+def faults_on(piece: Piece, path: Path) -> list[Fault]:
+    return [
+        (step, part.name, part.behaviour.modes[mode])
+        for part, route in zip(piece.span.parts, path[1], strict=True)
+        for step, mode in route
+    ]
+
+
+def _combined(lists: dict[int, Ranked], k: int) -> list[tuple[float, dict[int, Modes]]]:
+    """The best ways to pick from each list, each with the picks that are not the first."""
+    best: list[tuple[float, dict[int, Modes]]] = [(0.0, {})]
+    for place, ranked in lists.items():
+        more = [
+            (weight + other - ranked[0][0], {**picks, place: modes})
+            for count, (weight, picks) in enumerate(best, 1)
+            for other, modes in ranked[1 : k // count]
+        ]
+        best = sorted(best + more, key=lambda each: -round(each[0], 10))[:k]
+    return best
+
+
+class _Report:
+    """By piece, the likeliest state. Any other state differs from that in a few pieces."""
+
+    def __init__(self, tracked: Filter, k: int) -> None:
+        self._tracked, self._step = tracked, tracked.status.step
+        self._order = tracked.logic.order
+        self.pieces = pieces = tracked.pieces.within()
+        ranked = [self._ranked(piece, k if len(pieces) <= k else 2) for piece in pieces]
+        gaps = [(each[1][0] - each[0][0], -n) for n, each in enumerate(ranked) if len(each) > 1]
+        close = sorted(-n for _, n in nlargest(k - 1, gaps))
+        lists = {n: ranked[n] if len(pieces) <= k else self._ranked(pieces[n], k) for n in close}
+        self.picks = _combined(lists, k)
+        self._modes = dict.fromkeys(self._order, "")
+        self._ages: dict[str, int] = {}
+        self._details: dict[
+            tuple[int, Modes], tuple[dict[str, str], dict[str, int], list[Fault]]
+        ] = {}
+        self.faults: dict[int, list[Fault]] = {}  # by piece
+        for number, each in enumerate(ranked):
+            modes, ages, faults = self._detail(number, each[0][1])
+            self._modes.update(modes)
+            self._ages.update(ages)
+            if faults:
+                self.faults[number] = faults
+
+    def _ranked(self, piece: Piece, k: int) -> Ranked:
+        return _likeliest(self._tracked, piece, self._step, k, self._tracked.fitting(piece))
+
+    def _detail(
+        self, number: int, modes: Modes
+    ) -> tuple[dict[str, str], dict[str, int], list[Fault]]:
+        if (number, modes) not in self._details:
+            piece = self.pieces[number]
+            path, span = _path(self._tracked, piece, self._step, modes), piece.span
+            ages = {span.parts[place].name: path[0][place][1] for place in span.timed}
+            self._details[number, modes] = (
+                span.named(modes),
+                ages,
+                faults_on(piece, path) if any(path[1]) else [],
+            )
+        return self._details[number, modes]
+
+    def state(self, picks: dict[int, Modes], probability: float) -> tuple[State, dict[str, int]]:
+        modes, ages, by_piece = dict(self._modes), dict(self._ages), dict(self.faults)
+        for number, picked in picks.items():
+            own_modes, own_ages, by_piece[number] = self._detail(number, picked)
+            modes.update(own_modes)
+            ages.update(own_ages)
+        faults = [fault for each in by_piece.values() for fault in each]
+        faults.sort(key=lambda fault: (fault[0], self._order[fault[1]]))
+        return State(modes, probability, faults[-MOST_FAULTS:]), ages
+
+
+def _is_revised(tracked: Filter, best: State) -> bool:
+    """Whether the readings have turned a piece to a state with a past fault that it lacked."""
+    step = tracked.status.step
+    past = {fault for fault in best.faults if fault[0] < step}
+    for piece in tracked.last.pieces.values() if past else ():
+        own = {fault for fault in past if fault[1] in piece.span.places}
+        if not tracked.pieces.owner[piece.span.first].is_weighed:
+            continue
+        if own:
+            [(_, modes)] = _likeliest(tracked, piece, step - 1, 1)
+            own.difference_update(faults_on(piece, _path(tracked, piece, step - 1, modes)))
+        if own and not tracked.expected([piece]).items() <= best.modes.items():
+            return True
+    return False
+
+
+def is_exact(tracked: Filter) -> bool:
+    """A resting piece's readings go on weighing what was misplaced before it lay down."""
+    status = tracked.status
+    rests = [piece.rest for piece in tracked.pieces.within() if piece.rest]
+    return not status.is_rough and all(rest.doubt(status.step) <= SAFE for rest in rests)
+
+
+def belief_of(tracked: Filter, k: int) -> Belief:
+    report, step = _Report(tracked, k), tracked.status.step
+    total = math.fsum(math.exp(weight) for weight, _ in report.picks)
+    listed = [report.state(picks, math.exp(weight) / total) for weight, picks in report.picks]
+    states = [state for state, _ in listed]
+    belief = Belief(states, step, is_exact(tracked), _is_revised(tracked, states[0]))
+    if listed[0][1]:
+        belief.clocks = [ages for _, ages in listed]
+    if tracked.sums:
+        belief._source = partial(_marginals, list(tracked.model.components), report.pieces, step)
     return belief

@@ -1,231 +1,157 @@
-"""One step of the filter. Only tables that are awake, or that it wakes, cost anything.
-
-1. `move`: tables whose guards depend on others are merged with them, and rows take transitions.
-2. `weigh`: faults are added, the anchor is made to fit the readings, tied tables are merged, and
-   each row is weighed.
-3. `settle`: tables are pruned and split, and those that can go to rest.
-"""
+"""One step of one piece."""
 
 from __future__ import annotations
 
-from time import monotonic
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
-import cython
+from tms.models.behaviour import Behaviour, Local
 
-from tms.models import ModelError
-
-from .regrouping import NOTICEABLE, grouped, merged, split
-from .repair import Repair
-from .tables.routes import faults_of
-from .tables.shapes import SMALL
-from .ties import Tie
-
-if not cython.compiled:
-    from .moves import Moves
-    from .product import Product, Table
-    from .sleep import Sleep
-    from .tables.dependence import probes
-    from .tables.rows import Rows
-    from .ties import TieSearch
-
-_MOST_ROUNDS = 4  # of merging, since a merged table has new probes
-_MOST_PASSES = 8  # of re-anchoring, since one table's anchor changes the penalties of others
-_ALLOWANCE = 200  # states that each table's search for ties may try, besides the step's effort
-_BETTER = 2.0  # times the anchor's weight, at which another row takes its place
+from ..diagrams.store import TRUE
+from .chain.sites import Site, doubt_of, trie_of
+from .chain.sweep import Change, Rule, Rules, Sweep
+from .factors import Evidence, Factors, Motion, Pace, Readings, changes
+from .limits import BLUR, FEW, LEAST_SHOWN, NEGLIGIBLE, SAFE, SHARE, SPARSE, WHOLE
+from .pieces import Piece, weight_of
+from .spans import Span
 
 
-class Stepping:
-    product: Product
-    moves: Moves
-    sleep: Sleep
-    step: int  # the one being taken
-    has_faults: bool  # false at the start of a model that is not ranked
-    effort: int
-    deadline: float | None
-    unfailed: dict[int, Rows]  # by table: its rows before this step's faults
-    expected: list[int]  # the likeliest modes before the readings, of the tables that woke
-    ties: list[Tie]  # that repair has found
-    is_rough: bool  # something noticeable was left out
-    is_revised: bool  # a likeliest row has a fault in the past that the one before it lacked
+class Turn(NamedTuple):
+    """What a step is given."""
 
-    def __init__(
-        self, sleep: Sleep, step: int, has_faults: bool, effort: int, deadline: float | None
-    ) -> None:
-        self.product, self.moves, self.sleep = sleep.product, sleep.moves, sleep
-        self.step = step
-        self.has_faults = has_faults
-        self.effort = effort
-        self.deadline = deadline
-        self.unfailed, self.expected, self.ties = {}, [], []
-        self.is_rough = self.is_revised = False
+    step: int
+    commands: Mapping[int, int]
+    pace: Pace | None  # None for a start at which nothing can have failed
+    old: Readings
+    new: Readings
 
-    def is_late(self) -> bool:
-        return self.deadline is not None and monotonic() >= self.deadline
 
-    def wake(self, table: Table) -> None:
-        """Before the transitions."""
-        if table.rest is not None:
-            rows = table.at(self.step - 1)
-            self.product.install(Table(rows, table.before, self.sleep.probes_after(rows)))
+def _blur(modes: int, state: Local, _: int) -> list[Change]:
+    others = [
+        ((mode, 0), BLUR, -math.log(BLUR), False) for mode in range(modes) if mode != state[0]
+    ]
+    return [(state, 1.0, 0.0, False), *others]
 
-    def move(self, commands: dict[int, int]) -> None:
-        product, moves = self.product, self.moves
-        moves.issue(commands)
-        for component in moves.concerned():
-            self.wake(product.owner[component])
-        if self.sleep.has_open_guards:
-            self._merge_by_guards()
-        else:
-            product.after.casual.stirred.clear()
-        tables = list(product.awake.values())
-        targets = [moves.targets(table.rows, table.rows.key_list()) for table in tables]
-        for table, each in zip(tables, targets, strict=True):
-            self.fail(table, table.rows.moved(each))
-        moves.issue({})
 
-    def _merge_by_guards(self) -> None:
-        product, board = self.product, self.product.after
-        board.casual.stirred.update(product.awake)
-        tables = product.take(board.casual.stirred, board.keen.stirred)
-        ties = [tie for table in tables for tie in self.moves.ties(table)]
-        disturbed = [table for table in tables if self._moves_otherwise(table)]
-        groups, has_cut = grouped(ties, product, by_guards=True)
-        self.is_rough |= has_cut
-        for table in disturbed:
-            self.wake(table)
-        for group in groups:
-            rows = merged([product.owner[each].at(self.step - 1) for each in group]).normalise()
-            product.install(Table(rows, (), probes(rows)))
+def _guess(
+    behaviour: Behaviour, holds: tuple[bool | None, ...], pace: Pace, state: Local, _: int
+) -> list[Change]:
+    moves = behaviour.moves[state[0]] if pace != Pace.HOLD else []
+    guards = [*(move.guard for move in moves), *behaviour.conditions.values()]
+    sure = frozenset(guard for guard in guards if holds[guard])
+    cases = [sure, *(sure | {guard} for guard in guards if holds[guard] is None)]
+    return [
+        (to, chance / len(cases), cost, is_fault)
+        for entailed in cases
+        for to, chance, cost, is_fault in changes(behaviour, state, entailed, pace)
+    ]
 
-    def _moves_otherwise(self, table: Table) -> bool:
-        try:
-            return (
-                table.quiet is not None
-                and self.moves.targets(table.rows, table.quiet.keys) != table.quiet.targets
-            )
-        except ModelError:
-            return True
 
-    def fail(self, table: Table, rows: Rows) -> None:
-        """Give a table these rows, with the faults of this step."""
-        self.unfailed[table.id] = rows
-        prior = rows.after_faults(self.step) if self.has_faults else rows
-        self.expected += prior.shape.modes(prior.row(prior.heaviest())[0])
-        self.product.install(Table(prior, probes(prior), table.after))
+class Stepper:
+    """`is_rough` is set when merges may have misplaced more than is `SAFE`."""
 
-    def prior(self, table: Table) -> Rows:
-        """A table's rows before the readings, with no negligible one left out."""
-        if table.rest is not None:
-            return self.sleep.moved(table, table.at(self.step - 1)).after_faults(self.step)
-        if table.id not in self.unfailed or not self.has_faults:
-            return table.rows
-        return self.unfailed[table.id].after_faults(self.step, True)
+    def __init__(self, factors: Factors, sums: bool, width: int) -> None:
+        self.factors, self.store, self.sums = factors, factors.store, sums
+        self.sweep = Sweep(factors.store, sums, width)
+        self.is_rough = False
 
-    def current(self, table: Table) -> Rows:
-        """A table's rows before the readings."""
-        return table.rows if table.rest is None else self.prior(table)
+    def times(
+        self, chain: list[Site], diagram: int, rules: Rules = (), step: int = 0
+    ) -> list[Site]:
+        """The chain as it is, if the product would be empty."""
+        return self.sweep.multiply(chain, diagram, rules, step) or chain
 
-    def repair(self) -> Repair:
-        return Repair(self.product, self.prior, self.effort, self.is_late)
+    def within(self, chain: list[Site], diagram: int = TRUE) -> list[Site]:
+        """The same, with every merge that is due."""
+        return self.sweep.multiply(chain, diagram, is_thorough=True) or chain
 
-    def weigh(self) -> None:
-        """The anchor must fit the readings."""
-        product, board = self.product, self.product.before
-        search = TieSearch(product)
-        self._re_anchor()
-        limit = product.evidence.work + self.effort
-        for _ in range(_MOST_ROUNDS):
-            ties, self.ties = self.ties, []
-            for table in product.take(board.casual.stirred, board.keen.stirred):
-                limit = max(limit, product.evidence.work) + _ALLOWANCE
-                if self.is_late():
-                    board.casual.stirred.add(table.id)
-                else:
-                    ties += search.around(table, limit)
-                self.is_rough |= product.evidence.work >= limit or (
-                    self.is_late() and table.rest is None
-                )
-            for table in list(product.awake.values()):
-                ties += search.rescues_of(table, self.current)
-            if not ties or self.is_late():
-                self.is_rough |= bool(ties)
-                return
-            groups, has_cut = grouped(ties, product, by_guards=False)
-            self.is_rough |= has_cut
-            if not groups:
-                return
-            for group in groups:
-                rows = merged([self.current(product.owner[each]) for each in group])
-                product.install(Table(rows, probes(rows)))
-            self._re_anchor()
+    def tune(self, span: Span, chain: Sequence[Site] = ()) -> None:
+        """There is no point in keeping differences far below what a chain has already lost."""
+        sweep, doubt = self.sweep, min(doubt_of(list(chain), self.sums), 1.0)
+        sweep.negligible = max(NEGLIGIBLE, doubt / (SHARE * sweep.width * (len(chain) or 1)))
+        sweep.few = FEW if sweep.negligible == NEGLIGIBLE else 2
+        # Routes alone can double the hidden states at each fault, and would crowd out others.
+        sweep.merger.keeps_routes = not doubt and all(site.rights < FEW for site in chain)
+        sweep.work = 0.0 if doubt > SAFE else SPARSE * sweep.width**3
+        sweep.is_whole = span.log_states <= math.log(WHOLE * sweep.width**3)
 
-    def _re_anchor(self) -> None:
-        """Wake the tables whose penalties have changed, and give each a likely anchor."""
-        product = self.product
-        for passes_left in range(_MOST_PASSES, -1, -1):
-            product.sync()
-            for table in product.take(product.reweighed):
-                quiet = table.quiet
-                if quiet is not None and product.penalties(table, quiet.reached) != quiet.penalties:
-                    self.fail(table, self.sleep.moved(table, table.at(self.step - 1)))
-            has_moved = False
-            for each in sorted(product.awake) if passes_left else ():
-                table = self._in_time(product.owner[each])
-                rows = table.rows
-                posterior = rows.weighed(product.penalties(table, rows.key_list()))
-                key, weight, _, _ = posterior.row(posterior.heaviest())
-                if weight > _BETTER * posterior.weight(rows.anchor):
-                    rows = rows.anchored(key)
-                    product.install(Table(rows, probes(rows), table.after))
-                    has_moved = True
-            if not has_moved:
-                return
+    def chain_at(self, piece: Piece, step: int) -> list[Site]:
+        """The sweep is left tuned for it."""
+        chain = piece.chain
+        if piece.rest is not None and piece.rest.since != step:
+            self.tune(piece.span)
+            chain = self.within(trie_of(piece.span.levels, piece.rest.paths_at(step)))
+        self.tune(piece.span, chain)
+        return chain
 
-    def _in_time(self, table: Table) -> Table:
-        """Weigh a large table's rows from the likeliest down. Those left when it is late go."""
-        rows = table.rows
-        if self.deadline is None or len(rows) <= SMALL:
-            return table
-        places = rows.ranked()
-        for done in range(0, len(places), SMALL):
-            if done and self.is_late():
-                kept = Rows(rows.shape, rows.anchor)
-                for place in sorted({*places[:done], rows.find(rows.anchor)}):
-                    key, weight, cost, route = rows.row(place)
-                    kept.append(key, weight, cost, route)
-                self.is_rough = True
-                self.product.install(Table(kept, probes(kept), table.after))
-                return self.product.owner[table.id]
-            self.product.penalties(
-                table, [rows.row(place)[0] for place in places[done : done + SMALL]]
-            )
-        return table
+    def moved(self, piece: Piece, turn: Turn) -> list[Site]:
+        """The prior: after transitions and faults, and before the new readings."""
+        span, chain = piece.span, self.chain_at(piece, turn.step - 1)
+        self.store.allow(span.work)
+        if not piece.is_weighed:
+            evidence = self.factors.evidence(span, turn.old)[span.cases.index(piece.case)]
+            chain = self.within(chain, evidence.fits)
+        if turn.pace is None:
+            return chain
+        motion = self.factors.motion(span, piece.case, turn.commands, turn.pace, turn.old)
+        return self.move(chain, motion, turn.step)
 
-    def settle(self) -> None:
-        product = self.product
-        tables = list(map(self._in_time, list(product.awake.values())))
-        penalties = [product.penalties(table, table.rows.key_list()) for table in tables]
-        for table, each in zip(tables, penalties, strict=True):
-            rows, lost = table.rows.weighed(each).pruned()
-            self.is_revised = self.is_revised or self._revises(table.rows, rows)
-            parts, cut = split(rows, product.numbering.owner, product.clusters)
-            self.is_rough |= max(lost, cut) >= NOTICEABLE
-            for part in parts:
-                product.install(
-                    Table(part, () if parts[1:] else table.before, self.sleep.probes_after(part))
-                )
-        for table in list(product.awake.values()):
-            resting = self.sleep.resting(table, self.step)
-            if resting is not None:
-                product.install(resting)
+    def move(self, chain: list[Site], motion: Motion, step: int) -> list[Site]:
+        for part, mode, entailed, where in motion.overlaps:
+            is_likely = self.sweep.chance(chain, where) >= math.log(LEAST_SHOWN)
+            if is_likely and (error := part.behaviour.overlap(mode, entailed)):
+                raise error
+        return self.times(chain, motion.relation, motion.rules, step)
 
-    def _revises(self, prior: Rows, posterior: Rows) -> bool:
-        (old, _, _, old_route), (new, _, _, new_route) = (
-            prior.row(prior.heaviest()),
-            posterior.row(posterior.heaviest()),
-        )
-        if old == new:
-            return False
-        return any(
-            step < self.step for step, _ in {*faults_of(new_route)} - {*faults_of(old_route)}
-        )
+    def stepped(self, piece: Piece, turn: Turn) -> Piece | None:
+        """None if no state fits, in the case that it assumes."""
+        span, prior = piece.span, self.moved(piece, turn)
+        self.store.allow(span.work)
+        evidence, own = self.factors.evidence(span, turn.new), span.cases.index(piece.case)
+        if (found := self.weighed(prior, evidence[own])) is None:
+            return None
+        # Leaving counts out of the other cases can only overrate them, which is safe.
+        weights = [
+            found[1] if case == own else self.sweep.chance(prior, e.fits, e.rules) - e.log_divisor
+            for case, e in enumerate(evidence)
+        ]
+        return Piece(span, piece.case, found[0], list(map(weight_of, weights)))
+
+    def weighed(self, prior: list[Site], evidence: Evidence) -> tuple[list[Site], float] | None:
+        """The posterior, and the logarithm of the readings' probability."""
+        sweep = self.sweep
+        if (
+            chain := sweep.multiply(prior, evidence.fits, evidence.rules, is_thorough=True)
+        ) is None:
+            return None
+        weight = sweep.weight
+        for count in evidence.counts:
+            chain = self.times(chain, count)
+            weight += sweep.weight
+        chain = sweep.compress(chain)
+        self.is_rough |= doubt_of(chain, self.sums) > SAFE
+        # What was misplaced may belong just where the readings point, however surprising that is.
+        if (doubt := doubt_of(prior, self.sums)) and math.log(doubt / SAFE) > weight:
+            self.is_rough |= math.log(doubt / SAFE) > sweep.chance(prior, evidence.fits)
+        return chain, weight - evidence.log_divisor
+
+    def guessed(self, piece: Piece, turn: Turn, holds: Mapping[int, bool | None]) -> Piece:
+        """Without any diagram. `holds` is by a guard's identity; None lets it go either way."""
+        chain = self.chain_at(piece, turn.step - 1)
+        if turn.pace is not None:
+            rules: list[Rule | None] = []
+            for part in piece.span.parts:
+                known = tuple([holds[id(guard)] for guard in part.behaviour.guards])
+                key = "guess", self.factors.kinds[part.level], known, turn.pace
+                work = partial(_guess, part.behaviour, known, turn.pace)
+                rules.append(self.factors.remembered(key, Rule, work, 1))
+            chain = self.times(chain, TRUE, rules, turn.step)
+        return Piece(piece.span, piece.case, chain, is_weighed=False)
+
+    def blurred(self, piece: Piece) -> Piece:
+        """With some chance for every state."""
+        sizes = [len(part.behaviour.modes) for part in piece.span.parts]
+        rules = [Rule(partial(_blur, size), 1) for size in sizes]
+        return Piece(piece.span, piece.case, self.times(piece.chain, TRUE, rules))

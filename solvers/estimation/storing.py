@@ -1,61 +1,53 @@
 """A filter as JSON values and back. What is read back is checked, since the file can be forged.
 
-Only the belief is stored, and the way back to before the last step. Verdicts, penalties and ties
-follow from it.
+Only the belief is stored, and the way back to before the last step. All else follows from it.
 """
 
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import attrs
 
-from .costs import GREATEST, NEVER
+from ..diagrams.blocks import Part
+from ..diagrams.store import ANY
+from .chain.sites import Route, Site, site_of
+from .factors import Pace
 from .filter import Difference, Filter, Status
-from .product import Quiet, Table
-from .tables.dependence import Probe
-from .tables.routes import MOST_FAULTS, faults_of, route_of
-from .tables.rows import Rows
-from .tables.shapes import SMALL, Shape
+from .limits import LEAST, MOST_FAULTS
+from .pieces import Piece
 
-_LAST_STEP = 1 << 60
+LAST_STEP = 1 << 60
 
 
 def dump(tracked: Filter) -> dict[str, Any]:
-    routes: dict[tuple[Any, ...], int] = {}
-
-    def table_of(table: Table) -> dict[str, Any]:
-        rows = map(table.rows.row, range(len(table.rows)))
+    def piece_of(piece: Piece) -> dict[str, Any]:
+        sites = zip(piece.span.parts, piece.chain, strict=True)
         return {
-            "components": table.rows.shape.components,
-            "whole": table.rows.shape.is_whole,
-            "anchor": table.rows.anchor,
-            "rows": [
-                [*row, routes.setdefault(tuple(faults_of(route)), len(routes))]
-                for *row, route in rows
-            ],
-            "probes": [[probe[:2] for probe in each] for each in (table.before, table.after)],
-            "rest": table.rest and [table.rest.since, *(table.quiet or ())],
+            "blocks": [piece.span.first, piece.span.end],
+            "hubs": piece.case,
+            "sites": [[part.name, site.states, site.routes, site.rows()] for part, site in sites],
+            "rest": piece.rest and [piece.rest.since, piece.weights],
+            "weighed": piece.is_weighed,
+            "checked": piece.checked,
         }
 
-    def moment(difference: Difference) -> dict[str, Any]:
-        status = attrs.asdict(difference.status)
-        for name in ("commands", "aside"):
-            status[name] = None if status[name] is None else sorted(status[name].items())
+    def moment(status: Status, pieces: list[Piece], readings: dict[int, int]) -> dict[str, Any]:
         return {
-            "status": status,
-            "tables": [table_of(table) for table in sorted(difference.tables, key=lambda t: t.id)],
-            "readings": sorted(difference.readings.items()),
-            "reach": [
-                [component, hex(modes)] for component, modes in sorted(difference.reach.items())
-            ],
+            "step": status.step,
+            "commands": list(status.commands.items()),
+            "flags": [int(status.pace), status.is_rough, status.is_pruned],
+            "pieces": list(map(piece_of, pieces)),
+            "readings": sorted(readings.items()),
         }
 
-    now = Difference(
-        tracked.status, tracked.product.tables(), tracked.readings, dict(enumerate(tracked.reach))
-    )
-    return {"now": moment(now), "before": moment(tracked.last), "routes": list(routes)}
+    last = tracked.last
+    return {
+        "now": moment(tracked.status, tracked.pieces.within(), tracked.readings),
+        "before": moment(last.status, [last.pieces[n] for n in sorted(last.pieces)], last.readings),
+    }
 
 
 def require(condition: object, what: str) -> None:
@@ -68,112 +60,89 @@ def integer(value: Any, least: int, limit: int, what: str) -> int:
     return int(value)
 
 
-class _Reader:
-    def __init__(self, tracked: Filter, routes: list[Any]) -> None:
-        self.tracked = tracked
-        self.numbering = tracked.numbering
-        self.routes = [
-            route_of(
-                (integer(step, 0, _LAST_STEP, "a step"), self.mode(mode))
-                for step, mode in faults[-2 * MOST_FAULTS :]
-            )
-            for faults in routes
-        ]
+def values(tracked: Filter, pairs: Any, are_commands: bool, least: int = 0) -> dict[int, int]:
+    terms, count = tracked.logic.terms, len(tracked.model.commands)
+    found = {}
+    for term, value in pairs:
+        integer(term, *((0, count) if are_commands else (count, len(terms))), "a variable")
+        found[term] = integer(value, least, len(tracked.model.domains[terms[term]]), "a value")
+    return found
 
-    def mode(self, value: Any) -> int:
-        return integer(value, 0, len(self.numbering.modes), "a mode")
 
-    def component(self, value: Any) -> int:
-        return integer(value, 0, len(self.numbering.components), "a component")
+def _route(part: Part, faults: Any) -> Route:
+    modes = len(part.behaviour.modes)
+    return tuple(
+        (integer(step, 0, LAST_STEP, "a step"), integer(mode, 0, modes, "a mode"))
+        for step, mode in faults[-MOST_FAULTS:]
+    )
 
-    def values(self, pairs: Any, are_commands: bool, least: int = 0) -> dict[int, int]:
-        count, values = self.numbering.command_count, self.numbering.values
-        first, limit = (0, count) if are_commands else (count, len(values))
-        return {
-            integer(term, first, limit, "a variable"): integer(
-                value, least, len(values[term]), "a value"
-            )
-            for term, value in pairs
-        }
 
-    def key(self, value: Any, shape: Shape) -> int:
-        modes = shape.modes(integer(value, 0, 1 << shape.bits, "a row"))
-        ranges = map(self.numbering.modes_of, shape.components)
-        require(all(mode in each for mode, each in zip(modes, ranges, strict=True)), "a row")
-        return int(value)
+def _site(part: Part, dumped: Any, width: int) -> Site:
+    name, listed, routes, rows = dumped
+    require(name == part.name and len(rows) == width and all(rows), "a table")
+    states = [(integer(mode, 0, len(part.behaviour.modes), "a mode"), age) for mode, age in listed]
+    require(all(type(age) is int and age in part.behaviour.ages(m) for m, age in states), "an age")
+    require(all(one < other for one, other in pairwise(states)), "a table")
+    entries = [entry for row in rows for entry in row]
+    for state, right, route, chance, cost, doubt in entries:
+        for number, limit in (state, len(states)), (right, len(entries)), (route, len(routes)):
+            integer(number, 0, limit, "an entry")
+        require(LEAST <= chance <= 1 and math.isfinite(cost) and 0 <= doubt < math.inf, "an entry")
+    site = site_of(part.level, states, [_route(part, faults) for faults in routes], rows)
+    require(len({entry[1] for entry in entries}) == site.rights, "a table")
+    return site
 
-    def probes(self, listed: Any, shape: Shape) -> tuple[Probe, ...]:
-        found = tuple(
-            Probe(float(w), tuple(map(self.mode, modes)), shape.components) for w, modes in listed
+
+def _piece(tracked: Filter, dumped: dict[str, Any], step: int) -> Piece:
+    """The filter must have the readings of that moment."""
+    blocks, (first, end) = tracked.logic.blocks, dumped["blocks"]
+    integer(first, 0, len(blocks), "a piece")
+    require(type(end) is int and end in (first + 1, blocks[first].end), "a piece")
+    span, chain, width = tracked.span(first, end), [], 1
+    for part, site in zip(span.parts, dumped["sites"], strict=True):
+        chain.append(_site(part, site, width))
+        width = chain[-1].rights
+    require(width == 1, "a table")
+    checked = [
+        tuple(
+            integer(m, 0, len(p.behaviour.modes), "a mode")
+            for p, m in zip(span.parts, modes, strict=True)
         )
-        for weight, modes, _ in found:
-            owners = {self.numbering.owner[mode] for mode in modes}
-            require(
-                0 < weight < math.inf and len(modes) == len(owners & {*shape.components}), "a probe"
-            )
-        return found
+        for modes in dumped["checked"] or ()
+    ]
+    case = span.cases[span.cases.index(tuple(dumped["hubs"]))]
+    piece = Piece(span, case, chain, is_weighed=bool(dumped["weighed"]), checked=checked or None)
+    if dumped["rest"] is None:
+        return piece
+    since, weights = dumped["rest"]
+    piece = tracked.rested(piece, integer(since, 0, step + 1, "a step"))
+    require(piece.rest and len(weights) == len(piece.weights or ()), "a resting piece")
+    return attrs.evolve(piece, weights=[integer(w, -1 << 70, 1 << 70, "a weight") for w in weights])
 
-    def table(self, dumped: dict[str, Any], step: int) -> Table:
-        shape = Shape(
-            self.tracked.odds, map(self.component, dumped["components"]), bool(dumped["whole"])
-        )
-        rows = Rows(shape, self.key(dumped["anchor"], shape))
-        for key, weight, cost, route in dumped["rows"]:
-            require(rows.find(self.key(key, shape)) < 0 and 1e-250 < weight < 2, "a row")
-            rows.append(key, weight, integer(cost, 0, GREATEST + 1, "a cost"), self.routes[route])
-        require(rows.find(rows.anchor) >= 0, "an anchor")
-        before, after = (self.probes(listed, shape) for listed in dumped["probes"])
-        table = Table(rows, before, after)
-        if dumped["rest"] is None:
-            return table
-        since, *columns, penalties = dumped["rest"]
-        keys, targets, reached = ([self.key(key, shape) for key in column] for column in columns)
-        quiet = Quiet(
-            keys, targets, reached, [integer(p, -NEVER, NEVER + 1, "a cost") for p in penalties]
-        )
-        require(shape.states <= SMALL and len({*keys}) == len(keys), "a resting table")
-        require(keys[: len(rows)] == rows.key_list(), "a resting table")
-        require(targets[keys.index(rows.anchor)] == rows.anchor, "a resting table")
-        require(penalties[reached.index(rows.anchor)] == 0, "a resting table")
-        return self.tracked.sleep.laid_down(table, integer(since, 0, step + 1, "a step"), quiet)
 
-    def moment(self, dumped: dict[str, Any]) -> Difference:
-        given = dumped["status"]
-        status = Status(
-            integer(given["step"], -1, _LAST_STEP, "a step"),
-            None if given["commands"] is None else self.values(given["commands"], True),
-            self.values(given["aside"], False),
-            list(map(self.mode, given["expected"])),
-            *(bool(given[flag]) for flag in ("is_rough", "was_late", "is_revised")),
-        )
-        return Difference(
-            status,
-            [self.table(table, status.step) for table in dumped["tables"]],
-            self.values(dumped["readings"], False, least=-1),
-            {self.component(component): int(modes, 16) for component, modes in dumped["reach"]},
-        )
+def _moment(tracked: Filter, dumped: dict[str, Any]) -> Difference:
+    pace, is_rough, is_pruned = dumped["flags"]
+    step, commands = integer(dumped["step"], -1, LAST_STEP, "a step"), dumped["commands"]
+    status = Status(
+        step, values(tracked, commands, True), Pace(pace), bool(is_rough), bool(is_pruned)
+    )
+    readings = values(tracked, dumped["readings"], False, ANY)
+    back = tracked.swap(Difference(status, {}, readings))
+    pieces = [_piece(tracked, each, step) for each in dumped["pieces"]]
+    require(all(a.span.end <= b.span.first for a, b in pairwise(pieces)), "the set of pieces")
+    tracked.swap(back)
+    return Difference(status, {piece.span.first: piece for piece in pieces}, readings)
+
+
+def _covered(pieces: dict[int, Piece]) -> list[int]:
+    return [block for first, piece in pieces.items() for block in range(first, piece.span.end)]
 
 
 def restore(dumped: dict[str, Any], tracked: Filter) -> None:
     """Into a filter that has taken no step."""
-    reader = _Reader(tracked, dumped["routes"])
-    now, before = reader.moment(dumped["now"]), reader.moment(dumped["before"])
-    require(before.status.step == now.status.step - 1, "a step")
-    held, replaced = (
-        [c for t in each.tables for c in t.rows.shape.components] for each in (now, before)
-    )
-    require(sorted(held) == list(range(len(tracked.numbering.components))), "the set of tables")
-    changed = set(replaced)
-    require(len(changed) == len(replaced), "the set of tables")
-    for table in now.tables:
-        is_new = table.rest is None or table.rest.since == now.status.step
-        require(
-            len(changed.intersection(table.rows.shape.components))
-            == is_new * len(table.rows.shape.components),
-            "the set of tables",
-        )
+    now = _moment(tracked, dumped["now"])
+    require(len(_covered(now.pieces)) == len(tracked.logic.blocks), "the set of pieces")
     tracked.swap(now)
-    tracked.last = before
-    tracked.product.stir_all()
-    tracked.product.sync()
-    require(not tracked.product.evidence.refuted or now.status.is_rough, "the belief")
+    tracked.last = before = _moment(tracked, dumped["before"])
+    require(before.status.step == now.status.step - 1, "a step")
+    require(_covered(before.pieces) == _covered(tracked.touched()), "the set of pieces")

@@ -1,28 +1,65 @@
-"""The estimator as a monitor drives it: in steps that take no time, and table by table."""
+"""The estimator as a monitor drives it: in steps that take no time, and piece by piece."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple
+import math
+from collections.abc import Collection, Iterable, Mapping
+from itertools import starmap
 
 import attrs
 
-from tms.models.timing import PAUSE
-
+from ..diagrams.store import TRUE
 from .belief import State
+from .chain.listing import cheapest, traced
 from .estimator import Estimator
+from .factors import Pace
+from .filter import Filter
 from .findings import Finding, finding
-from .tables.routes import faults_of
+from .pieces import Piece
+from .reporting import faults_on
 
-Group = tuple[str, ...]  # components whose doubts are kept together
+Modes = Collection[tuple[str, str]]  # components with their modes
 
 
-class Hypothesis(NamedTuple):
-    """Modes for a group. `cost` is that of the likeliest way in, which age alone never lowers."""
+class Group:
+    """Components whose doubts are kept together, as of the current step.
 
-    cost: int
-    probability: float
-    modes: dict[str, str]
+    Its questions are about the states that have all the modes of `having`, and of each of `lacking`
+    not all.
+    """
+
+    def __init__(self, tracked: Filter, piece: Piece) -> None:
+        self._piece, self._stepper = piece, tracked.stepper
+        self._chain = tracked.stepper.chain_at(piece, tracked.status.step)
+        self.names = piece.span.places.keys()
+
+    def _diagram(self, having: Modes, lacking: Iterable[Modes]) -> int:
+        store, span = self._stepper.store, self._piece.span
+
+        def has(name: str, mode: str) -> int:
+            _, level, behaviour = span.parts[span.places[name]]
+            return store.equals(level, len(behaviour.modes), behaviour.modes.index(mode))
+
+        store.allow(span.work)
+        absent = [store.negation(store.all(starmap(has, modes))) for modes in lacking]
+        return store.all([*starmap(has, having), *absent])
+
+    def probability(self, having: Modes, lacking: Iterable[Modes]) -> float:
+        return math.exp(self._stepper.sweep.chance(self._chain, self._diagram(having, lacking)))
+
+    def cheapest(self, having: Modes = (), lacking: Iterable[Modes] = ()) -> dict[str, str] | None:
+        """The state with the likeliest single way in, which age alone never changes."""
+        diagram = self._diagram(having, lacking)
+        self._stepper.tune(self._piece.span, self._chain)
+        chain = (
+            self._chain if diagram == TRUE else self._stepper.sweep.multiply(self._chain, diagram)
+        )
+        return None if chain is None else self._piece.span.named(cheapest(chain))
+
+    def past(self) -> set[str]:
+        """The components that failed on the way into the cheapest state."""
+        path = traced(self._chain, True, cheapest(self._chain))
+        return {name for _, name, _ in (faults_on(self._piece, path) if path else ())}
 
 
 class Tracker(Estimator):
@@ -30,13 +67,8 @@ class Tracker(Estimator):
         self, commands: Mapping[str, str], changes: Mapping[str, str | None], is_tick: bool
     ) -> None:
         """As `update`, but clocks stand still unless it is a tick."""
-        issued, pause = (
-            self._commands(commands, False) or {},
-            self._filter.numbering.term_of.get(PAUSE),
-        )
-        if pause is not None and not is_tick:
-            issued[pause] = 1
-        self._take(self._filter.advance, issued, self._reading_names.numbered(dict(changes)))
+        issued, pace = self._commands(commands, False)[0], Pace.TICK if is_tick else Pace.PAUSE
+        self._take(self._filter.advance, issued, pace, self._reading_names.numbered(dict(changes)))
 
     def retake(self, readings: Mapping[str, str]) -> None:
         """As `observe`, without working out the belief."""
@@ -45,44 +77,32 @@ class Tracker(Estimator):
     @property
     def is_resting(self) -> bool:
         """Whether the last step left nothing to do but to age."""
-        return not self._filter.product.awake
+        return not (self._filter.pieces.awake or self._filter.pieces.at_risk)
 
-    def skip(self, steps: int) -> None:
-        """Resting tables age by so many steps at no cost. An ordinary step must follow."""
-        status = self._filter.status
-        self._filter.status = attrs.evolve(status, step=status.step + steps)
+    def skip(self, steps: int) -> int:
+        """Resting pieces age by up to so many steps at no cost. An ordinary step must follow.
 
-    def group_of(self, component: str) -> Group:
-        numbering = self._filter.numbering
-        members = self._filter.product.owner[
-            numbering.component_of[component]
-        ].rows.shape.components
-        return tuple([numbering.components[i] for i in members if i < len(self.model.components)])
+        Any other piece misses them, so that the belief is no longer exact. Returns how many it was.
+        """
+        status, due = self._filter.status, self._filter.pieces.due
+        if self.is_resting and due:
+            steps = min(steps, due[0][0] - status.step - 1)
+        is_rough = status.is_rough or not self.is_resting
+        self._filter.status = attrs.evolve(status, step=status.step + steps, is_rough=is_rough)
+        return steps
 
-    def touched(self) -> set[Group]:
+    def groups(self, components: Iterable[str]) -> list[Group]:
+        tracked = self._filter
+        pieces = [tracked.pieces.owner[tracked.logic.block_of[name]] for name in components]
+        return [Group(tracked, piece) for piece in dict.fromkeys(pieces)]
+
+    def touched(self) -> list[Group]:
         """Those that the last step did more than age."""
-        names, count = self._filter.numbering.components, len(self.model.components)
-        members = [i for table in self._filter.last.tables for i in table.rows.shape.components]
-        owner = self._filter.product.owner
-        leaders = {owner[i].id: i for i in members if i < count}
-        return {self.group_of(names[i]) for i in leaders.values()}
-
-    def hypotheses(self, group: Group, most: int) -> tuple[list[Hypothesis], set[tuple[str, str]]]:
-        """The cheapest, in order, and the faults on the way into the first."""
-        numbering = self._filter.numbering
-        table = self._filter.product.owner[numbering.component_of[group[0]]]
-        rows = table.at(self._filter.status.step)
-        listed = sorted(map(rows.row, range(len(rows))), key=lambda row: (row[2], -row[1]))
-        total = sum([row[1] for row in listed])
-        found = [
-            Hypothesis(cost, weight / total, self._own(map(numbering.named, rows.shape.modes(key))))
-            for key, weight, cost, _ in listed[:most]
-        ]
-        return found, {numbering.named(mode) for _, mode in faults_of(listed[0][3])}
+        return [Group(self._filter, piece) for piece in self._filter.touched().values()]
 
     def expected(self) -> dict[str, str]:
         """The likeliest modes before this step's readings, of the components that it concerned."""
-        return self._own(map(self._filter.numbering.named, self._filter.status.expected))
+        return self._filter.expected(self._filter.last.pieces.values())
 
     def surprise(self, readings: Mapping[str, str], before: State) -> Finding | None:
         """As `why_not()`, or else why the faults are needed that the state `before` lacked.

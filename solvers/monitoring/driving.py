@@ -21,7 +21,7 @@ from .panel import Panel
 from .signals import NEVER, SLACK
 from .times import Time
 
-_LAST_TICKS = 16  # of a gap, which are never skipped, so that every table is looked at after it
+_LAST_TICKS = 16  # of a gap, which are never skipped, so that what is awake settles after it
 _MOST_TICKS = 1000  # of a gap, besides those for the clocks, that are taken for a restless belief
 _HELD = 1.5  # periods, within which a command that is given again is only being held
 
@@ -98,8 +98,7 @@ class Driver:
         while self._ticks < last:
             taken, spare = self._ticks - first, last - self._ticks - _LAST_TICKS
             if spare > 0 and taken > 1 and (self._tracker.is_resting or taken >= self._most_ticks):
-                self._tracker.skip(spare)
-                self._ticks += spare
+                self._ticks += self._tracker.skip(spare)
             self._step({}, self._pacer.current(), (self._ticks + 1) * period, is_tick=True)
 
     def _step(

@@ -6,7 +6,7 @@ makes a fault probable by adding up many histories, so only evidence puts one in
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import attrs
@@ -14,12 +14,11 @@ import attrs
 from tms.models.model import fault_modes, healthy_mode
 
 from ..estimation.findings import Finding
-from ..estimation.tracking import Group, Tracker
+from ..estimation.tracking import Tracker
 from .alarms import Alarm, Event, Suspect, dump_alarm, restore_alarm
-from .suspects import Faults, ranked, stand_ins
+from .suspects import ranked, stand_ins
 from .times import Time
 
-_MOST_HYPOTHESES = 500  # of a group, among which suspects are sought
 _LINGER = 10.0  # seconds for which a fault that goes by itself must stay away to be cleared
 _RECURRING = 3.0  # times as long as it last stayed away, if it has come back before
 # A suspect is announced from this probability up, and no longer is once it falls below the second.
@@ -54,7 +53,7 @@ class Ledger:
         """The modes of the cheapest state, in the groups that the last step touched."""
         modes: dict[str, str] = {}
         for group in self._tracker.touched():
-            modes |= self._tracker.hypotheses(group, 1)[0][0].modes
+            modes |= group.cheapest() or {}
         return modes
 
     def review(
@@ -121,11 +120,11 @@ class Ledger:
         """A finding that takes the place of the case's faults is removed from `findings`."""
         faults = {name: self.modes[name] for name in case.faults if self._is_faulty(name)}
         if not faults:
-            groups = self._groups(case.faults)
-            past = {name for g in groups for name, _ in self._tracker.hypotheses(g, 1)[1]}
+            groups = self._tracker.groups(case.faults)
+            past = {name for group in groups for name in group.past()}
             was_real = not past.isdisjoint(case.faults)
             related = {name for each in case.alarm.suspects for name in each.faults}
-            related.update(name for group in groups if not was_real for name in group)
+            related.update(name for group in groups if not was_real for name in group.names)
             heirs = [key for key, (_, found) in findings.items() if related & found.keys()]
             if heirs:
                 why, faults = findings.pop(heirs[0])
@@ -170,22 +169,12 @@ class Ledger:
         why = self._tracker.finding(self.modes, misfit) if case is None and misfit else None
         return [] if why is None else [self._raise({}, why, time)]
 
-    def _groups(self, names: Iterable[str]) -> list[Group]:
-        return list(dict.fromkeys(map(self._tracker.group_of, names)))
-
     def _suspects(self, faults: dict[str, str]) -> list[Suspect]:
         by_group = []
-        for group in self._groups(faults):
-            rows = [
-                (self._faults_in(each.modes), each.probability)
-                for each in self._tracker.hypotheses(group, _MOST_HYPOTHESES)[0]
-            ]
-            own = frozenset(each for each in faults.items() if each[0] in group)
-            by_group.append(stand_ins(own, rows) or {own: 0.0})
+        for group in self._tracker.groups(faults):
+            own = frozenset(each for each in faults.items() if each[0] in group.names)
+            by_group.append(stand_ins(group, own, self._fault_modes))
         return ranked(by_group)
-
-    def _faults_in(self, modes: dict[str, str]) -> Faults:
-        return frozenset([each for each in modes.items() if each[1] in self._fault_modes[each[0]]])
 
     def dump(self) -> list[Any]:
         cases = [[dump_alarm(c.alarm), c.faults, c.announced, c.clears_at] for c in self.cases]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
+from ..estimation.tracking import Group
 from .alarms import Suspect
 
 Faults = frozenset[tuple[str, str]]  # components with their modes
@@ -11,24 +12,29 @@ _MOST_SUSPECTS = 20
 _LEAST_SHOWN = 1e-3
 
 
-def stand_ins(own: Faults, rows: list[tuple[Faults, float]]) -> dict[Faults, float]:
-    """`rows` are a group's faults with their probabilities. The first is cheapest, with `own`.
+def stand_ins(
+    group: Group, own: Faults, failures: Mapping[str, Container[str]]
+) -> dict[Faults, float]:
+    """Each suspect with its probability, the cheapest first. `own` are in the cheapest state.
 
-    A row counts for the cheapest suspect that it contains, so a hidden fault beside one changes
-    nothing. With the rows {a, b}, {c, b}, {a, d}, {c, d} and {s}, the suspects for a are a, c and
-    s: b belongs to another alarm, and d is its stand-in.
+    A state counts for the first suspect that it contains, so a hidden fault beside one changes
+    nothing. The next suspect is what the cheapest of the other states needs, beside the faults of
+    other alarms. With the states {a, b}, {c, b}, {a, d}, {c, d} and {s}, the suspects for a are a,
+    c and s: b belongs to another alarm, and d is its stand-in.
     """
-    foreign = set(rows[0][0] - own)
-    minimal: list[Faults] = []
-    for faults, _ in rows:
-        if own <= faults and not any(each <= faults for each in minimal):
-            minimal.append(faults)
-            foreign |= faults - own
-    found: dict[Faults, float] = {}
-    for faults, probability in rows:
-        suspect = next((each for each in found if each <= faults), faults - foreign)
-        if suspect:
-            found[suspect] = found.get(suspect, 0.0) + probability
+
+    def faults_in(modes: Mapping[str, str]) -> Faults:
+        return frozenset([each for each in modes.items() if each[1] in failures[each[0]]])
+
+    first = group.cheapest() or {}
+    foreign, found, counted = faults_in(first) - own, {own: group.probability(own, [])}, [own]
+    while len(counted) < _MOST_SUSPECTS and group.probability((), counted) >= _LEAST_SHOWN:
+        if (modes := group.cheapest(foreign, counted) or group.cheapest((), counted)) is None:
+            break
+        if suspect := faults_in(modes) - foreign:
+            found.setdefault(suspect, group.probability(suspect, counted))
+        # A state that needs no fault is no suspect, and is left out by what sets it apart.
+        counted.append(suspect or frozenset(modes.items() - first.items()))
     return found
 
 

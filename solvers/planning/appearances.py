@@ -8,7 +8,7 @@ from tms import LimitError
 
 from .slices import Slice
 
-Modes = tuple[int, ...]  # by the slice's components
+Modes = tuple[int, ...]  # by the slice's `keys`
 _MOST_MENDS = 10_000  # for one comparison
 _MOST_REMEMBERED = 20_000  # states
 
@@ -26,7 +26,7 @@ class Appearances:
         self._compared: dict[object, bool] = {}
 
     def _values(self, state: Modes) -> dict[int, int]:
-        return dict(zip(self.part.components, state, strict=True))
+        return dict(zip(self.part.keys, state, strict=True))
 
     def following(self, state: Modes) -> list[Modes | None]:
         """After each of the slice's `orders`."""

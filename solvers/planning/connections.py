@@ -24,7 +24,7 @@ def connections(model: Model) -> dict[str, list[str]]:
             {v: owners or inputs for v in variables - setters.keys() if v >= structure.first_free}
         )
     for component, found in feeders.items():
-        guards = [each for moves in structure.moves(component) for m in moves for each in m.guard]
+        guards = [each for guard in structure.guards(component) for each in guard]
         found.update(
             each for guard in guards for v in named_by(guard) for each in setters.get(v, ())
         )

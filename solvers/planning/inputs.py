@@ -16,11 +16,13 @@ from tms.models.values import as_mapping, checked_name, checked_value, checked_v
 
 from ..arguments import as_number
 from ..estimation.belief import Belief, State
+from ..estimation.migration.version2 import age_of
 
 
 class Start(NamedTuple):
     modes: Mapping[str, str]  # where they may differ from the initial ones
     probability: float
+    ages: Mapping[str, int]  # in those modes, where they may not be 0
 
 
 class Inputs:
@@ -49,19 +51,25 @@ class Inputs:
 
     def starts(self, given: Any) -> list[Start]:
         if not isinstance(given, list) or not all(isinstance(each, State) for each in given):
-            return [Start(self._checked(given.modes if isinstance(given, State) else given), 1.0)]
+            return [
+                Start(self._checked(given.modes if isinstance(given, State) else given), 1.0, {})
+            ]
         if not (total := math.fsum(state.probability for state in given)) > 0:
             raise UsageError("the belief holds no state")
         clocks = (
             given.clocks if isinstance(given, Belief) and len(given.clocks) == len(given) else ()
         )
         return [
-            Start(
-                {**self._checked(state.modes), **(clocks[i] if clocks else {})},
-                state.probability / total,
-            )
+            Start(modes, state.probability / total, self._ages(modes, clocks[i] if clocks else {}))
             for i, state in enumerate(given)
+            for modes in [self._checked(state.modes)]
         ]
+
+    def _ages(self, modes: Mapping[str, str], clocks: Mapping[str, Any]) -> Mapping[str, int]:
+        """A belief from commit 559b93b has the digits of countdowns instead."""
+        if clocks.keys() <= self._modes.keys():
+            return clocks
+        return {name: age_of(self._model, name, mode, clocks) for name, mode in modes.items()}
 
     def _checked(self, modes: Any) -> dict[str, str]:
         return checked_values(modes, self._modes, "component", may_miss=False)

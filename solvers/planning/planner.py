@@ -40,6 +40,14 @@ class Planner:
         self._costs = self._inputs.costs(costs)
         self._structure = Structure(model)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"model": self.model, "_costs": self._costs}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """All else is worked out anew, also if an earlier release has stored it."""
+        Planner.__init__(self, state["model"])
+        self._costs = state["_costs"]
+
     def plan(
         self,
         goal: Goal,
@@ -62,7 +70,7 @@ class Planner:
         task = Task(self._slice(aims + kept), aims, kept, int(horizon), self._cost, deadline)
         weights: dict[tuple[tuple[int, int], ...], float] = {}  # by what matters of a state
         for start in starts:
-            key = tuple(task.part.numbered(start.modes).items())
+            key = tuple(task.part.numbered(start.modes, start.ages).items())
             weights[key] = weights.get(key, 0.0) + start.probability
         ranked = sorted(weights.items(), key=lambda item: -item[1])
         states, shares = [dict(key) for key, _ in ranked], [weight for _, weight in ranked]
@@ -90,12 +98,12 @@ class Planner:
         doubted = {
             component
             for component, name in enumerate(structure.names[: structure.first_command])
-            if len({start.modes.get(name) for start in starts}) > 1
+            if len({(start.modes.get(name), start.ages.get(name)) for start in starts}) > 1
         }
         observables = None
         while (found := structure.observables_on(doubted)) != observables:
             observables, part = found, self._slice(kept, *found)
-            states = [part.numbered(start.modes) for start in starts]
+            states = [part.numbered(start.modes, start.ages) for start in starts]
             doubted |= undetermined(part, states)
         return best_trial(part, states, [start.probability for start in starts], kept)
 
@@ -145,10 +153,9 @@ class Planner:
         names, values = self._structure.names, self._structure.values
         healthy, faults = {}, []
         for c in task.part.components:
-            if names[c] in self.model.components:
-                part = self.model.components[names[c]]
-                failed, healthy[c] = fault_modes(part), values[c].index(healthy_mode(part))
-                faults += sorted({(c, s[c]) for s in states if values[c][s[c]] in failed})
+            part = self.model.components[names[c]]
+            failed, healthy[c] = fault_modes(part), values[c].index(healthy_mode(part))
+            faults += sorted({(c, s[c]) for s in states if values[c][s[c]] in failed})
 
         def has_plan(mended: list[tuple[int, int]]) -> bool:
             changed = [

@@ -11,14 +11,14 @@ from itertools import combinations, count
 
 from tms import TMS
 
-from ..estimation.logic.rules import Rule
 from ..sat.results import Result
 from ..sat.solver import CDCL
+from .rules import Rule
 from .structure import Basis, Question, Structure, named_by
 
-Values = Mapping[
-    int, int
-]  # by variable, the place of its value; a command that is left out is idle
+# By variable, the place of its value; a command that is left out is idle. In a state, `~c` has the
+# age of a component c that has timers.
+Values = Mapping[int, int]
 
 
 class Slice:
@@ -26,6 +26,8 @@ class Slice:
         self.structure = structure
         variables, rules = structure.cone(start, over_time=True)
         self.components = sorted(v for v in variables if v < structure.first_command)
+        self._timed = [c for c in self.components if any(structure.behaviour(c).waits)]
+        self.keys = [*self.components, *[~c for c in self._timed]]  # of a state
         self.commands = sorted(filter(structure.can_issue, variables))
         self._given = sorted(v for v in variables if v < structure.first_free)
         self._numbers = count(1)
@@ -84,12 +86,14 @@ class Slice:
         self._hold(state)
         return dict(filter(None, map(self._meanings.get, self._engine.labels())))  # type: ignore[arg-type]
 
-    def numbered(self, modes: Mapping[str, str]) -> dict[int, int]:
+    def numbered(
+        self, modes: Mapping[str, str], ages: Mapping[str, int] | None = None
+    ) -> dict[int, int]:
         """A state, from the modes that may differ from the initial ones."""
         names, values, initial = self.structure.names, self.structure.values, self.structure.initial
         return {
             c: values[c].index(modes.get(names[c]) or initial(names[c])) for c in self.components
-        }
+        } | {~c: (ages or {}).get(names[c], 0) for c in self._timed}
 
     def orders(self) -> list[dict[int, int]]:
         """No command, and each single one."""
@@ -188,10 +192,17 @@ class Slice:
         if not self.is_consistent(values):
             return None
         for component in self.components:
-            moves = self.structure.moves(component)[state[component]]
-            if taken := [move for move in moves if self.holds(move.guard, values)]:
-                following[component] = taken[0].target
-                if any(move.target != taken[0].target and not move.yields for move in taken):
-                    self.overlapping.add(component)
-                    return None
+            behaviour, guards = (
+                self.structure.behaviour(component),
+                self.structure.guards(component),
+            )
+            local = state[component], state.get(~component, 0)
+            due = [move.guard for move in behaviour.due(local)]
+            entailed = [guard for guard in due if self.holds(guards[guard], values)]
+            if len(entailed) > 1 and behaviour.overlap(local[0], entailed):
+                self.overlapping.add(component)
+                return None
+            if entailed or ~component in state:
+                following[component], age = behaviour.nominal(local, entailed)
+                following.update({~component: age} if ~component in state else {})
         return following if self.is_consistent(following) else None

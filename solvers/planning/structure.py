@@ -8,17 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
 
 import attrs
 
 from tms import Formula, any_of
 from tms.models import Model
-from tms.models.model import Fallback
-from tms.models.timing import PAUSE, with_helpers
+from tms.models.behaviour import Behaviour
 
-from ..estimation.logic.residue import peeled
-from ..estimation.logic.rules import Rule, Rules
+from .residue import peeled
+from .rules import Rule, Rules
 
 Basis = dict[int, int]  # by given variable, a mask of values: all must hold
 
@@ -34,16 +32,10 @@ class Question:
     answers: list[tuple[Basis, bool]] = attrs.Factory(list)
 
 
-class Move(NamedTuple):
-    target: int
-    guard: list[Question]  # all must be entailed
-    yields: bool  # to the moves before it
-
-
 class Structure:
     def __init__(self, model: Model) -> None:
         """Plans assume that nothing fails, so the conditions of faults do not matter."""
-        self.model = model = with_helpers(attrs.evolve(model, conditions={}))
+        self.model = model = attrs.evolve(model, conditions={})
         self._rules = rules = Rules(model)
         self.everything = rules.everything
         self.first_command, self.first_free = rules.first_command, rules.first_observable
@@ -52,11 +44,12 @@ class Structure:
         self.values += [*model.commands.values(), *model.observables.values()]
         self._residue, self._rules_of = peeled(rules.rules, rules.everything, self.first_free)
         self._questions: dict[Formula, Question] = {}
-        self._moves: dict[int, list[list[Move]]] = {}
+        self._behaviours: dict[int, Behaviour] = {}
+        self._guards: dict[int, list[list[Question]]] = {}
         self.absurdity = Question(any_of(), [{}], [], is_direct=False)
 
     def can_issue(self, variable: int) -> bool:
-        return self.first_command <= variable < self.first_free and self.names[variable] != PAUSE
+        return self.first_command <= variable < self.first_free
 
     def is_observable(self, variable: int) -> bool:
         return self.first_free <= variable < len(self.names)
@@ -91,17 +84,16 @@ class Structure:
             self._questions[formula] = Question(formula, holding, failing, is_direct)
         return [self._questions[formula]]
 
-    def moves(self, component: int) -> list[list[Move]]:
-        """By mode, in order."""
-        if component not in self._moves:
-            places = {mode: place for place, mode in enumerate(self.values[component])}
-            moves = self._moves.setdefault(component, [[] for _ in places])
-            for each in self.model.components[self.names[component]].transitions:
-                move = Move(
-                    places[each.target], self.questions(each.guard), isinstance(each, Fallback)
-                )
-                moves[places[each.source]].append(move)
-        return self._moves[component]
+    def behaviour(self, component: int) -> Behaviour:
+        if component not in self._behaviours:
+            self._behaviours[component] = Behaviour(self.model, self.names[component])
+        return self._behaviours[component]
+
+    def guards(self, component: int) -> list[list[Question]]:
+        """By transition: what must all be entailed."""
+        if component not in self._guards:
+            self._guards[component] = list(map(self.questions, self.behaviour(component).guards))
+        return self._guards[component]
 
     def cone(self, start: Iterable[int], over_time: bool) -> tuple[set[int], list[Rule]]:
         """The variables and rules that can bear on these variables, now or through guards too.
@@ -116,10 +108,8 @@ class Structure:
             variables.add(variable)
             rules += self._rules_of.get(variable, ())
             waiting += variables_of(self._rules_of.get(variable, ()))
-            for moves in (
-                self.moves(variable) if over_time and variable < self.first_command else ()
-            ):
-                waiting += (v for move in moves for each in move.guard for v in named_by(each))
+            if over_time and variable < self.first_command:
+                waiting += (v for g in self.guards(variable) for each in g for v in named_by(each))
         return variables, rules
 
 

@@ -52,6 +52,34 @@ class Gates:
         self._new = []
 
 
+class Stays:
+    """By step so far: whether a component was in one mode, and took no transition."""
+
+    def __init__(self, gates: Gates) -> None:
+        self.steps: list[int] = []
+        self.head_start = 0  # its age at the start, if it starts in this mode
+        self._gates = gates
+        self._windows: dict[tuple[int, int], int] = {}
+
+    def have_lasted(self, count: int) -> int:
+        """That its age is now at least this."""
+        now = len(self.steps)
+        if count < 0:
+            return TRUE
+        return FALSE if now + self.head_start < count else self._all(max(now - count, 0), now)
+
+    def _all(self, first: int, end: int) -> int:
+        """By halves, so that the windows of different steps share their gates."""
+        if end - first < 2:
+            return self.steps[first] if end > first else TRUE
+        if (first, end) not in self._windows:
+            middle = (first + end) // 2
+            self._windows[first, end] = self._gates.all(
+                [self._all(first, middle), self._all(middle, end)]
+            )
+        return self._windows[first, end]
+
+
 class Unrolling:
     def __init__(self, part: Slice, starts: list[dict[int, int]], horizon: int) -> None:
         self.gates = gates = Gates()
@@ -150,37 +178,53 @@ class Unrolling:
     def _history(self, start: int, component: int) -> list[list[int]]:
         """A mode that cannot have been reached by some time is false then."""
         if (start, component) not in self._modes:
-            moves, history = self._part.structure.moves(component), []
-            reached = {self._starts[start][component]}
+            behaviour, guards = (
+                self._part.structure.behaviour(component),
+                self._part.structure.guards(component),
+            )
+            state, history = self._starts[start], []
+            reached = {state[component]: state.get(~component, 0)}  # by mode, the greatest age
             for _ in range(self._horizon + 1):
                 atoms = {
                     mode: self.gates.atom() if len(reached) > 1 else TRUE
                     for mode in sorted(reached)
                 }
-                history.append([atoms.get(mode, FALSE) for mode in range(len(moves))])
-                moving = [moves[mode] for mode in reached]
-                reached = {m for m in reached if all(each.guard for each in moves[m])}
-                reached.update(move.target for each in moving for move in each)
+                history.append([atoms.get(mode, FALSE) for mode in range(len(behaviour.modes))])
+                targets = {
+                    move.target: 0 for local in reached.items() for move in behaviour.due(local)
+                }
+                reached = targets | {
+                    mode: max(age + 1, 0)
+                    for mode, age in reached.items()
+                    if all(
+                        guards[move.guard] or move.wait > 1 for move in behaviour.due((mode, age))
+                    )
+                }
             self._modes[start, component] = history
             self._waiting.append((start, component, history))
         return self._modes[start, component]
 
     def _unroll(self, start: int, component: int, history: list[list[int]]) -> None:
-        gates, moves = self.gates, self._part.structure.moves(component)
+        gates, structure, state = self.gates, self._part.structure, self._starts[start]
+        moves, guards = structure.behaviour(component).moves, structure.guards(component)
+        stays_in = [Stays(gates) for _ in moves]
+        stays_in[state[component]].head_start = state.get(~component, 0)
         for time, (now, then) in enumerate(pairwise(history)):
             ways: list[list[int]] = [[] for _ in then]  # into each mode
             for mode, is_here in enumerate(now):
                 taken: list[tuple[int, int]] = []
                 stays = is_here
                 for move in moves[mode] if is_here != FALSE else ():
-                    can = gates.all(
-                        [self._entailed(each, (start, time), True) for each in move.guard]
-                    )
+                    holds = [
+                        self._entailed(each, (start, time), True) for each in guards[move.guard]
+                    ]
+                    can = gates.all([stays_in[mode].have_lasted(move.wait - 1), *holds])
                     for target, other in taken if not move.yields else ():
                         if target != move.target:
                             gates.require(-self.lasts[time + 1], -other, -can)
                     taken.append((move.target, gates.all([stays, can])))
                     stays = gates.all([stays, -can])
+                stays_in[mode].steps.append(stays)
                 for target, literal in [*taken, (mode, stays)]:
                     ways[target].append(literal)
             for atom, literals in zip(then, ways, strict=True):

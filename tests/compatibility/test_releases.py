@@ -63,13 +63,18 @@ def test_a_stored_estimator_finishes_its_run(path, name):
     assert resumed[0].faults == unbroken[0].faults != []
 
 
+def told(event):
+    """Not the probabilities, which keep whatever error the stored belief had."""
+    suspects = [each.faults for each in event.alarm.suspects if each.probability > 0.02]
+    why = event.alarm.explanation.summary
+    return event.time, event.kind, event.alarm.id, why, suspects[0], sorted(map(str, suspects))
+
+
 @pytest.mark.parametrize(("path", "name"), stored("Monitor"))
 def test_a_stored_monitor_finishes_its_log(path, name):
     rest = [r for r in samples.log(name) if float(r["time"]) >= samples.SECONDS_BEFORE_STORING]
-    resumed, unbroken = (
-        list(map(str, monitor.run(rest))) for monitor in (opened(path), samples.monitors()[name])
-    )
-    assert resumed == unbroken != []
+    resumed, unbroken = (list(each.run(rest)) for each in (opened(path), samples.monitors()[name]))
+    assert list(map(told, resumed)) == list(map(told, unbroken)) != []
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)

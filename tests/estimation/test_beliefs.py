@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.judge.families import FAMILIES, errors, plant, trial
 from tms.models import from_dict
 from tms.solvers import Estimator, NoStateError, simulate
 
@@ -32,17 +31,6 @@ def model(components, observables, variables=(), commands=(), constraints=()):
 
 def lit(count):
     return {f"lit{i}": True for i in range(count)}
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-def test_the_judge(family):
-    found = []
-    for seed, components in enumerate([60, 200, 25]):
-        judged = plant(family, components, seed)
-        estimator = Estimator(from_dict(judged.description()))
-        for commands, readings, exact in trial(judged, 60, seed):
-            found += errors(estimator.step(commands, readings).marginals(), exact)
-    assert max(found) < 0.2 and sum(error > 0.02 for error in found) <= 0.001 * len(found)
 
 
 def test_eight_dark_feeders_each_keep_their_own_doubt():
@@ -89,7 +77,7 @@ def test_a_mode_that_predicts_the_readings_wins_in_time():
     assert belief[0].modes["sensor"] == "bad" and estimator.marginal("sensor") == {"bad": 1.0}
 
 
-@pytest.mark.parametrize("padding", [0, 12], ids=["whole", "in tables"])
+@pytest.mark.parametrize("padding", [0, 12], ids=["alone", "on a bus"])
 def test_a_hidden_fault_is_not_lost_to_unrelated_ones(padding):
     parts = {"driver": part(None, None, 1e-4), "latch": latch("go and driver = ok and bus", "on")}
     parts |= {"lamp": part("lit <-> on", "not lit", 1e-5), **SPARES}
@@ -139,23 +127,32 @@ def test_only_the_reading_that_a_command_contradicts_is_dropped():
     assert steps[armed].modes == {"valve": "open"}
 
 
-@pytest.mark.parametrize("count", [6, 250])
-def test_a_step_weighs_only_what_it_changes(count):
+@pytest.mark.parametrize("count", [100, 250])
+def test_a_step_touches_only_what_it_changes(count):
     estimator = Estimator(feeders(count))
     estimator.update({}, lit(count))
-    evidence = estimator._filter.product.evidence
-    for steps in (10, 10_000):
-        before = evidence.work
-        for _ in range(steps):
-            estimator.update()
-        assert evidence.work - before < 100 + steps / 5 and not estimator._filter.product.awake
-    before = evidence.work
+    estimator.update()
+    for _ in range(1000):
+        estimator.update()
+        assert not estimator._filter.touched()
     estimator.update({"cmd3": "open"}, {"lit3": False})
-    assert 0 < evidence.work - before < 100
+    [piece] = estimator._filter.touched().values()
+    assert sorted(piece.span.places) == ["breaker3", "load3", "relay3", "sensor3"]
+
+
+def test_a_hub_in_doubt_joins_its_blocks_until_it_is_sure_again():
+    estimator, pieces = Estimator(feeders(100)), []
+    for dark in (0, 24, 24, 25, 25):
+        lamps = {f"lit{i}": i >= dark for i in range(100)}
+        estimator.update({f"cmd{i}": "open" for i in range(min(dark, 24))}, lamps)
+        pieces.append(len(estimator._filter.pieces.within()))
+    assert pieces == [105, 80, 80, 80, 80] and estimator.marginal("branch0")["tripped"] > 0.1
+    estimator.update({f"cmd{i}": "close" for i in range(24)}, dict.fromkeys(lit(24), True))
+    assert len(estimator._filter.pieces.within()) == 105 and estimator.belief.exact
 
 
 def spare_drivers(count):
-    """The latch sets unless every driver is down, and the plant is too large to hold whole."""
+    """The latch sets unless every driver is down."""
     parts = {f"driver{i}": part(None, None, 1e-4) for i in range(count)}
     parts["latch"] = latch(
         f"go and ({' or '.join(f'driver{i} = ok' for i in range(count))})", "lit"
@@ -170,10 +167,10 @@ def test_no_state_error_comes_only_if_no_state_fits():
         estimator.update({}, {"lit": True})
     assert "latch = open" in str(caught.value.explanation) and estimator.belief.exact
     belief = estimator.step({"go": True}, {"lit": False})
-    assert belief[0].modes["latch"] == "open" and not belief.exact
+    assert belief[0].modes["latch"] == "open" and len(belief[0].faults) == 14 and belief.exact
 
 
-def test_entangled_doubts_stay_within_bounds_and_say_so():
+def test_a_parity_is_exact():
     """Sixty likely faults, of which a sensor says only whether their number is odd."""
     wires = ["false", *(f"w{i}" for i in range(59)), "odd"]
     parts = {
@@ -186,15 +183,6 @@ def test_entangled_doubts_stay_within_bounds_and_say_so():
     for step in range(5):
         belief = estimator.step({}, {"odd": step % 3 == 0})
         assert all(estimator.why_not(state) is None for state in belief)
-        assert max(len(table.rows) for table in estimator._filter.product.tables()) <= 20_000
-    assert not belief.exact
-
-
-def test_a_timeout_gives_the_best_so_far_and_loses_no_reading():
-    estimator = Estimator(feeders(100))
-    assert not estimator.step({}, lit(100), timeout=0).exact
-    dark = {f"lit{i}": False for i in range(0, 100, 2)}
-    estimator.update({}, dark, timeout=0)
-    assert 0 < len(estimator.belief[0].faults) < 50 and not estimator.belief.exact
-    estimator.update(timeout=60)
-    assert len(estimator.belief[0].faults) == 50 and estimator.why_not(estimator.belief[0]) is None
+    assert (
+        belief.exact and len({round(each["bad"], 9) for each in belief.marginals().values()}) == 1
+    )

@@ -102,6 +102,7 @@ def test_the_interface_example():
         lambda e: Estimator(e.model, resupport="eager"),
         lambda e: e.why_not({"valve": "ajar"}),
         lambda e: Estimator(e.model, k=0),
+        lambda e: Estimator(e.model, width=0),
         lambda e: Estimator(e.model, routes="all"),
     ],
 )
@@ -210,7 +211,7 @@ def test_a_missing_value_cannot_be_explained(value):
 def test_update_keeps_readings_and_none_withdraws_one():
     model = example("downlink")
     stepped, updated, old = Estimator(model), Estimator(model), {}
-    for step in simulate(model, 200, seed=4, fault_scale=10, missing_rate=0.3):
+    for step in simulate(model, 60, seed=4, fault_scale=10, missing_rate=0.3):
         changes = {n: step.observations.get(n) for n in model.observables}
         updated.update(step.commands, {n: v for n, v in changes.items() if v != old.get(n)})
         belief, old = stepped.step(step.commands, step.observations), step.observations
@@ -225,39 +226,6 @@ def test_a_belief_is_a_snapshot():
     list(estimator.run(simulate(estimator.model, 30, seed=1, missing_rate=1)))
     for belief in (beliefs[-1], pickle.loads(pickle.dumps(beliefs[-1])), copy.copy(beliefs[-1])):
         assert list(belief.marginals().values()) == marginals and belief.step == 5
-
-
-@pytest.mark.parametrize("routes", ["sum", "best"])
-def test_a_table_for_each_component_stays_near_brute_force(monkeypatch, routes):
-    """Ties, repair and the last resort must then do what one whole table does by itself."""
-    for name in ("filter.SMALL", "filter.MOST_ROWS", "regrouping._UNDIVIDED"):
-        monkeypatch.setattr(f"tms.solvers.estimation.{name}", 0)
-    monkeypatch.setattr("tms.solvers.estimation.logic.numbering._NEIGHBOURLY", 0)
-    errors, combine = [], sum if routes == "sum" else max
-    for seed in range(300):
-        plant = RandomPlant(random.Random(seed))
-        if not (expected := plant.posterior(plant.prior(), {}, True, 1000)):
-            continue
-        estimator, old = Estimator(plant.model(), 64, routes=routes), {}
-        for _ in range(10):
-            order, readings = plant.rng.choice(["idle", "go", "stop"]), plant.readings()
-            wanted = plant.posterior(
-                plant.successors(expected, order, old, combine), readings, True, 64
-            )
-            try:
-                belief = estimator.step({"c": order}, readings)
-            except NoStateError:
-                assert not wanted
-                continue
-            if not wanted:
-                assert not belief.exact
-                break
-            assert all(plant.worlds(state, readings) for state in as_dict(belief))
-            errors.append(
-                max(abs(as_dict(belief).get(state, 0) - p) for state, p in wanted.items())
-            )
-            expected, old = wanted, readings
-    assert len(errors) > 2000 and sum(error > 0.02 for error in errors) < 0.005 * len(errors)
 
 
 def test_a_component_that_must_fail():

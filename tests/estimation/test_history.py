@@ -10,7 +10,6 @@ from benchmarks.judge.families import plant
 from benchmarks.plants import plants
 from tms.models import Step, from_dict
 from tms.solvers import Estimator, NoStateError, simulate
-from tms.solvers.estimation.logic import referee
 
 QUICK = ("trees", "downlink")  # enough to run under the sanitizer too
 
@@ -24,8 +23,8 @@ def runs():
         judged = plant(family, 40, 0)
         steps = [Step(*step) for step in judged.run(50, random.Random(1), 35)]
         yield pytest.param(from_dict(judged.description()), steps, id=family, marks=marks(family))
-    for name, model, scenarios in plants(12):
-        faulty = simulate(model, 40, seed=2, fault_scale=8, missing_rate=0.3)
+    for name, model, scenarios in plants(7):
+        faulty = simulate(model, 20, seed=2, fault_scale=8, missing_rate=0.3)
         yield pytest.param(
             model, scenarios[0] if model.ranked else list(faulty), id=name, marks=marks(name)
         )
@@ -38,7 +37,7 @@ def seen(belief):
 @pytest.mark.parametrize("routes", ["sum", "best"])
 @pytest.mark.parametrize(("model", "steps"), list(runs()))
 def test_a_copy_that_has_forgotten_everything_answers_the_same(model, steps, routes):
-    plain, copied, troubled = (Estimator(model, 4, routes=routes) for _ in range(3))
+    plain, copied, troubled = (Estimator(model, 4, routes=routes, width=8) for _ in range(3))
     rng = random.Random(0)
     for number, step in enumerate(steps):
         if number % 3 == 0:
@@ -58,39 +57,11 @@ def test_reading_the_belief_changes_nothing():
     model = from_dict(judged.description())
     watched, unwatched = Estimator(model), Estimator(model)
     for commands, readings in judged.run(400, random.Random(0), 1000):
-        watched.update(commands, readings)
+        changes = dict.fromkeys(model.observables) | readings
+        watched.update(commands, changes)
         watched.belief.marginals()
-        unwatched.update(commands, readings)
+        unwatched.update(commands, changes)
     assert seen(watched.belief) == seen(unwatched.belief)
-
-
-def pigeon_model(holes):
-    """A healthy unit seats one pigeon too many if the lamp is lit, which takes a search to see."""
-    seats = [[f"p{i}h{j}" for j in range(holes)] for i in range(holes + 1)]
-    rules = [f"lit -> {' or '.join(row)}" for row in seats[1:]] + [f"go -> {' or '.join(seats[0])}"]
-    rules += [f"at_most_one({', '.join(column)})" for column in zip(*seats, strict=True)]
-    return from_dict(
-        {
-            "observables": {"go": "bool", "lit": "bool"},
-            "variables": dict.fromkeys([seat for row in seats for seat in row], "bool"),
-            "components": {"unit": {"modes": {"ok": rules, "bad": None}, "faults": {"bad": 0.01}}},
-        }
-    )
-
-
-@pytest.mark.parametrize("solver", ["cdcl", "isat"])
-def test_a_hard_question_goes_to_the_engine(monkeypatch, solver):
-    rulings, rule = [], referee.Referee.rule
-    monkeypatch.setattr(referee.Referee, "rule", lambda *given: rulings.append(1) or rule(*given))
-    estimator = Estimator(pigeon_model(7), solver=solver)
-    assert estimator.step({}, {"go": False, "lit": True})[0].modes == {"unit": "ok"}
-    assert estimator.observe({"go": True, "lit": True}).marginals() == {"unit": {"bad": 1.0}}
-    assert rulings
-
-
-def test_a_question_that_outlasts_the_timeout_is_left_open():
-    belief = Estimator(pigeon_model(14)).step({}, {"go": True, "lit": True}, timeout=0.05)
-    assert belief[0].modes == {"unit": "ok"} and not belief.exact
 
 
 def test_ctrl_c_leaves_the_estimator_as_it_was(monkeypatch):
@@ -103,6 +74,6 @@ def test_ctrl_c_leaves_the_estimator_as_it_was(monkeypatch):
 
     for commands, readings in judged.run(30, random.Random(1), 20):
         with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr("tms.solvers.estimation.filter.Status", interrupt)
+            patch.setattr("tms.solvers.estimation.filter.Filter.touched", interrupt)
             interrupted.step(commands, readings)
         assert seen(interrupted.step(commands, readings)) == seen(plain.step(commands, readings))

@@ -33,7 +33,7 @@ def filtered(weights, button, was_loaded, noisy):
     for (mode, age), weight in weights.items():
         moved = (mode, age + 1) if (mode, age) != ("cold", 2) else ("warm", 0)
         moved = ("cold", 0) if button == "reset" and mode != "dead" else moved
-        wear = 0.05 if (mode == "warm" and was_loaded) or mode == "worn" else 0
+        wear = 0.05 if mode == "warm" and was_loaded else 0
         rest = 1 - wear
         for state, chance in [
             (moved, 0.99 * rest),
@@ -62,7 +62,7 @@ def test_the_estimator_agrees_with_a_filter_over_ages(seed):
         for mode in NOISY:
             wanted = sum(weight for state, weight in weights.items() if state[0] == mode)
             assert estimator.marginal("pump").get(mode, 0) == pytest.approx(wanted, abs=1e-8)
-            assert found.get(mode, 0) == pytest.approx(wanted, abs=0.005)
+            assert found.get(mode, 0) == pytest.approx(wanted, abs=1e-8)
         if step.commands:
             estimator = pickle.loads(pickle.dumps(estimator))
             assert estimator.model == model
@@ -82,6 +82,29 @@ def test_a_timed_transition_is_taken_on_time(after, period, steps):
     wanted = [{"x": "a"}] * (steps - 1) + [{"x": "b"}] * 2
     assert [step.modes for step in run] == wanted
     assert [belief[0].modes for belief in Estimator(model).run(run)] == wanted
+
+
+def test_a_conditional_fault_does_not_grow_while_its_condition_fails():
+    heater = {
+        "modes": {"on": "heated", "off": "not heated", "burnt": "not heated"},
+        "transitions": [
+            {"from": "on", "to": "off", "after": 20},
+            {"from": "off", "to": "on", "after": 30},
+        ],
+        "faults": {"burnt": {"probability": 0.02, "from": "on"}},
+    }
+    tank = {
+        "modes": dict.fromkeys(["cold", "hot", "leaking"]),
+        "transitions": [
+            {"from": "cold", "to": "hot", "when": "heated", "after": 10},
+            {"from": "hot", "to": "cold", "when": "not heated", "after": 30},
+        ],
+        "faults": {"leaking": {"probability": 0.01, "from": "hot"}},
+    }
+    parts = {"heater": heater, "tank": tank}
+    estimator = Estimator(from_dict({"variables": {"heated": "bool"}, "components": parts}))
+    burnt = [estimator.step().marginals()["heater"]["burnt"] for _ in range(40)]
+    assert burnt[19:] == pytest.approx([1 - 0.98**20] * 21) and estimator.belief.exact
 
 
 def test_the_simulator_keeps_to_conditions():

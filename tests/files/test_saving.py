@@ -63,7 +63,7 @@ def test_a_stored_estimator_opens_and_continues():
 def test_a_restored_estimator_continues_exactly(tmp_path, name, settings):
     model = example(name) if isinstance(name, str) else RandomPlant(random.Random(name)).model()
     steps = list(simulate(model, 60, seed=3, fault_scale=4, missing_rate=0.3))
-    original = Estimator(model, 3, history=30, **settings)
+    original = Estimator(model, 3, history=30, width=8, **settings)
     list(original.run(steps[:25]))
     original.save(tmp_path / "e")
     twins = [

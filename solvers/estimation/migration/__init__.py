@@ -1,0 +1,1 @@
+"""Opens the estimators that earlier releases saved."""
