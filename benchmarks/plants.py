@@ -23,3 +23,10 @@ def plants(steps: int) -> Iterator[tuple[str, Model, list[list[Step]]]]:
         yield "X-34", model, [load_scenario(path, model)[:steps] for path in paths]
     for name in EXAMPLES:
         yield name, example(name), [list(simulate(example(name), steps, seed=1))]
+
+
+def x34_script(name: str) -> tuple[Model, list[Step]]:
+    """Its advancing steps."""
+    model = load(X34)
+    steps = load_scenario(_PITEX / "scenarios" / f"{name}.scr", model)
+    return model, [step for step in steps if step.advance]
