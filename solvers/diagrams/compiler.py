@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import chain, starmap
 
 from tms import Formula
@@ -14,7 +15,7 @@ from .blocks import Block, Count, Part, Variable, tally
 from .elimination import Elimination
 from .formulas import Translator
 from .layout import Region
-from .limits import EASY, MOST_HARD, MOST_WORK, WORK_EACH
+from .limits import EAGERNESS, EASY, MOST_WORK, WORK_EACH
 from .ordering import line_up
 from .store import ANY, TRUE, Store, TooWideError
 from .wiring import Vertex, Wiring, conjuncts_of, terms_in
@@ -110,14 +111,11 @@ class Compiler:
         ]
 
     def _without_easy_wires(self, rules: list[int]) -> Elimination:
-        wires, failures = Elimination(self._store, rules, self._hidden | self._observed), 0
+        wires = Elimination(self._store, rules, self._hidden | self._observed)
+        self._store.allow(EAGERNESS * self._work)
         for level in wires.in_turn(self._hidden):
-            self._store.allow(self._work)
-            try:
+            with suppress(TooWideError):
                 wires.take(level, EASY)
-            except TooWideError:
-                if (failures := failures + 1) == MOST_HARD:
-                    break
         return wires
 
     def _rules(self, vertex: Vertex) -> Iterator[int]:
