@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from heapq import heapify, heappop, heappush
 
+from .limits import NOTED
 from .store import TRUE, Store, TooWideError
 
 
@@ -17,17 +18,19 @@ class Elimination:
     """
 
     def __init__(self, store: Store, factors: Iterable[int], watched: Set[int]) -> None:
-        self._store, self._watched = store, watched
-        self.factors: dict[int, frozenset[int]] = {}  # each with the watched levels that it tests
+        self._store = store
+        self.factors: dict[
+            int, frozenset[int]
+        ] = {}  # each with the watched levels that it may test
         self._holders: dict[int, dict[int, None]] = defaultdict(dict)  # by level
         self.buckets: dict[int, tuple[int, int, int]] = {}  # by level: turn, with it, without it
         for factor in factors:
-            self._add(factor)
+            self._add(factor, store.support(factor) & watched)
 
-    def _add(self, factor: int) -> None:
+    def _add(self, factor: int, levels: frozenset[int]) -> None:
         if factor != TRUE and factor not in self.factors:
-            self.factors[factor] = self._store.support(factor) & self._watched
-            for level in self.factors[factor]:
+            self.factors[factor] = levels
+            for level in levels:
                 self._holders[level][factor] = None
 
     def _neighbours(self, level: int) -> set[int]:
@@ -38,16 +41,19 @@ class Elimination:
 
         With `most`, what is left may be larger than that only if the factors were.
         """
-        store, own = self._store, list(self._holders[level])
+        store, own, before = self._store, list(self._holders[level]), len(self._store)
         whole = store.all(own)
         left = store.without(whole, level)
-        if most is not None and store.size(left) > max(most, sum(map(store.size, own))):
+        # What is left of a long line is large, but takes few new nodes. It is not worth a look.
+        is_changed = not most or len(store) - before > NOTED
+        if most and is_changed and store.size(left) > max(most, sum(map(store.size, own))):
             raise TooWideError
         self.buckets[level] = len(self.buckets), whole, left
+        levels = frozenset(self._neighbours(level) - {level})
         for factor in own:
             for each in self.factors.pop(factor):
                 del self._holders[each][factor]
-        self._add(left)
+        self._add(left, levels & store.support(left) if is_changed else levels)
 
     def bucket(self, level: int) -> int:
         return self._store.restrict(*self.buckets[level][1:])

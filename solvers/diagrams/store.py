@@ -1,6 +1,6 @@
 """Reduced, ordered decision diagrams over variables with any number of values.
 
-A diagram is an integer. A small one is a constant: FALSE, TRUE, or a count. Any other is a node,
+A diagram is an integer. A small one is a constant: FALSE, TRUE, or a count below 2^24. Any other is a node,
 which tests the variable at its *level* and has a child for each value. Levels rise on the way down.
 Equal functions are the same integer. No operation recurses, so a diagram may be of any depth.
 """
@@ -12,6 +12,8 @@ from time import monotonic
 from typing import Any
 
 import cython
+
+from .limits import NOTED
 
 if not cython.compiled:
     from tms.kernel.native import INT_MAX, Vector
@@ -26,7 +28,6 @@ if not cython.compiled:
 
 
 FALSE, TRUE = 0, 1
-GREATEST = 1 << 24  # every count is less
 ANY = -1  # in place of a value: there is some value for which it holds
 
 
@@ -142,10 +143,11 @@ class Store:
 
     def support(self, diagram: int) -> frozenset[int]:
         """The levels that it tests."""
-        if diagram not in self.notes:
-            below = self._below([diagram], _FIRST)
-            self.notes[diagram] = frozenset([self.level(each) for each in below])
-        return self.notes[diagram]  # type: ignore[no-any-return]
+        if (found := self.notes.get(diagram)) is None:
+            found = frozenset([self.level(each) for each in self._below([diagram], _FIRST)])
+            if len(found) <= NOTED:
+                self.notes[diagram] = found
+        return found
 
     def size(self, diagram: int) -> int:
         return len(self._below([diagram], _FIRST))

@@ -13,9 +13,9 @@ from tms.models.behaviour import Behaviour, Local
 from ..diagrams.blocks import Block, Part
 from ..diagrams.limits import MOST_WORK
 from ..diagrams.logic import Logic
-from ..diagrams.store import FALSE, GREATEST, TRUE, TooWideError
+from ..diagrams.store import FALSE, TRUE, TooWideError
 from .chain.sweep import Change, Rule
-from .limits import CACHED, DELAY, MOST_OUTCOMES, SLACK
+from .limits import CACHED, DELAY, MOST_COUNT, MOST_OUTCOMES, SLACK
 from .spans import Case, Span
 
 _T = TypeVar("_T")
@@ -234,7 +234,7 @@ class Factors:
         store, found = self.store, list[int]()
         for count in sorted(counts, key=store.level):
             for place in reversed(range(len(found))):
-                if store.greatest(found[place]) * store.greatest(count) < GREATEST:
+                if store.greatest(found[place]) * store.greatest(count) <= MOST_COUNT:
                     both = store.times(found[place], count)
                     if store.size(both) <= SLACK + store.size(found[place]) + store.size(count):
                         found[place] = both

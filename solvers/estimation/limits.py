@@ -25,6 +25,7 @@ FURTHEST = 24  # doublings of its age over which that drift is forecast: half a 
 MOST_ROWS = 1 << 21  # of one product of a chain and a diagram, which is about 130 MB
 MOST_OUTCOMES = 256  # of one component's guards together, each of which needs a table
 SLACK = 50  # nodes that the product of two counts may have beyond theirs, to save a pass
+MOST_COUNT = 4096  # of such a product, since a pass keeps a slot for each value
 CHECKED = 32  # likeliest states that a search makes sure of in each step
 CACHED = 2000  # answers that are kept, and 16 more for each block, so that memory stays flat
 

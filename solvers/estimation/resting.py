@@ -12,7 +12,7 @@ from ..diagrams.store import TRUE, Store
 from .chain.ageing import Edge, Powers, Rest
 from .chain.listing import paths_of
 from .factors import Evidence, Factors, Motion, Pace, Readings
-from .limits import SMALL
+from .limits import CACHED, SMALL
 from .pieces import Piece, weight_of
 from .spans import Case, Span
 
@@ -39,6 +39,8 @@ class QuietStep:
 
     def powers(self, start: frozenset[Joint]) -> Powers | None:
         """Over the states that these can lead to. None if those are too many, or guards overlap."""
+        if len(self._rows) + len(self._powers) > CACHED:  # a long timer never stops making states
+            self._likelihoods, self._rows, self._powers = {}, {}, {}
         if start not in self._powers:
             reached, waiting = set(start), list(start)
             while waiting and len(reached) <= SMALL and (row := self._row(waiting[-1])):
