@@ -66,7 +66,7 @@ def estimate(
         else:
             timeline.show(step, belief)
         if was_exact and not (was_exact := belief.exact):
-            complain(f"warning: from step {belief.step} on, doubts are too entangled to be exact")
+            complain(f"warning: from step {belief.step} on, probabilities may be off by over 0.001")
         for output in outputs:
             output.add(belief, step)
         sys.stdout.flush()

@@ -16,7 +16,7 @@ from .factors import Pace
 from .filter import Filter
 from .findings import Finding, finding
 from .pieces import Piece
-from .reporting import faults_on
+from .reporting import faults_on, is_exact
 
 Modes = Collection[tuple[str, str]]  # components with their modes
 
@@ -78,6 +78,10 @@ class Tracker(Estimator):
     def is_resting(self) -> bool:
         """Whether the last step left nothing to do but to age."""
         return not (self._filter.pieces.awake or self._filter.pieces.at_risk)
+
+    @property
+    def is_exact(self) -> bool:
+        return is_exact(self._filter)
 
     def skip(self, steps: int) -> int:
         """Resting pieces age by up to so many steps at no cost. An ordinary step must follow.

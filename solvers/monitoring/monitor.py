@@ -28,6 +28,7 @@ from .panel import Panel
 from .times import Time, as_json, as_time, seconds_between, shown
 
 _SAVED = "itms monitor"
+_VERSION = 2  # of a saved one. Only the estimator within differs from version 1.
 
 
 class Monitor:
@@ -62,6 +63,11 @@ class Monitor:
         """By observable that has thresholds, the number that is now compared with them."""
         readers = self._panel.readers.items()
         return {name: each.source.value for name, each in readers if each.gauge.thresholds}
+
+    @property
+    def exact(self) -> bool:
+        """As a belief's."""
+        return self._tracker.is_exact
 
     def marginal(self, component: str) -> dict[str, float]:
         """A component's modes with their probabilities, in which age counts too."""
@@ -123,12 +129,12 @@ class Monitor:
 
     def save(self, path: files.Source) -> None:
         """Write the model and all that is known to one file, atomically."""
-        saving.write(path, _SAVED, self.__getstate__())
+        saving.write(path, _SAVED, self.__getstate__(), _VERSION)
 
     @classmethod
     def load(cls, path: files.Source) -> Self:
         """Read what `save` wrote, and continue from there. No code in the file runs."""
-        with saving.reading(path, _SAVED) as state:
+        with saving.reading(path, _SAVED, _VERSION) as state:
             monitor = cls.__new__(cls)
             monitor.__setstate__(state)
             return monitor

@@ -185,6 +185,17 @@ def test_age_shows_in_the_marginals_and_raises_nothing():
     monitor = Monitor(lamps(spare=spare))
     assert monitor.update(0, {"a": True}) + monitor.update(3e7, {"a": True}) == []
     assert monitor.marginal("spare")["dead"] == pytest.approx(1 - np.exp(-3), abs=1e-3)
+    assert monitor.exact
+
+
+def test_a_gap_that_a_large_part_cannot_age_through_is_not_exact():
+    modes, faults = {"ok": None, "dead": None}, {"dead": {"mtbf": 1e7}}
+    parts = {f"spare{i}": {"modes": modes, "faults": faults} for i in range(7)}
+    rule = f"a <-> {' or '.join(f'{name} = ok' for name in parts)}"
+    plant = {"observables": {"a": "bool"}, "components": parts, "constraints": [rule]}
+    monitor = Monitor(from_dict(plant))
+    assert monitor.update(0, {"a": True}) + monitor.update(500, {"a": True}) == [] and monitor.exact
+    assert monitor.update(1e6, {"a": True}) == [] and not monitor.exact
 
 
 def test_readings_that_no_state_fits_are_an_alarm_without_suspects():
