@@ -4,111 +4,122 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from statistics import fmean
 from typing import Any
 
 from benchmarks.data import HAS_DATA
-from benchmarks.judge.families import FAMILIES, errors, plant, trial
-from benchmarks.plants import EXAMPLES, X34
-from benchmarks.release import at_most, in_release
+from benchmarks.judge import families, redundancy
+from benchmarks.judge.brute_force import BruteForce
+from benchmarks.judge.families import errors
+from benchmarks.judge.random_plants import RandomPlant
+from benchmarks.plants import EXAMPLES, x34_script
+from benchmarks.release import LAST, at_most, in_release
 from benchmarks.report import Table
-from tms.models import Model, example, from_dict, load
+from tms.models import example, from_dict
 from tms.solvers import Estimator, NoStateError, simulate
 
-_SIZES = [200, 50, 100, 25, 200, 12]  # of the plants, by seed
-_PATIENCE = 3.0  # seconds that the first release gets for one run
+_PROMISED = 0.001
+_RUNS = [(200, 1000, 0), (200, 200, 1), (24, 300, 3)]  # components, steps and seed
+_PATIENCE = 3.0  # seconds that the last release gets for one run
 _EDGES = [0.001, 0.01, 0.1, 0.3, 0.7, 0.9, 0.99]
-Run = tuple[Any, list[tuple[Any, Any]]]  # a model or its source, and commands with readings
+_SCRIPTS = ["FS01_pv03StuckClosed", "FS10_vr01FailsOpen", "FS13_vr01StuckClosed"]
 
 
-def _model(source: Any) -> Model:
-    return (
-        from_dict(source)
-        if isinstance(source, dict)
-        else example(source)
-        if source in EXAMPLES
-        else load(source)
-    )
-
-
-def _marginals(runs: list[Run], patience: float) -> list[list[Any]]:
-    """After each step of each run, for as long as the time lasts and no state is missed."""
-    found: list[list[Any]] = []
-    for source, steps in runs:
-        estimator = Estimator(_model(source))
-        found.append([])
-        with at_most(patience), suppress(*[NoStateError] * (patience > 0)):
-            found[-1].extend(estimator.step(*step).marginals() for step in steps)
+def _beliefs(described: Any, steps: list[Any], patience: float, **settings: Any) -> list[Any]:
+    """The marginals and `exact` after each step, while the time lasts and no state is missed."""
+    found = []
+    with at_most(patience), suppress(*[NoStateError] * (patience > 0)):
+        estimator = Estimator(from_dict(described), 1, **settings)
+        for commands, readings in steps:
+            belief = estimator.step(commands, readings)
+            found.append((belief.marginals(), belief.exact))
     return found
 
 
-def _both(runs: list[Run], quick: bool) -> tuple[list[list[Any]], list[list[Any]]]:
-    with ThreadPoolExecutor(1) as pool:
-        theirs = None if quick else pool.submit(in_release, _marginals, runs, _PATIENCE)
-        return _marginals(runs, 0), theirs.result() if theirs else [[] for _ in runs]
+def _scored(beliefs: list[Any], steps: list[Any]) -> list[tuple[float, bool]]:
+    """For each step, the worst error and `exact`."""
+    pairs = zip(beliefs, steps, strict=False)
+    return [(float(max(errors(found, step[2]))), is_exact) for (found, is_exact), step in pairs]
 
 
-def _judged(quick: bool) -> Table:
-    sides = ["Off by over 0.02, %", "Worst", "First release: marginals", "Off, %", "Worst"]
-    table = Table("judge", ["Family", "Marginals", *sides])
-    for family in [name for name in FAMILIES if not (quick and name == "coupled")]:
-        runs, truths = [], []
-        for seed, size in enumerate([20] if quick else _SIZES):
-            judged = plant(family, size, seed)
-            steps = list(trial(judged, 10 if quick else 120, seed))
-            runs.append((judged.description(), [step[:2] for step in steps]))
-            truths.append([step[2] for step in steps])
-        cells: list[object] = []
-        for side in _both(runs, quick):
-            pairs = (
-                pair for run in zip(side, truths, strict=True) for pair in zip(*run, strict=False)
-            )
-            found = [error for pair in pairs for error in errors(*pair)]
-            share = 100 * fmean(error > 0.02 for error in found) if found else None
-            cells += [len(found), share, round(float(max(found)), 4) if found else None]
-        table.add(family, *cells)
+def _trial(family: str, size: int, steps: int, seed: int) -> tuple[Any, list[Any]]:
+    if family in redundancy.KINDS:
+        described, run = redundancy.trial(family, size, steps, seed)
+        return described, list(run)
+    plant = families.plant(family, size, seed)
+    return plant.description(), list(families.trial(plant, steps, seed))
+
+
+def judged(quick: bool) -> Table:
+    columns = ["Steps", "Not `exact`", "Worst error", "Last release: steps", "Worst error"]
+    table = Table("judge", ["Family", *columns])
+    for family in [*families.FAMILIES, *redundancy.KINDS]:
+        ours, theirs = [], []
+        for run in [(12, 3, 0)] if quick else _RUNS:
+            described, steps = _trial(family, *run)
+            given = [step[:2] for step in steps]
+            ours += _scored(_beliefs(described, given, 0), steps)
+            if not quick:
+                theirs += _scored(in_release(LAST, _beliefs, described, given, _PATIENCE), steps)
+        inexact = sum(not is_exact for _, is_exact in ours)
+        table.add(
+            family, len(ours), inexact, max(ours)[0], len(theirs), max(theirs, default=[None])[0]
+        )
     return table
 
 
-def _reliability(name: str, sources: list[Any], seeds: int, steps: int, quick: bool) -> Table:
+def at_random(quick: bool) -> Table:
+    columns = ["Steps", "Not `exact`", f"Off by over {_PROMISED}", "Worst error while `exact`"]
+    table = Table("random-plants", ["`width`", *columns])
+    scores: dict[int, list[tuple[float, bool]]] = {32: [], 4: [], 3: [], 2: []}
+    for seed in range(3 if quick else 10_000):
+        plant = RandomPlant(seed)
+        steps = list(BruteForce(plant).run(12))
+        for width in scores if steps else ():
+            beliefs = _beliefs(plant.description(), [step[:2] for step in steps], 0, width=width)
+            scores[width] += _scored(beliefs, steps)
+    for width, found in scores.items():
+        exact = [error for error, is_exact in found if is_exact]
+        off = sum(error > _PROMISED for error, _ in found)
+        table.add(width, len(found), len(found) - len(exact), off, max(exact))
+    return table
+
+
+def widened(quick: bool) -> Table:
+    table = Table("x34-widths", ["Script", "Steps", "`exact` for", "Worst difference"])
+    for name in _SCRIPTS[: 1 if quick else None]:
+        model, steps = x34_script(name)
+        steps, widths = steps[: 1 if quick else 60], (2, 8) if quick else (32, 128)
+        usual, wide = (Estimator(model, 1, likelihood="consistency", width=w) for w in widths)
+        worst, exact = 0.0, 0
+        for step in steps:
+            ours, theirs = (e.step(step.commands, step.observations) for e in (usual, wide))
+            worst = max(worst, *errors(ours.marginals(), theirs.marginals()))
+            exact += ours.exact
+        table.add(name.partition("_")[0], len(steps), exact, worst)
+    return table
+
+
+def reliability(quick: bool) -> Table:
     """Of every fault mode after every step: what was believed, and how often it was so."""
-    runs, truths = [], []
-    for source in sources:
-        model = _model(source)
-        faults = [
-            (part, mode) for part in model.components for mode in model.components[part].faults
-        ]
-        for seed in range(seeds):
-            simulated = list(simulate(model, steps, seed=seed, missing_rate=0.3))
-            runs.append((source, [(step.commands, step.observations) for step in simulated]))
-            truths.append(
-                [{each: step.modes[each[0]] == each[1] for each in faults} for step in simulated]
-            )
-    columns = []
-    for side in _both(runs, quick):
-        bins: list[list[tuple[float, bool]]] = [[] for _ in range(len(_EDGES) + 1)]
-        for run in zip(side, truths, strict=True):
-            for believed, truth in zip(*run, strict=False):
-                for (part, mode), is_so in truth.items():
-                    chance = believed[part].get(mode, 0.0)
-                    bins[bisect(_EDGES, chance)].append((chance, is_so))
-        columns.append(
-            [
-                [len(each), *map(fmean, zip(*each, strict=True))] if each else [0, None, None]
-                for each in bins
-            ]
-        )
-    sides = ["Cases", "Mean belief", "Was so"]
-    table = Table(name, ["Believed", *sides, "First release: cases", *sides[1:]])
-    for low, high, ours, theirs in zip([0, *_EDGES], [*_EDGES, 1], *columns, strict=True):
-        table.add(f"{low} to {high}", *ours, *theirs)
+    bins: list[list[tuple[float, bool]]] = [[] for _ in range(len(_EDGES) + 1)]
+    for model in map(example, EXAMPLES):
+        faults = [(name, mode) for name, part in model.components.items() for mode in part.faults]
+        for seed in range(1 if quick else 12):
+            estimator = Estimator(model, 1)
+            for step in simulate(model, 5 if quick else 100, seed=seed, missing_rate=0.3):
+                believed = estimator.step(step.commands, step.observations).marginals()
+                for name, mode in faults:
+                    chance = believed[name].get(mode, 0.0)
+                    bins[bisect(_EDGES, chance)].append((chance, step.modes[name] == mode))
+    table = Table("reliability", ["Believed", "Cases", "Mean belief", "Was so"])
+    for low, high, cases in zip([0, *_EDGES], [*_EDGES, 1], bins, strict=True):
+        means = map(fmean, zip(*cases, strict=True)) if cases else (None, None)
+        table.add(f"{low} to {high}", len(cases), *means)
     return table
 
 
 def run(quick: bool) -> Iterator[Table]:
-    yield _judged(quick)
-    yield _reliability("reliability", EXAMPLES, *((1, 10) if quick else (12, 300)), quick)
-    if HAS_DATA:
-        yield _reliability("reliability-x34", [X34], *((1, 2) if quick else (30, 12)), quick)
+    for measure in [judged, at_random, reliability, *[widened] * HAS_DATA]:
+        yield measure(quick)

@@ -1,4 +1,4 @@
-"""What a step of estimation costs, beside the first release, as the plant grows and over time."""
+"""What a step of estimation costs, beside the releases, as the plant grows and over time."""
 
 from __future__ import annotations
 
@@ -14,16 +14,15 @@ from time import perf_counter
 from typing import Any
 
 from benchmarks.data import HAS_DATA
+from benchmarks.gates import gate_plant, readings
 from benchmarks.memory import in_new_process, megabytes
 from benchmarks.plants import EXAMPLES, X34, X37
-from benchmarks.release import at_most, in_release
-from benchmarks.report import DOCS, Table, agree, summary, timed
+from benchmarks.release import FIRST, LAST, in_release
+from benchmarks.report import DOCS, Table, agree, timed
 from tms import InputError
 from tms.models import example, load, load_scenario
 from tms.solvers import Estimator, simulate
 
-_PATIENCE = 60.0  # seconds that the first release gets for one script
-_LONG_SCRIPT = "FS13_vr01StuckClosed.scr"
 _LIVINGSTONE = {"routes": "best", "likelihood": "consistency"}
 
 
@@ -55,9 +54,9 @@ def _steps(count: int, steps: int) -> tuple[float, dict[str, str]]:
     return median(times), estimator.belief[0].modes
 
 
-def _update(estimator: Estimator, i: int, commands: Any, readings: Any) -> float:
+def _update(estimator: Estimator, i: int, commands: Any, changes: Any) -> float:
     start = perf_counter()
-    estimator.update(commands, readings)
+    estimator.update(commands, changes)
     estimator.marginal(f"relay{i}")
     return perf_counter() - start
 
@@ -74,34 +73,28 @@ def _updates(count: int, steps: int) -> list[float]:
 
 def _sizes(quick: bool) -> Table:
     columns = ["`update` and `marginal`, µs", "Worst with faults, ms", "Building, s", "MB"]
-    columns += ["`step`, ms", "First release's `step`, ms", "Over our `step`", "Over our `update`"]
-    table = Table("feeders", ["Components", *columns])
+    table = Table("feeders", ["Components", "Version", *columns, "`step`, ms"])
     for count in [25] if quick else [25, 250, 2500]:
-        figures = in_new_process(_updates, count, 20 if quick else 1000)
         ours, state = in_new_process(_steps, count, 40)
-        peer: list[Any] = [None] * 3
-        if not quick and count <= 250:
-            theirs, their_state = in_release(_steps, count, 40)
+        figures = in_new_process(_updates, count, 20 if quick else 1000)
+        table.add(4 * count, "this", *figures, 1e3 * ours)
+        if not quick:
+            theirs, their_state = in_release(LAST, _steps, count, 40)
             agree(state, their_state, f"{count} feeders")
-            peer = [1e3 * theirs, theirs / ours, 1e6 * theirs / figures[0]]
-        table.add(4 * count, *figures, 1e3 * ours, *peer)
+            table.add(4 * count, LAST, *in_release(LAST, _updates, count, 1000), 1e3 * theirs)
     return table
 
 
-def _scripts(
-    path: Path, scripts: list[Path], settings: Any, patience: float
-) -> tuple[float, int, list[Any]]:
+def _scripts(path: Path, scripts: list[Path], settings: Any) -> tuple[float, int, list[Any]]:
     """Seconds, with the making of each estimator; steps; and the faults believed in at each end."""
     model, seconds, steps, ends = load(path), 0.0, 0, []
     for script in scripts:
         with suppress(InputError):  # written for another model
-            listed, start, end = load_scenario(script, model), perf_counter(), None
-            with at_most(patience):
-                estimator = Estimator(model, **settings)
-                list(estimator.run(listed))
-                end = sorted(fault[1:] for fault in estimator.belief[0].faults)
+            listed, start = load_scenario(script, model), perf_counter()
+            estimator = Estimator(model, **settings)
+            list(estimator.run(listed))
+            ends.append(sorted(fault[1:] for fault in estimator.belief[0].faults))
             seconds, steps = seconds + perf_counter() - start, steps + len(listed)
-            ends.append(end)
     return seconds, steps, ends
 
 
@@ -113,37 +106,41 @@ def _example(name: str, steps: int) -> tuple[float, int, list[Any]]:
 
 
 def _runs(quick: bool) -> Table:
-    columns = ["Steps", "Ours, s", "First release, s", "Ratio", "Spread", "Same best at the end"]
+    columns = ["Steps", "Ours, s", "Peer", "Peer, s", "Ratio", "Same best at the end"]
     table = Table("estimation", ["Run", *columns])
-    jobs = {name: (_example, name, 8 if quick else 2000) for name in EXAMPLES}
+    jobs: list[tuple[Any, ...]] = [(n, LAST, _example, n, 8 if quick else 500) for n in EXAMPLES]
     if HAS_DATA:
         x34 = sorted(X34.with_name("scenarios").glob("*.scr"))[: 1 if quick else None]
-        short = [script for script in x34 if script.name != _LONG_SCRIPT]
-        jobs["X-34 scripts but one"] = _scripts, X34, short, {}, _PATIENCE
+        jobs.append(("X-34, as Livingstone ranks", FIRST, _scripts, X34, x34, _LIVINGSTONE))
     if HAS_DATA and not quick:
-        long = [script for script in x34 if script not in short]
-        jobs["X-34, the longest script"] = _scripts, X34, long, {}, _PATIENCE
-        jobs["X-37 scripts"] = _scripts, X37, sorted(X37.parent.glob("*.scr")), {}, _PATIENCE
-        jobs["X-34 scripts, ranked as Livingstone does"] = (
-            _scripts,
-            X34,
-            x34,
-            _LIVINGSTONE,
-            _PATIENCE,
-        )
-    for name, job in jobs.items():
+        jobs.append(("X-34, as Livingstone ranks", LAST, _scripts, X34, x34, _LIVINGSTONE))
+        jobs.append(("X-34", LAST, _scripts, X34, x34, {}))
+        jobs.append(("X-37", LAST, _scripts, X37, sorted(X37.parent.glob("*.scr")), {}))
+    for name, peer, *job in jobs:
+        ours, steps, ends = in_new_process(*job)
         if quick:
-            ours, steps, _ = in_new_process(*job)
-            table.add(name, steps, ours, None, None, "", None)
+            table.add(name, steps, ours, peer, None, None, "")
             continue
-        times, their_ends = [], []
-        while len(times) < 3 and None not in their_ends:
-            ours, steps, ends = in_new_process(*job)
-            theirs, _, their_ends = in_release(*job)
-            times.append((ours, theirs))
+        theirs, _, their_ends = in_release(peer, *job)
         same = sum(a == b for a, b in zip(ends, their_ends, strict=True))
-        verdict = "cut off" if None in their_ends else f"{same} of {len(ends)}"
-        table.add(name, steps, *summary(times).cells(1), verdict)
+        table.add(name, steps, ours, peer, theirs, theirs / ours, f"{same} of {len(ends)}")
+    return table
+
+
+def _netlists(quick: bool) -> Table:
+    columns = ["Longest step with `timeout=0.02`, s", "Without: median step, s", "Faults listed"]
+    table = Table("netlists", ["Circuit", *columns])
+    for circuit in ["c432"] if quick else ["c432", "c880"]:
+        model, rng = gate_plant(circuit), Random(1)
+        step = partial(Estimator(model).step, {}, timeout=0.02)
+        hurried = [timed(partial(step, readings(model, rng, {})))[0] for _ in range(30)]
+        times, listed, trials = [], 0, 1 if quick else 10
+        for name in rng.sample(list(model.components), trials):
+            fault, estimator = {name: rng.choice(["low", "high"])}, Estimator(model)
+            for _ in range(1 if quick else 4):
+                times.append(timed(partial(estimator.step, {}, readings(model, rng, fault)))[0])
+            listed += any(fault.items() <= state.modes.items() for state in estimator.belief)
+        table.add(circuit, max(hurried), median(times), f"{listed} of {trials}")
     return table
 
 
@@ -159,6 +156,8 @@ def _endless(count: int, steps: int) -> list[float]:
 def run(quick: bool) -> Iterator[Table]:
     yield _sizes(quick)
     yield _runs(quick)
+    if HAS_DATA:
+        yield _netlists(quick)
     steps = 400 if quick else 1_000_000
     columns = ["First quarter, µs each", "Last quarter", "MB after the first", "After the last"]
     table = Table("endless", ["Updates at 1,000 components", *columns])

@@ -1,7 +1,4 @@
-"""Runs a function on the first release, whose estimator kept the `k` likeliest whole states.
-
-That release is built from the repository's history, once, into `build/`.
-"""
+"""Runs a function on a release, which is built from the repository's history into `build/`."""
 
 from __future__ import annotations
 
@@ -16,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
-COMMIT = "ab2ab44"
+FIRST, LAST = "ab2ab44", "559b93b"
 _ROOT = Path(__file__).parents[1]
 _CALL = """import pickle, sys
 sys.path.append(sys.argv[1])
@@ -27,11 +24,11 @@ _T = TypeVar("_T")
 
 
 @cache
-def _library() -> Path:
-    tree = _ROOT / "build" / COMMIT
+def _library(commit: str) -> Path:
+    tree = _ROOT / "build" / commit
     if not (tree / "built").exists():
         tree.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", COMMIT], cwd=_ROOT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
         build = [sys.executable, "setup.py", "--quiet", "build", "--build-lib", "lib"]
         subprocess.run(build, cwd=tree, check=True, capture_output=True)
@@ -39,19 +36,19 @@ def _library() -> Path:
     return tree / "lib"
 
 
-def in_release(function: Callable[..., _T], *arguments: object) -> _T:
+def in_release(commit: str, function: Callable[..., _T], *arguments: object) -> _T:
     """The function's module may import only what that release had."""
     output = subprocess.check_output(
         [sys.executable, "-P", "-c", _CALL, _ROOT],
         input=pickle.dumps((function, arguments)),
-        env={**os.environ, "PYTHONPATH": str(_library())},
+        env={**os.environ, "PYTHONPATH": str(_library(commit))},
     )
     return pickle.loads(output)
 
 
 @contextmanager
 def at_most(seconds: float) -> Iterator[None]:
-    """Ends the block early, since some of that release's steps take minutes."""
+    """Ends the block early, since some of a release's steps take minutes."""
 
     def expire(*_: object) -> None:
         raise TimeoutError
