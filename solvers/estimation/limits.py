@@ -9,6 +9,7 @@ FEW = 8  # hidden states are kept apart for any difference at all, while nothing
 NEGLIGIBLE = 1e-20  # a merge beyond those few may always misplace this: three rare faults at once
 SHARE = 4  # times the width and the length: the part of its doubt that a merge may add to a chain
 TOLERANCE = 1e-7  # a relative difference that counts as none; no later reading can magnify it
+FAINT = 1e-12  # doubt so small that readings which refute no more than it are passed over
 SAFE = 1e-4  # misplaced, up to which a belief is `exact`. Errors have reached ten times as much.
 LEAST = 1e-290  # what is possible keeps at least this chance, which a double can still hold
 BLUR = 1e-12  # the chance of any mode, when a belief that was cut short has no state that fits

@@ -13,7 +13,7 @@ from ..diagrams.store import TRUE
 from .chain.sites import Site, doubt_of, trie_of
 from .chain.sweep import Change, Rule, Rules, Sweep
 from .factors import Evidence, Factors, Motion, Pace, Readings, changes
-from .limits import BLUR, FEW, LEAST_SHOWN, NEGLIGIBLE, SAFE, SHARE, SPARSE, WHOLE
+from .limits import BLUR, FAINT, FEW, LEAST_SHOWN, NEGLIGIBLE, SAFE, SHARE, SPARSE, WHOLE
 from .pieces import Piece, weight_of
 from .spans import Span
 
@@ -121,10 +121,10 @@ class Stepper:
 
     def weighed(self, prior: list[Site], evidence: Evidence) -> tuple[list[Site], float] | None:
         """The posterior, and the logarithm of the readings' probability."""
-        sweep = self.sweep
-        if (
-            chain := sweep.multiply(prior, evidence.fits, evidence.rules, is_thorough=True)
-        ) is None:
+        sweep, fits, doubt = self.sweep, evidence.fits, doubt_of(prior, self.sums)
+        if 0 < doubt < FAINT and sweep.chance(prior, self.store.negation(fits)) < math.log(doubt):
+            fits = TRUE  # it would only sort out what merges have misplaced, at the price of more
+        if (chain := sweep.multiply(prior, fits, evidence.rules, is_thorough=True)) is None:
             return None
         weight = sweep.weight
         for count in evidence.counts:
@@ -133,8 +133,8 @@ class Stepper:
         chain = sweep.compress(chain)
         self.is_rough |= doubt_of(chain, self.sums) > SAFE
         # What was misplaced may belong just where the readings point, however surprising that is.
-        if (doubt := doubt_of(prior, self.sums)) and math.log(doubt / SAFE) > weight:
-            self.is_rough |= math.log(doubt / SAFE) > sweep.chance(prior, evidence.fits)
+        if doubt and math.log(doubt / SAFE) > weight:
+            self.is_rough |= math.log(doubt / SAFE) > sweep.chance(prior, fits)
         return chain, weight - evidence.log_divisor
 
     def guessed(self, piece: Piece, turn: Turn, holds: Mapping[int, bool | None]) -> Piece:

@@ -79,3 +79,8 @@ def test_an_ammeter(size):
     found = followed(redundancy.ammeter(size, 0.001), *({"amps": size - n} for n in (0, 1, 3)))
     for marginals, count in zip(found, (0, 1, 3), strict=True):
         assert dead(marginals, *marginals) == [count / size] * size
+
+
+def test_a_vote_that_has_failed_stays_exact():
+    steps = [{"good": step < 30} for step in range(150)]
+    followed(redundancy.vote(200, 5e-5), *steps)
