@@ -28,6 +28,7 @@ MOST_OUTCOMES = 256  # of one component's guards together, each of which needs a
 SLACK = 50  # nodes that the product of two counts may have beyond theirs, to save a pass
 MOST_COUNT = 4096  # of such a product, since a pass keeps a slot for each value
 CHECKED = 32  # likeliest states that a search makes sure of in each step
+RUNNERS_UP = 256  # more that it tries once one fits; double faults would keep it busy for minutes
 CACHED = 2000  # answers that are kept, and 16 more for each block, so that memory stays flat
 
 # Reports

@@ -16,7 +16,7 @@ from ..diagrams.store import FALSE, TRUE, LateError, TooWideError
 from ..sat.results import Result
 from .chain.listing import Lister, Modes
 from .chain.sites import Site
-from .limits import CHECKED
+from .limits import CHECKED, RUNNERS_UP
 from .pieces import Piece
 from .plant import Plant
 from .stepping import Stepper, Turn
@@ -117,33 +117,20 @@ class Search:
 
     def weighed(self, chain: list[Site], readings: Values, counts_values: bool) -> Piece | None:
         """None if no state fits. When the time is up, it is what has been found so far."""
-        store, stepper, span = self._store, self._stepper, self._piece.span
+        stepper, span, tries = self._stepper, self._piece.span, self._effort
         fitting: dict[Modes, None] = {}
-        states, tries = [], self._effort
+        stepper.sweep.work = 0.0
         try:
-            while (
-                tries > 0
-                and (states := self._likeliest(chain))
-                and fitting.keys() < {*states, *fitting}
-            ):
-                store.allow(span.work)
-                conflicts: list[int] = []
-                for modes in [each for each in states if each not in fitting]:
-                    tries -= 1
-                    if any(store.each_given(conflicts, dict(zip(span.levels, modes, strict=True)))):
-                        continue
-                    if result := self._solve(modes, readings):
-                        fitting[modes] = None
-                    else:
-                        conflicts.append(self._cube(modes, result))
-                for conflict in conflicts:
-                    after = stepper.sweep.multiply(
-                        chain, store.negation(conflict), is_thorough=True
-                    )
-                    if after is None:
+            states = self._likeliest(chain)
+            while tries > 0 and (new := [each for each in states if each not in fitting]):
+                for conflict in self._conflicts(new, readings, fitting):
+                    others = self._store.negation(conflict)
+                    if (left := stepper.sweep.multiply(chain, others, is_thorough=True)) is None:
                         return None
-                    chain = after
+                    chain = left
                 chain = stepper.sweep.compress(chain)
+                states, tries = self._likeliest(chain), tries - len(new)
+                tries = min(tries, RUNNERS_UP) if fitting else tries
             counts = self._counts(list(fitting), readings) if counts_values else []
             found = stepper.weighed(chain, stepper.factors.sorted_out(span, TRUE, counts))
             chain = found[0] if found else chain
@@ -151,6 +138,21 @@ class Search:
         except (LateError, TooWideError):
             self.is_complete = False
         return Piece(span, (), chain, checked=list(fitting) or None)
+
+    def _conflicts(
+        self, states: list[Modes], readings: Values, fitting: dict[Modes, None]
+    ) -> list[int]:
+        """Those that refute these states. The others are added to `fitting`."""
+        store, span, conflicts = self._store, self._piece.span, list[int]()
+        store.allow(span.work)
+        for modes in states:
+            if any(store.each_given(conflicts, dict(zip(span.levels, modes, strict=True)))):
+                continue
+            if result := self._solve(modes, readings):
+                fitting[modes] = None
+            else:
+                conflicts.append(self._cube(modes, result))
+        return conflicts
 
     def _counts(self, states: list[Modes], readings: Values) -> list[int]:
         """A state that was not looked at is taken to be like the first."""
