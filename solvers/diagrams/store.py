@@ -1,6 +1,6 @@
 """Reduced, ordered decision diagrams over variables with any number of values.
 
-A diagram is an integer. A small one is a constant: FALSE, TRUE, or a count below 2^24. Any other is a node,
+A diagram is an integer. One below 2^24 is a constant: FALSE, TRUE, or a count. Any other is a node,
 which tests the variable at its *level* and has a child for each value. Levels rise on the way down.
 Equal functions are the same integer. No operation recurses, so a diagram may be of any depth.
 """
