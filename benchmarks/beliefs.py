@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from statistics import fmean
 from typing import Any
 
@@ -87,17 +88,19 @@ def at_random(quick: bool) -> Table:
 
 
 def widened(quick: bool) -> Table:
-    table = Table("x34-widths", ["Script", "Steps", "`exact` for", "Worst difference"])
-    for name in _SCRIPTS[: 1 if quick else None]:
+    table = Table(
+        "x34-widths", ["Script", "Likelihood", "Steps", "`exact` for", "Worst difference"]
+    )
+    for name, likelihood in product(_SCRIPTS[: 1 if quick else None], ["uniform", "consistency"]):
         model, steps = x34_script(name)
         steps, widths = steps[: 1 if quick else 60], (2, 8) if quick else (32, 128)
-        usual, wide = (Estimator(model, 1, likelihood="consistency", width=w) for w in widths)
+        usual, wide = (Estimator(model, 1, likelihood=likelihood, width=w) for w in widths)
         worst, exact = 0.0, 0
         for step in steps:
             ours, theirs = (e.step(step.commands, step.observations) for e in (usual, wide))
             worst = max(worst, *errors(ours.marginals(), theirs.marginals()))
             exact += ours.exact
-        table.add(name.partition("_")[0], len(steps), exact, worst)
+        table.add(name.partition("_")[0], likelihood, len(steps), exact, worst)
     return table
 
 
