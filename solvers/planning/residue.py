@@ -16,15 +16,10 @@ _MOST_RULES = 600  # of a variable that is tried; a hub is tried once its neighb
 _MOST_TRIES = 2000  # for one variable, which then stays
 
 
-def residue(rules: list[Rule], everything: list[int], first_free: int) -> list[Rule]:
-    """What stays when the variables from `first_free` on can be chosen at will."""
-    return peeled(rules, everything, first_free)[0]
-
-
 def peeled(
     rules: list[Rule], everything: list[int], first_free: int
 ) -> tuple[list[Rule], dict[int, list[Rule]]]:
-    """The residue, and by variable the rules that went with it."""
+    """The residue if the variables from `first_free` on are free, and by variable what went."""
     taken: dict[int, list[Rule]] = {}
     left = dict(enumerate(rules))
     holders: dict[int, dict[int, Rule]] = defaultdict(dict)

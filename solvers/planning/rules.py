@@ -42,7 +42,6 @@ class Rules:
         self._facts = self._allowed_by(engine.labels() if engine.consistent else ())
         rules = _merged(self._rules(clauses, self._facts), self.first_command)
         self.rules = [{variable: mask} for variable, mask in sorted(self._facts.items())] + rules
-        self.is_unlabelled: dict[int, bool] = {}  # by hidden variable, in the initial state
         self._sort_by_depth(engine, model)
 
     def _define(self, literal: Any, variable: int, mask: int) -> None:
@@ -111,16 +110,11 @@ class Rules:
             if literal in self._meanings:
                 variable = self._meanings[literal][0]
                 depths[variable] = min(depths[variable], number)
-        hidden = range(self.first_hidden, len(self._theory.modes) + len(self._theory.values))
-        self.is_unlabelled = {variable: depths[variable] == _UNLABELLED for variable in hidden}
         self.rules.sort(key=lambda rule: (max(map(depths.__getitem__, rule), default=0), len(rule)))
 
     def of(self, formula: Formula) -> list[Rule]:
         """The rules of any formula over the model, with auxiliary variables of their own."""
         return self._rules(self._theory.clauses(formula), self._facts)
-
-    def is_command(self, variable: int) -> bool:
-        return self.first_command <= variable < self.first_observable
 
 
 def _merged(rules: list[Rule], modes: int) -> list[Rule]:
