@@ -53,6 +53,12 @@ class Evidence(NamedTuple):
     log_divisor: float
 
 
+def guards_in(behaviour: Behaviour, mode: int, pace: Pace) -> list[int]:
+    """Those that bear on a step which starts in this mode."""
+    moves = behaviour.moves[mode] if pace != Pace.HOLD else []
+    return [*(move.guard for move in moves), *behaviour.conditions.values()]
+
+
 def changes(
     behaviour: Behaviour, state: Local, entailed: frozenset[int], pace: Pace
 ) -> list[Change]:
@@ -163,8 +169,7 @@ class Factors:
     ) -> dict[frozenset[int], int]:
         """The sets of guards that can be entailed in a mode, each with the states that do so."""
         store, found = self.store, {frozenset[int](): TRUE}
-        moves = part.behaviour.moves[mode] if pace != Pace.HOLD else []
-        for guard in [*(move.guard for move in moves), *part.behaviour.conditions.values()]:
+        for guard in guards_in(part.behaviour, mode, pace):
             if holds := store.given(guards[guard], {part.level: mode}):
                 sides = [(frozenset[int](), store.negation(holds)), (frozenset([guard]), holds)]
                 found = {

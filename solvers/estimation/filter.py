@@ -69,8 +69,8 @@ class Filter:
             Stepper(self.factors, sums, width if sums else -(-width // BEST)),
         )
         self._spans: dict[tuple[int, int], Span] = {}
-        trees = [self.span(n, b.end) for n, b in enumerate(logic.blocks) if b.parent is None]
-        start = [Piece(span, (), list(map(self._initial, span.parts))) for span in trees]
+        self.trees = [self.span(n, b.end) for n, b in enumerate(logic.blocks) if b.parent is None]
+        start = [Piece(span, (), list(map(self._initial, span.parts))) for span in self.trees]
         self.pieces = Pieces(logic.blocks, start)
         self.status = Status()
         self.readings: dict[int, int] = {}  # by term, those in force
@@ -149,11 +149,7 @@ class Filter:
 
     def before(self, first: int = 0, end: int | None = None) -> list[Piece]:
         """The pieces of these blocks before the current step."""
-        found, end = [], len(self.logic.blocks) if end is None else end
-        while first < end:
-            found.append(self.last.pieces.get(first) or self.pieces.owner[first])
-            first = found[-1].span.end
-        return found
+        return self.pieces.within(first, end, self.last.pieces)
 
     def _change(self, changes: Mapping[int, int], undo: Difference) -> None:
         for term, value in changes.items():
@@ -240,23 +236,24 @@ class Filter:
         with suppress(TooWideError):
             return self.stepper.stepped(piece, turn)
         search = Search(self.stepper, self._plant(), piece, self.effort)
-        old, new = (dict(zip(piece.span.observables, e, strict=True)) for e in (turn.old, turn.new))
+        old, new = (self._shown(piece.span, readings) for readings in (turn.old, turn.new))
         try:
-            prior = search.moved(turn, self._commanded(piece.span), self.named(old))
+            prior = search.moved(turn, self._commanded(piece.span), old)
         except TooWideError:
             prior, search.is_complete = self._guessed(piece).chain, False
-        found = search.weighed(prior, self.named(new), self._counts_values)
+        found = search.weighed(prior, new, self._counts_values)
         self._is_pruned |= not search.is_complete
         return found
+
+    def _shown(self, span: Span, readings: Readings) -> dict[str, str]:
+        return self.named(dict(zip(span.observables, readings, strict=True)))
 
     def _commanded(self, span: Span) -> dict[str, str]:
         return self.named({term: self.status.commands.get(term, 0) for term in span.commands})
 
     def _guessed(self, piece: Piece) -> Piece:
         span, turn = piece.span, self.turn(piece.span)
-        values = self._commanded(span) | self.named(
-            dict(zip(span.observables, turn.old, strict=True))
-        )
+        values = self._commanded(span) | self._shown(span, turn.old)
         holds = {id(g): evident(g, values) for part in span.parts for g in part.behaviour.guards}
         deadline, self.store.deadline = self.store.deadline, None
         guessed = self.stepper.guessed(piece, turn, holds)

@@ -8,7 +8,7 @@ head is *at risk* when its weights and those reports make another value of a hub
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import attrs
 from sortedcontainers import SortedSet
@@ -57,10 +57,13 @@ class Pieces:
         self._totals = {hub.level: [0] * hub.arity for block in blocks for hub in block.outputs}
         self.install(list(pieces))
 
-    def within(self, first: int = 0, end: int | None = None) -> list[Piece]:
+    def within(
+        self, first: int = 0, end: int | None = None, instead: Mapping[int, Piece] | None = None
+    ) -> list[Piece]:
+        """Those of these blocks, in order. `instead` has others to take, by their first blocks."""
         found, end = [], len(self._blocks) if end is None else end
         while first < end:
-            found.append(self.owner[first])
+            found.append(instead[first] if instead and first in instead else self.owner[first])
             first = found[-1].span.end
         return found
 

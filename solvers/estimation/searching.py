@@ -48,9 +48,9 @@ class Search:
         self._literals = [list(plant.theory.modes[part.name].values()) for part in parts]
         self.is_complete = True
 
-    def _likeliest(self, chain: list[Site], among: int = TRUE) -> list[Modes]:
+    def _likeliest(self, chain: list[Site]) -> list[Modes]:
         listed = Lister(chain, self._stepper.sums).likeliest(
-            CHECKED, self._store, among, self._effort
+            CHECKED, self._store, TRUE, self._effort
         )
         return [modes for _, modes in listed[:CHECKED]]
 
@@ -88,8 +88,8 @@ class Search:
         self.is_complete = len(states) < CHECKED
         self._store.allow(span.work)
         for modes in states:
-            for place in self._entailed(modes, commands, old, formulas, known):
-                guards[place[0]] = self._store.either(guards[place[0]], place[1])
+            for place, cube in self._entailed(modes, commands, old, formulas, known):
+                guards[place] = self._store.either(guards[place], cube)
         motion = stepper.factors.motion_under(span.parts, guards, turn.pace)
         return stepper.move(chain, motion, turn.step)
 

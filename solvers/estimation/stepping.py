@@ -12,7 +12,7 @@ from tms.models.behaviour import Behaviour, Local
 from ..diagrams.store import TRUE
 from .chain.sites import Site, doubt_of, trie_of
 from .chain.sweep import Change, Rule, Rules, Sweep
-from .factors import Evidence, Factors, Motion, Pace, Readings, changes
+from .factors import Evidence, Factors, Motion, Pace, Readings, changes, guards_in
 from .limits import BLUR, FAINT, FEW, LEAST_SHOWN, NEGLIGIBLE, SAFE, SHARE, SPARSE, WHOLE
 from .pieces import Piece, weight_of
 from .spans import Span
@@ -38,8 +38,7 @@ def _blur(modes: int, state: Local, _: int) -> list[Change]:
 def _guess(
     behaviour: Behaviour, holds: tuple[bool | None, ...], pace: Pace, state: Local, _: int
 ) -> list[Change]:
-    moves = behaviour.moves[state[0]] if pace != Pace.HOLD else []
-    guards = [*(move.guard for move in moves), *behaviour.conditions.values()]
+    guards = guards_in(behaviour, state[0], pace)
     sure = frozenset(guard for guard in guards if holds[guard])
     cases = [sure, *(sure | {guard} for guard in guards if holds[guard] is None)]
     return [

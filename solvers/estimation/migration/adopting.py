@@ -51,8 +51,7 @@ def adopt(
 ) -> Difference:
     """Puts these in place of the filter's belief, and returns the way back."""
     back = tracked.swap(Difference(status, {}, tracked.changes_to(readings)))
-    blocks, stepper = tracked.logic.blocks, tracked.stepper
-    trees = [tracked.span(n, block.end) for n, block in enumerate(blocks) if block.parent is None]
+    trees, stepper = tracked.trees, tracked.stepper
     homes = {part.name: (span, part.level) for span in trees for part in span.parts}
     chains = defaultdict(list)
     for rows in tables:
