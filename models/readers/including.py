@@ -9,15 +9,16 @@ from typing import Any
 from tms import InputError, files
 from tms.errors import brief
 
-from ..model import ForeignLine
+from ..model import ForeignLine, ModelError, file_of
 from ..values import spell
-from .documents import Items, Table, Text, parse_documents, sound
-from .shapes import Shapes
+from .documents import Items, Table, Text, line_of, parse_documents, sound
+from .shapes import Shapes, as_float
 
 VERSION = 1
 _MOST_FILES = 100
 _JOINED = ("types", "commands", "signals", "observables", "variables", "kinds", "components")
-_KEYS = ("version", "name", "description", "include", "period", *_JOINED, "constraints")
+_SETTINGS = ("period", "clear_after", "log")  # of the whole model, whichever file gives them
+_KEYS = ("version", "name", "description", "include", *_SETTINGS, *_JOINED, "constraints")
 
 
 def whole_document(document: Any, shapes: Shapes) -> dict[str, Any]:
@@ -25,10 +26,17 @@ def whole_document(document: Any, shapes: Shapes) -> dict[str, Any]:
     file = Path(shapes.file or "")
     documents = list(_with_included(document, file.parent, {file.resolve()}, shapes))
     whole = {**documents[-1], **{section: {} for section in (*_JOINED, "constraints")}}
+    for setting in _SETTINGS:
+        giving = [fields for fields in documents if setting in fields]
+        for fields in giving:
+            whole[setting] = giving[-1][setting]
+            may_yield = giving[-1] is documents[-1] and not (
+                setting == "period" and _has_chances(fields)
+            )
+            if not (may_yield or _is_same(fields[setting], whole[setting])):
+                raise _clash(setting, fields[setting], whole[setting], shapes)
     unnamed = 0
     for fields in documents:
-        if "period" in fields:
-            whole["period"] = fields["period"]
         if not isinstance(fields.get("constraints"), Mapping):
             listed = enumerate(shapes.several(fields.get("constraints")), unnamed + 1)
             fields["constraints"] = {f"constraint {i}": node for i, node in listed}
@@ -39,6 +47,30 @@ def whole_document(document: Any, shapes: Shapes) -> dict[str, Any]:
                     raise shapes.error(f"the name {brief(key)} is declared twice", key)
                 whole[section][key] = node
     return whole
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    return bool(one == other or as_float(one) == as_float(other))
+
+
+def _has_chances(fields: dict[str, Any]) -> bool:
+    """Whether a fault has a probability for one step, which another period would falsify."""
+    bodies = [{"components": fields.get(section)} for section in ("kinds", "components")]
+    for body in bodies:
+        inner, faults = (body.get(key) for key in ("components", "faults"))
+        for node in inner.values() if isinstance(inner, Mapping) else ():
+            if isinstance(node, Mapping):
+                bodies.append({spell(key).lower(): value for key, value in node.items()})
+        for fault in faults.values() if isinstance(faults, Mapping) else ():
+            if not isinstance(fault, Mapping) or "mtbf" not in map(str.lower, map(spell, fault)):
+                return True
+    return False
+
+
+def _clash(setting: str, one: Any, other: Any, shapes: Shapes) -> ModelError:
+    here, there = (file_of(line_of(each), shapes.file) or "the model" for each in (other, one))
+    cause = f"{here} has the {setting} {brief(other)}, but {there} has {brief(one)}"
+    return shapes.error(f"{cause}: a model has only one", other)
 
 
 def _with_included(
