@@ -18,6 +18,7 @@ MOST_VALUES = 10_000  # of one variable
 MOST_PARTS = 1_000_000  # values, transitions and formula nodes, once kinds are instantiated
 
 _RANGE = re.compile(r"(-?\d{1,18}) *\.\. *(-?\d{1,18})")
+_NO_RANGE = re.compile(r"[-+]?\d\S* *\.\. *(?!\.)[-+]?\w.*")
 _LIKE_A_RANGE = re.compile(r"-?\d+ *(\.{2,}|-|:|to) *-?\d+")
 
 
@@ -99,6 +100,9 @@ class Shapes:
         texts = [item for item in items if isinstance(item, str)]
         if len(items) == len(texts) == 1 and (bounds := _RANGE.fullmatch(texts[0])):
             return self.values(range(int(bounds[1]), int(bounds[2]) + 1), key)
+        if len(items) == len(texts) == 1 and _NO_RANGE.fullmatch(texts[0]):
+            cause = f"{brief(texts[0])} is no range: write its ends as whole numbers, as in [0..9]"
+            raise self.error(cause, texts[0], key)
         others = [item for item in items if not spell(item).lstrip("-").isdigit()]
         for text in texts if len(others) == 1 else ():
             if _LIKE_A_RANGE.fullmatch(text) or (len(items) == 1 and re.search(r"[\s;|]", text)):
