@@ -11,6 +11,7 @@ import attrs
 
 from tms import Formula, TMSError, all_of, any_of
 from tms.errors import brief, did_you_mean
+from tms.formulas import counting
 from tms.formulas.grammar import parse_with
 
 from ..model import BOOLEAN, Domain, Equals, Same, Term, proposition
@@ -55,6 +56,7 @@ class Binder:
         self.domains: dict[Term, Domain] = {}
         self._shapes = shapes
         self._parsed: dict[str, Formula] = {}
+        self._counted = 0
 
     def formula(self, node: Any, scope: Scope, owner: object) -> Formula:
         shapes, parts = self._shapes, []
@@ -73,6 +75,13 @@ class Binder:
     def _bind(self, formula: Formula, scope: Scope) -> Formula:
         error = self._shapes.error
         self._shapes.spend(1)
+        if formula.operator == "at_most" and isinstance(formula.subject, int):
+            self._counted += counting.size(formula.subject, len(formula.operands))
+            if self._counted > counting.LARGEST:
+                raise error(
+                    f"the counts of a model are limited to {counting.LARGEST:,} in all, each "
+                    "its operands times the square of its bound's bits"
+                )
         if not isinstance(formula.subject, _Comparison):
             operands = tuple([self._bind(each, scope) for each in formula.operands])
             return Formula(formula.operator, operands, formula.subject)

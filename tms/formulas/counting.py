@@ -13,14 +13,19 @@ from tms.errors import LimitError
 from tms.formulas.formula import Formula
 
 Name = Callable[[Formula], Formula]  # gives an atom that is equivalent to a formula
-_LARGEST = 1_000_000  # operands, times the square of the bound's bits
+LARGEST = 1_000_000  # `size`
+
+
+def size(k: int, operands: int) -> int:
+    """About the gates of `more_than`."""
+    return operands * max(min(k + 1, operands - k), 0).bit_length() ** 2
 
 
 def more_than(k: int, operands: list[Formula], name: Name) -> Formula:
     """`0 <= k < len(operands)`."""
     if 2 * k > len(operands):
         return ~more_than(len(operands) - k - 1, [~each for each in operands], name)
-    if len(operands) * (k + 1).bit_length() ** 2 > _LARGEST:
+    if size(k, len(operands)) > LARGEST:
         raise LimitError(f"counting to {k + 1:,} among {len(operands):,} operands is too large")
     return _sorted(list(map(name, operands)), k + 1, name)[k]
 
