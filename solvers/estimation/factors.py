@@ -42,6 +42,7 @@ class Motion(NamedTuple):
     relation: int
     rules: list[Rule | None]
     overlaps: list[Overlap]
+    tables: list[Table]  # that the rules follow
 
 
 class Evidence(NamedTuple):
@@ -119,10 +120,10 @@ class Factors:
             own = {term: value for term, value in commands.items() if term in block.commands}
             key = "guards", number, tuple(own.items()), pace, block.bearing(own, readings)
             motions.append(self.remembered(key, self._block_motion, block, own, pace, readings))
-        relation, rules, overlaps = self._together(motions)
+        relation, rules, overlaps, tables = self._together(motions)
         over_modes = partial(span.over_modes, self.store, case=case)
         overlaps = [each._replace(where=over_modes(each.where)) for each in overlaps]
-        return Motion(over_modes(relation), rules, overlaps)
+        return Motion(over_modes(relation), rules, overlaps, tables)
 
     def _block_motion(
         self, block: Block, commands: Mapping[int, int], pace: Pace, readings: Readings
@@ -144,6 +145,7 @@ class Factors:
             self.store.all([each.relation for each in motions if each.relation != TRUE]),
             [rule for each in motions for rule in each.rules],
             [overlap for each in motions for overlap in each.overlaps],
+            [table for each in motions for table in each.tables],
         )
 
     def _part_motion(self, part: Part, guards: Sequence[int], pace: Pace) -> Motion:
@@ -162,7 +164,7 @@ class Factors:
         table = tuple(map(tuple, outcomes))
         key = "rule", self.kinds[part.level], table, pace
         rule = self.remembered(key, Rule, partial(_move, behaviour, table, pace), most)
-        return Motion(relation, [rule], overlaps)
+        return Motion(relation, [rule], overlaps, [table])
 
     def _outcomes(
         self, part: Part, mode: int, guards: Sequence[int], pace: Pace

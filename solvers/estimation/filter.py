@@ -70,7 +70,7 @@ class Filter:
         )
         self._spans: dict[tuple[int, int], Span] = {}
         self.trees = [self.span(n, b.end) for n, b in enumerate(logic.blocks) if b.parent is None]
-        start = [Piece(span, (), list(map(self._initial, span.parts))) for span in self.trees]
+        start = [Piece(span, (), list(map(self.initial, span.parts))) for span in self.trees]
         self.pieces = Pieces(logic.blocks, start)
         self.status = Status()
         self.readings: dict[int, int] = {}  # by term, those in force
@@ -82,7 +82,7 @@ class Filter:
             self._spans[first, end] = Span(self.logic.blocks, first, end)
         return self._spans[first, end]
 
-    def _initial(self, part: Part) -> Site:
+    def initial(self, part: Part) -> Site:
         initial = self.model.components[part.name].initial
         chances = {
             (m, 0): p for m, mode in enumerate(part.behaviour.modes) if (p := initial.get(mode))

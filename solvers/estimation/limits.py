@@ -22,6 +22,14 @@ SMALL = 64  # joint states of a piece that can rest; squaring its matrix costs t
 LOOSE = 1e-3  # odds that a resting piece may drift up to unseen; ten such pieces still pin a hub
 FURTHEST = 24  # doublings of its age over which that drift is forecast: half a year of seconds
 
+# Leaps over quiet time
+LUMP_ERROR = 3e-3  # relative, in a gap. It moves no probability by more than a quarter of that.
+SHORTEST_LUMP = 12  # ticks; fewer cost less one by one
+LEAP_WORK = (
+    2_000_000  # columns of its sites that a piece may step through in one gap: about ten seconds
+)
+ROUGH_LUMPS = 16  # in a gap, once that is spent or the belief is not exact anyway
+
 # Work
 MOST_ROWS = 1 << 21  # of one product of a chain and a diagram, which is about 130 MB
 MOST_OUTCOMES = 256  # of one component's guards together, each of which needs a table

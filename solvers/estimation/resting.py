@@ -83,7 +83,7 @@ class QuietStep:
     def _row(self, state: Joint) -> tuple[dict[Joint, Edge], list[float], bool] | None:
         """Its edges, its total weight under each case, and whether only a fault can end it."""
         if state not in self._rows:
-            relation, _, overlaps = self._motion
+            relation, _, overlaps, _ = self._motion
             asked = [relation, *(each.where for each in overlaps)]
             chosen, *overlapping = self._store.each_given(asked, self._modes(state))
             self._rows[state] = (

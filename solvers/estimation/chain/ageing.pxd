@@ -37,7 +37,7 @@ cdef class Rest:
     cdef bint has_doubt
     cdef Vector[double] weights
     cdef int64_t weighed
-    cdef double scale
+    cdef readonly double scale
 
     @cython.locals(following=Vector[double], level=int, scale=double)
     cdef double _aged(self, Vector[double]* weights, int64_t age) except? -1
