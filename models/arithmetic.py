@@ -21,11 +21,17 @@ _LONGEST_TEXT = 10_000
 _DEEPEST = 100
 
 _GRAMMAR = r"""
+?either: both | either OR both -> infix
+?both: comparison | both AND comparison -> infix
+?comparison: sum | sum RELATION sum -> infix
 ?sum: product | sum PLUS product -> infix
 ?product: factor | product TIMES factor -> infix
 ?factor: atom | PLUS factor -> signed | atom POWER factor -> infix
-?atom: NUMBER -> number | NAME -> name | QUOTED -> quoted | "(" sum ")"
-     | NAME "(" sum ("," sum)* ")" -> call
+?atom: NUMBER -> number | NAME -> name | QUOTED -> quoted | "(" either ")"
+     | NAME "(" either ("," either)* ")" -> call
+OR.2: /or\b/
+AND.2: /and\b/
+RELATION: /[<>=!]=|[<>=]/
 PLUS: /[+-]/
 TIMES: /\*(?!\*)|\//
 POWER: /\^|\*\*/
@@ -42,6 +48,15 @@ _OF_TWO: dict[str, Callable[[float, float], float]] = {
     "^": math.pow,
     "**": math.pow,
 }
+_RELATIONS: dict[str, Callable[[float, float], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
 _OF_ONE: dict[str, Callable[[float], float]] = {
     "abs": abs,
     "sqrt": math.sqrt,
@@ -49,6 +64,7 @@ _OF_ONE: dict[str, Callable[[float], float]] = {
     "log": math.log,
 }
 _OF_MANY: dict[str, Callable[[list[float]], float]] = {"min": min, "max": max, "median": median}
+OVER_TIME = ("lag", "rate")  # these have a memory, so `evaluator` does not know them
 
 
 class _Builder:
@@ -68,19 +84,29 @@ class _Builder:
         return str(parts[0].value[1:-1])
 
     def call(self, parts: list[Any]) -> Expression:
-        name, known = parts[0].value, [*_OF_ONE, *_OF_MANY]
+        name, *operands = parts[0].value, *parts[1:]
+        known = [*_OF_ONE, *_OF_MANY, *OVER_TIME, "if"]
         if name not in known:
             raise UsageError(f"unknown function {brief(name)}{did_you_mean(name, known)}")
-        if name in _OF_ONE and len(parts) != 2:
+        if name in _OF_ONE and len(operands) != 1:
             raise UsageError(f"{name} takes one number")
-        return name, *parts[1:]
+        if name == "if" and len(operands) != 3:
+            raise UsageError("if takes a condition and two numbers")
+        if name in OVER_TIME and not names_in(operands[0]):
+            raise UsageError(f"{name} takes a signal, not a constant")
+        if name == "lag" or (name == "rate" and operands[1:]):
+            if len(operands) != 2 or not isinstance(seconds := operands[1], float):
+                raise UsageError(f"{name} takes a signal and a plain number of seconds")
+            if not 0 < seconds < math.inf:
+                raise UsageError(f"{name} takes a time above 0")
+        return name, *operands
 
 
 @cache
 def _parser() -> Lark:
     from lark import Lark
 
-    return Lark(_GRAMMAR, start="sum", parser="lalr", transformer=_Builder())
+    return Lark(_GRAMMAR, start="either", parser="lalr", transformer=_Builder())
 
 
 def parse_arithmetic(text: str) -> Expression:
@@ -107,8 +133,17 @@ def names_in(expression: Expression, depth: int = 0) -> list[str]:
     return list({name: None for part in expression[1:] for name in names_in(part, depth + 1)})
 
 
+def renamed(expression: Expression, rename: Callable[[str], str]) -> Expression:
+    if isinstance(expression, str | float):
+        return rename(expression) if isinstance(expression, str) else expression
+    return expression[0], *[renamed(part, rename) for part in expression[1:]]
+
+
 def evaluator(expression: Expression, places: dict[str, int]) -> Callable[[Sequence[Any]], float]:
-    """A function of a list that has each name's number at its place."""
+    """A function of a list that has each name's number at its place. True is 1, and false 0.
+
+    If a number that it needs is None, it gives None or raises `TypeError`.
+    """
     if isinstance(expression, str):
         return operator.itemgetter(places[expression])
     if isinstance(expression, float):
@@ -117,6 +152,15 @@ def evaluator(expression: Expression, places: dict[str, int]) -> Callable[[Seque
     if operation in _OF_TWO:
         of_two, (left, right) = _OF_TWO[operation], parts
         return lambda numbers: of_two(left(numbers), right(numbers))
+    if operation in _RELATIONS:
+        holds, (left, right) = _RELATIONS[operation], parts
+        return lambda numbers: float(holds(left(numbers) - right(numbers), 0))
+    if operation in ("and", "or"):
+        join = all if operation == "and" else any
+        return lambda numbers: float(join(float(part(numbers)) for part in parts))
+    if operation == "if":
+        condition, then, otherwise = parts
+        return lambda numbers: (then if float(condition(numbers)) else otherwise)(numbers)
     if operation in _OF_ONE:
         of_one, (only,) = _OF_ONE[operation], parts
         return lambda numbers: of_one(only(numbers))

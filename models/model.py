@@ -12,7 +12,7 @@ import attrs
 from tms import Formula, UsageError
 from tms.errors import InputError
 
-from .telemetry import Gauge, Signal
+from .telemetry import CLEAR_AFTER, Gauge, LogFormat, Signal
 
 Domain = tuple[str, ...]
 BOOLEAN: Domain = ("false", "true")
@@ -161,7 +161,8 @@ class Model:
     `initial_readings`.
 
     A step stands for `period` seconds. A fault in `conditions` can happen only in a step at whose
-    start its condition is entailed. `signals` and `gauges` tell a monitor how to read numbers.
+    start its condition is entailed. `signals` and `gauges` tell a monitor how to read numbers,
+    `log` how to read files, and `clear_after` how long a fault must stay away.
     """
 
     name: str
@@ -178,10 +179,14 @@ class Model:
     conditions: Mapping[str, Mapping[str, Formula]] = attrs.field(factory=dict, kw_only=True)
     signals: Mapping[str, Signal] = attrs.field(factory=dict, kw_only=True)
     gauges: Mapping[str, Gauge] = attrs.field(factory=dict, kw_only=True)
+    log: LogFormat = attrs.field(factory=LogFormat, kw_only=True)
+    clear_after: tuple[float, float] = attrs.field(default=CLEAR_AFTER, kw_only=True)
+    # By signal and by gauge, for messages.
+    lines: Mapping[str, int | None] = attrs.field(factory=dict, eq=False, kw_only=True)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from the first release has no time and no telemetry."""
-        vars(self).update({"period": 1.0, "conditions": {}, "signals": {}, "gauges": {}} | state)
+        """What an earlier release's pickle lacks has its default."""
+        vars(self).update(vars(Model("", {}, {}, {}, {})) | state)
 
     def steps(self, seconds: float) -> int:
         """The fewest, but at least one, that last this long."""

@@ -11,7 +11,7 @@ from tms import Formula, at_most
 
 from .arithmetic import Expression
 from .model import Component, Domain, Equals, Fallback, Model, Same, Term, Transition
-from .telemetry import Gauge, Signal
+from .telemetry import CLEAR_AFTER, Gauge, LogFormat, Signal
 
 _SECTIONS = ("commands", "observables", "variables")
 _ARITIES = {"not": 1, "iff": 2, "and": None, "or": None, "at_most_one": None}
@@ -65,6 +65,8 @@ def dump_model(model: Model) -> dict[str, Any]:
         },
         "signals": {name: attrs.astuple(signal) for name, signal in model.signals.items()},
         "gauges": {name: attrs.astuple(gauge) for name, gauge in model.gauges.items()},
+        "log": attrs.asdict(model.log),
+        "clear_after": model.clear_after,
         "formulas": list(table),
     }
 
@@ -142,6 +144,7 @@ def restore_model(dumped: dict[str, Any]) -> Model:
         {name: _domain(values) for name, values in dumped[section].items()} for section in _SECTIONS
     )
     constraints = {name: formulas[i] for name, i in dumped["constraints"].items()}
+    least, most = map(_amount, dumped.get("clear_after", CLEAR_AFTER))
     return Model(
         str(dumped["name"]),
         commands,
@@ -158,7 +161,9 @@ def restore_model(dumped: dict[str, Any]) -> Model:
         },
         signals={name: _signal(*each) for name, each in dumped.get("signals", {}).items()},
         gauges={
-            name: _gauge(observables[name], *each)
+            name: _gauge(observables.get(name) or commands[name], *each)
             for name, each in dumped.get("gauges", {}).items()
         },
+        log=LogFormat(**dumped.get("log", {})),
+        clear_after=(least, most),
     )

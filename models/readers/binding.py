@@ -36,6 +36,7 @@ class Scope:
     """The names of one component, or of the whole model, which has no `outer` scope."""
 
     outer: Scope | None = None
+    prefix: str = ""  # of the full names of what it declares, such as `rack.fan.`
     terms: dict[str, Term] = attrs.Factory(dict)
 
     def outwards(self) -> Iterator[Scope]:

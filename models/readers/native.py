@@ -9,13 +9,13 @@ from tms import Formula
 from tms.errors import brief
 
 from ..model import Domain, Model, ModelError, Term
-from ..telemetry import Gauge
 from ..values import spell
 from .behaviours import Behaviour
 from .binding import Binder, Scope
 from .documents import line_of
-from .gauges import read_gauge, read_signals
+from .gauges import Telemetry
 from .including import whole_document
+from .settings import read_clear_after, read_log, read_period
 from .shapes import Shapes
 
 _DEEPEST = 20  # components within components
@@ -23,6 +23,8 @@ _SECTIONS = ("commands", "observables", "variables")
 _BODY_KEYS = (
     "description",
     "variables",
+    "observables",
+    "signals",
     "initial",
     "modes",
     "transitions",
@@ -51,7 +53,7 @@ class _Reader(Shapes):
         self.kinds: dict[str, dict[str, Any]] = {}
         self.drafts: list[_Draft] = []  # each before those that it contains
         self.constraints: dict[str, Formula] = {}
-        self.gauges: dict[str, Gauge] = {}
+        self.telemetry = Telemetry(self)
 
     def declare(
         self, path: list[str], scope: Scope, domain: Domain, section: str | None, key: object
@@ -68,17 +70,18 @@ class _Reader(Shapes):
             self.sections[section][term.name] = domain
         return term
 
-    def variable(self, key: Any, node: Any, section: str) -> None:
+    def variable(self, key: Any, node: Any, section: str, path: list[str], scope: Scope) -> None:
         name = self.name(key, "a variable")
-        if section == "observables" and isinstance(node, Mapping):
-            domain, self.gauges[name] = read_gauge(key, node, self.sections["commands"], self)
+        if section != "variables" and isinstance(node, Mapping):
+            domain = self.telemetry.add_gauge(key, node, scope, section == "commands")
         else:
             domain = self.domain(node, key)
-        self.declare([name], self.top, domain, section, key)
+        self.declare([*path, name], scope, domain, section, key)
 
     def draft(self, key: Any, node: Any, within: list[str], outer: Scope) -> None:
         path = [*within, self.name(key, "a component")]
-        name, scope = ".".join(path), Scope(outer)
+        name = ".".join(path)
+        scope = Scope(outer, f"{name}.")
         what = f"the component {name}"
         self.spend(len(path), key)
         if len(path) > _DEEPEST:
@@ -98,9 +101,10 @@ class _Reader(Shapes):
             scope.terms.update(dict.fromkeys(aliases, term))
         elif not parts or any(body.get(each) for each in ("initial", "transitions", "faults")):
             raise self.error(f"{what} has no modes", key)
-        for local, values in self.mapping(body.get("variables"), "variables", key).items():
-            domain = self.domain(values, local)
-            self.declare([*path, spell(local)], scope, domain, "variables", local)
+        for section in ("observables", "variables"):
+            for local, values in self.mapping(body.get(section), section, key).items():
+                self.variable(local, values, section, path, scope)
+        self.telemetry.add_signals(self.mapping(body.get("signals"), "signals", key), scope)
         wired = set(map(spell, self.mapping(body.get("wiring"), "ports", key)))
         for port, domain_of_port in self.ports(body, key).items():
             if port not in wired and domain_of_port is None:
@@ -122,9 +126,13 @@ class _Reader(Shapes):
         ports, outer = self.ports(body, key), scope.outer or self.top
         for port, target in self.mapping(body.get("wiring"), "ports", key).items():
             expected = ports[self.choice(port, ports, "port")]
-            if spell(port) in map(spell, body.get("variables") or ()):
+            if spell(port) in map(
+                spell, [*(body.get("variables") or ()), *(body.get("observables") or ())]
+            ):
                 self.warn(f"the port {port} hides the variable of that name", port)
-            if (term := outer.find(self.name(target, "variable", port))) is None:
+            if (term := outer.find(name := self.name(target, "variable", port))) is None:
+                if not expected and self.telemetry.connect(scope, spell(port), name):
+                    continue
                 raise self.unknown(target, outer.names(), "variable")
             scope.terms[spell(port)] = term
             if expected and set(expected) != set(self.binder.domains[term]):
@@ -144,7 +152,8 @@ class _Reader(Shapes):
             self.types[self.name(key, "a type")] = self.domain(node, key)
         for section in _SECTIONS:
             for key, node in top[section].items():
-                self.variable(key, node, section)
+                self.variable(key, node, section, [], self.top)
+        self.telemetry.add_signals(top["signals"], self.top)
         for key, node in top["kinds"].items():
             self.kinds[spell(key)] = self.fields(
                 node, f"the kind {key}", (*_BODY_KEYS, "ports"), key
@@ -153,7 +162,7 @@ class _Reader(Shapes):
             self.draft(key, node, [], self.top)
         if not self.drafts:
             raise ModelError("the model has no components", self.file, line_of(document) or 1)
-        period = self.amount(top.get("period", 1), "period", document, may_be_zero=False)
+        period = read_period(top.get("period", 1), document, self)
         components, conditions = {}, {}
         for draft in self.drafts:
             self.wire(draft)
@@ -175,8 +184,11 @@ class _Reader(Shapes):
             file=self.file,
             period=period,
             conditions={name: found for name, found in conditions.items() if found},
-            signals=read_signals(top["signals"], self),
-            gauges=self.gauges,
+            signals=self.telemetry.signals(),
+            gauges=self.telemetry.gauges(commands),
+            log=read_log(top.get("log"), document, self),
+            clear_after=read_clear_after(top.get("clear_after"), document, self),
+            lines=self.telemetry.lines,
         )
 
 

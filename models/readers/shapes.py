@@ -18,7 +18,7 @@ MOST_VALUES = 10_000  # of one variable
 MOST_PARTS = 1_000_000  # values, transitions and formula nodes, once kinds are instantiated
 
 _RANGE = re.compile(r"(-?\d{1,18}) *\.\. *(-?\d{1,18})")
-_NO_RANGE = re.compile(r"[-+]?\d\S* *\.\. *(?!\.)[-+]?\w.*")
+_NO_RANGE = re.compile(r"[-+]?\d(\S*[^.\s])? *\.\. *[-+]?\w.*")
 _LIKE_A_RANGE = re.compile(r"-?\d+ *(\.{2,}|-|:|to) *-?\d+")
 
 

@@ -12,6 +12,7 @@ from tms import Explanation, negate
 from tms.errors import located
 from tms.models import Model
 from tms.models.behaviour import Behaviour
+from tms.models.columns import column_errors
 from tms.models.model import Component, file_of
 
 from ..estimation.plant import Plant
@@ -37,6 +38,8 @@ def check_model(model: Model) -> list[Problem]:
 
 def _problems(model: Model) -> Iterator[Problem]:
     file = model.file
+    for error in column_errors(model):
+        yield Problem(error.cause, error.file, error.line)
     for name, part in model.components.items():
         if part.reliability < 0:
             cause = f"the fault probabilities of {name} add up to {1 - part.reliability:g}, above 1"
@@ -59,14 +62,13 @@ def _problems(model: Model) -> Iterator[Problem]:
                     f"the mode {mode} of {name} is never consistent", file, part.line, why
                 )
                 plant.hold(plant.context({}))
-    start = {
-        n: mode
-        for n, part in model.components.items()
-        for mode in part.initial
-        if len(part.initial) == 1
-    }
-    if start.items() <= possible and (why := plant.explain(plant.context(start))):
-        yield Problem("the initial modes are inconsistent with each other", file, None, why)
+    parts = model.components.items()
+    if all(any((name, mode) in possible for mode in part.initial) for name, part in parts):
+        literals = plant.theory.modes
+        start = [negate(literals[n][m]) for n, p in parts for m in p.modes if not p.initial.get(m)]
+        sure = {name: part.likeliest_start for name, part in parts if len(part.initial) == 1}
+        if why := plant.explain(plant.context(sure)) or plant.explain(plant.context({}) + start):
+            yield Problem("the initial modes are inconsistent with each other", file, None, why)
     for name, part in model.components.items():
         behaviour = Behaviour(model, name)
         for mode in dict.fromkeys(each.source for each in part.transitions):
