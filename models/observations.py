@@ -13,7 +13,7 @@ from .model import Domain, Model, ReadingError, observable_terms
 from .readers.documents import Table, line_of, parse_documents, sound
 from .readers.dxc import read_sensors
 from .readers.tables import is_label, read_rows
-from .values import checked_values
+from .values import checked_values, is_status
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json", ".jsonl", ".ndjson")
@@ -60,6 +60,8 @@ class Locator:
         ):
             nodes = [*part, *part.values()] if isinstance(part, dict) else []
             line = line_of(*nodes, record) or 1
+            if nodes and nodes[0] in domains and is_status(nodes[1], domains[nodes[0]]):
+                continue
             try:
                 values.update(checked_values(part, domains, kind))
             except ReadingError as error:

@@ -1,6 +1,6 @@
 """The one way in which values, mappings and rows are taken from users and their libraries.
 
-pandas and NumPy are recognised by their behaviour, and never imported.
+pandas, polars and NumPy are recognised by their behaviour, and never imported.
 """
 
 from __future__ import annotations
@@ -20,6 +20,18 @@ from .model import BOOLEAN, Domain, ReadingError
 _WHOLE_NUMBER = re.compile(r"(-?\d+)(?:[.,]0+)?(?:e[+-]?0+)?")
 _TRUTHS = {"false": 0, "true": 1, "0": 0, "1": 1}
 _GAPS = frozenset(["", "nan", "-nan", "na", "n/a", "<na>", "nat", "null"])  # as programs print one
+_PAIRS = "false true, 0 1, off on, no yes, n y, f t, inactive active, disabled enabled, falsch wahr"
+_TRUTH_WORDS = {
+    word: truth for pair in _PAIRS.split(",") for truth, word in enumerate(pair.split())
+}
+SPREADSHEET_ERROR = re.compile(r"(?i)#(N/A|NV|[A-Z/0]+[!?])")
+# What historians, loggers and home automation write in the place of a sample, in lower case.
+_STATUS = re.compile(
+    r"-+|\?+|#+|\*+|none|nil|missing|unavailable|unknown|undefined|invalid|uncertain|stale|offline"
+    r"|err(or)?|(bad|uncertain)[ _]?[a-z _]*|no[ _]?(data|value|sample|result)|not[ _]connect(ed)?"
+    r"|i/o timeout|timeout|comm[ _]fail(ure)?|calc failed|scan off|shutdown|intf shut|pt created"
+    r"|configure|out of serv(ice)?|(over|under)[ _]?range"
+)
 _GAP_TYPES = ("NAType", "NaTType", "MaskedConstant")
 
 
@@ -52,16 +64,28 @@ def spellings(domain: Domain) -> dict[Any, str]:
 
 
 def is_missing(value: object) -> bool:
-    """None, a NaN of any type, pandas's NA, or the text of one of these."""
+    """None, a NaN of any type, pandas's NA, the text of one of these, or a spreadsheet's error."""
     if isinstance(value, str):
-        return value.strip().casefold() in _GAPS
+        text = value.strip()
+        return text.casefold() in _GAPS or bool(
+            text[0] == "#" and SPREADSHEET_ERROR.fullmatch(text)
+        )
     if isinstance(value, Real | Decimal):
         return str(value) == "sNaN" or value != value
     return value is None or type(value).__name__ in _GAP_TYPES
 
 
+def is_status(cell: object, domain: Domain | None) -> bool:
+    """Whether a cell of a file or log says why it has no value. None is the domain of a number."""
+    is_word = isinstance(cell, str) and _STATUS.fullmatch(cell.strip().casefold())
+    return bool(is_word) and not (domain and match_value(cell, domain))
+
+
 def is_frame(given: object) -> bool:
-    return hasattr(given, "columns") and hasattr(given, "itertuples")
+    """Of pandas or polars."""
+    return hasattr(given, "columns") and (
+        hasattr(given, "itertuples") or hasattr(given, "iter_rows")
+    )
 
 
 def is_row(given: object) -> bool:
@@ -96,7 +120,9 @@ def as_rows(given: Any, argument: str) -> Iterator[Any]:
         items: Iterable[Any] = collection(given, argument)
         return iter(items)
     names = list(_by_name([(name, None) for name in given.columns]))
-    return (dict(zip(names, row, strict=True)) for row in given.itertuples(index=False, name=None))
+    is_polars = not hasattr(given, "itertuples")
+    rows = given.iter_rows() if is_polars else given.itertuples(index=False, name=None)
+    return (dict(zip(names, row, strict=True)) for row in rows)
 
 
 def checked_name(name: Any, domains: Collection[str], kind: str) -> str:
@@ -110,6 +136,12 @@ def checked_value(name: str, value: object, domain: Domain, may_miss: bool = Tru
     """The model's own spelling, or None for a missing value. Text is first tried as a value."""
     is_gap = is_missing(value)
     member = match_value(value, domain) if isinstance(value, str) or not is_gap else None
+    if member is None and len(domain) == 2:
+        truths = {_TRUTH_WORDS.get(each.casefold()): each for each in domain}
+        word = match_value(value, BOOLEAN) or spell(value).strip().casefold()
+        member = (
+            truths[_TRUTH_WORDS[word]] if truths.keys() == {0, 1} and word in _TRUTH_WORDS else None
+        )
     if member is None and not (is_gap and may_miss):
         raise ReadingError(f"{name} has no value {brief(value)}{did_you_mean(value, domain)}")
     return member and domain[domain.index(member)]

@@ -143,8 +143,11 @@ def test_a_row_of_units_is_no_step(write):
 
 @pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#NAME?"])
 def test_a_spreadsheet_error_is_no_comment(write, cell):
-    with pytest.raises(InputError, match=r"s\.csv:2: meter has no value"):
-        load_scenario(write("s.csv", f"meter,cmd\n{cell},open\nzero,\n"), example("fuel-line"))
+    steps = load_scenario(write("s.csv", f"meter,cmd\n{cell},open\nzero,\n"), example("fuel-line"))
+    assert [(s.commands, s.observations) for s in steps] == [
+        ({"cmd": "open"}, {}),
+        ({}, {"meter": "zero"}),
+    ]
 
 
 def test_numbers_and_gaps_from_a_data_frame(write):
