@@ -95,6 +95,12 @@ def timeline(
     }
 
 
+def group(title: str, lines: Iterable[str], parts: Iterable[Section], is_open: bool) -> Section:
+    """Some lines of text above sections of its own, whose graphs start folded."""
+    listed = {"lines": list(map(printable, lines)), "parts": list(parts), "open": is_open}
+    return {"kind": "group", "title": printable(title), **listed}
+
+
 def render(title: str, sections: Iterable[Section]) -> str:
     assets = Path(__file__).parent
     return (

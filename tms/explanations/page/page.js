@@ -221,8 +221,12 @@ function drawTrace(cell, { points, thresholds }, end) {
     element.setAttribute("class", className);
     element.setAttribute("points", pairs.map(([time, number]) => `${(1000 * time) / end},${y(number)}`).join(" "));
   };
-  for (const each of thresholds) line("threshold", [[0, each], [end, each]]);
-  line("signal", points);
+  for (const each of thresholds) {
+    line("threshold", [[0, each], [end, each]]);
+    make("span", box, "limit", each).style.top = `${y(each)}%`;
+  }
+  // A number holds until the next.
+  line("signal", points.flatMap(([time, number], i) => [[time, number], [points[i + 1]?.[0] ?? end, number]]));
   make("span", box, "high", +high.toPrecision(4));
   make("span", box, "low", +low.toPrecision(4));
 }
@@ -250,13 +254,25 @@ function drawTimeline(parent, { ticks, traces, rows, end }) {
   for (const { name, runs } of rows) addRuns(name, runs, "runs");
 }
 
-const DRAW = { graph: (parent, section) => new Graph(parent, section), table: drawTable, timeline: drawTimeline };
-let graphs = 0;
-for (const section of JSON.parse(document.getElementById("data").textContent)) {
-  const details = make("details", document.body);
+function drawGroup(parent, { lines, parts }) {
+  const box = make("div", parent, "parts");
+  for (const line of lines) make("p", box, "", line);
+  for (const part of parts) addSection(box, part, part.kind !== "graph");
+}
+
+const DRAW = { graph: (parent, section) => new Graph(parent, section), table: drawTable, timeline: drawTimeline, group: drawGroup };
+
+// A section is drawn when it is first unfolded.
+function addSection(parent, section, isOpen) {
+  const details = make("details", parent);
   make("summary", details, "", section.title);
   const draw = () => details.open && details.children.length === 1 && DRAW[section.kind](details, section);
   details.ontoggle = draw;
-  details.open = section.kind !== "graph" || !graphs++;
+  details.open = isOpen;
   draw();
+}
+
+let graphs = 0;
+for (const section of JSON.parse(document.getElementById("data").textContent)) {
+  addSection(document.body, section, section.open ?? (section.kind !== "graph" || !graphs++));
 }
