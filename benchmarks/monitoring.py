@@ -1,18 +1,24 @@
-"""The monitor on `adapt-lite`: what it names, how soon, how fast, and in how much memory."""
+"""The monitor: what it names on `adapt-lite` and how soon, and what a day and a year cost."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import islice
+from pathlib import Path
+from random import Random
 from statistics import median
+from tempfile import TemporaryDirectory
+from time import perf_counter
+from typing import Any
 
 from benchmarks import adapt
 from benchmarks.data import DATA, HAS_DATA
 from benchmarks.memory import in_new_process, megabytes
 from benchmarks.report import Table, timed
-from tms.models import Model, example
+from tms.models import Model, example, from_dict
 from tms.solvers import Event, Monitor
 
 _START = 35.0  # of an injected fault
@@ -79,11 +85,62 @@ def _day(seconds: int) -> list[float]:
     return [events, sizes[0], sizes[-1]]
 
 
+def _plant(kind: str) -> tuple[dict[str, Any], list[str]]:
+    """Of 50 components, with the columns that it reads."""
+    gauge = {"thresholds": 800, "persist": 60} | ({"smooth": 900} if kind == "smoothed" else {})
+    faults, names = {"dead": {"mtbf": 1e8}}, [f"x{i}" for i in range(50)]
+    parts: dict[str, Any] = {
+        f"fan_{name}": {"modes": {"ok": name, "dead": f"not {name}"}, "faults": faults}
+        for name in names
+    }
+    if kind == "timers":
+        moves = [
+            {"from": "ok", "to": "due", "after": 1e6},
+            {"from": "due", "to": "ok", "after": 3600},
+        ]
+        for name in names:
+            part = parts[f"fan_{name}"]
+            part |= {"modes": part["modes"] | {"due": name}, "transitions": moves}
+    if kind == "votes":
+        names, parts = names[:5], {}
+        for name in names:  # nine pumps, and a meter that can stick
+            pumps = [f"{name}_{i}" for i in range(9)]
+            parts |= dict.fromkeys(pumps, {"modes": {"ok": None, "dead": None}, "faults": faults})
+            vote = f"{name} <-> at_least(6, {', '.join(f'{pump} = ok' for pump in pumps)})"
+            parts[f"{name}_meter"] = {"modes": {"ok": vote, "dead": None}, "faults": faults}
+    return {"observables": dict.fromkeys(names, gauge), "components": parts}, names
+
+
+def _year(kind: str, rows: int) -> list[Any]:
+    """From a CSV file with dates, in which one column fails for good after three quarters."""
+    (plant, names), rng, start = _plant(kind), Random(1), datetime(2025, 1, 1)
+    with TemporaryDirectory() as folder:
+        with open(path := Path(folder, "year.csv"), "w") as file:
+            print("timestamp", *names, sep=",", file=file)
+            for row in range(rows):
+                cells = [f"{rng.gauss(900, 10):.1f}" for _ in names]
+                cells[0] = cells[0] if 4 * row < 3 * rows else "0"
+                print(start + timedelta(minutes=5 * row), *cells, sep=",", file=file)
+        before, began = megabytes(), perf_counter()
+        monitor = Monitor(from_dict(plant))
+        events, exact = list(monitor.run(path)), monitor.exact
+    return [perf_counter() - began, len(events), str(exact), megabytes() - before]
+
+
+def _years(quick: bool) -> Table:
+    table = Table("year", ["Plant", "Rows", "Seconds", "Events", "Exact", "MB more at the end"])
+    for kind in ("fans", "smoothed", "timers", "votes"):
+        for rows in [20] if quick else [10_512, 105_120] if kind == "fans" else [105_120]:
+            table.add(kind, rows, *in_new_process(_year, kind, rows))
+    return table
+
+
 def run(quick: bool) -> Iterator[Table]:
     model = example("adapt-lite")
     if HAS_DATA:
         yield _recordings(model)
     yield _injections(model, quick)
+    yield _years(quick)
     seconds = 100 if quick else 86_400
     columns = ["Events", "MB after the first quarter", "After the last"]
     table = Table("day", ["Seconds of a generated healthy log", *columns])

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+import signal
 import sys
 import textwrap
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -16,11 +17,14 @@ from typing import Annotated
 import attrs
 import typer
 
-from tms import TMSError, UsageError
+from tms import InputError, TMSError, UsageError, files
 from tms.models import Model, load
-from tms.solvers import Event, Monitor
+from tms.models.logs.times import as_json, shown
+from tms.models.telemetry import LogFormat
+from tms.solvers import Event
 from tms.solvers.diagnosis.batches import run_batch
-from tms.solvers.monitoring.times import as_json, as_time
+from tms.solvers.monitoring.monitor import log_format
+from tms.solvers.monitoring.session import Session
 
 from .drawing import write_chart, write_page
 from .options import HtmlFile, JsonFlag, Lenient, ModelFile
@@ -29,28 +33,12 @@ from .recording import Recording
 from .terminal import BAD_INPUT, Reporter, complain, say
 
 _REPORT_EVERY = 256  # rows
-
-
-class _Watched(Monitor):
-    """Reports its progress, and keeps a recording if there is one."""
-
-    def __init__(self, model: Model, reporter: Reporter, recording: Recording | None) -> None:
-        super().__init__(model)
-        self._reporter, self._recording, self._rows = reporter, recording, 0
-
-    def update(self, time: object, columns: Mapping[str, object] | None = None) -> list[Event]:
-        events = super().update(time, columns)
-        self._rows += 1
-        if self._rows % _REPORT_EVERY == 0:
-            self._reporter.report(lambda: f"{self._rows:,} rows")
-        if self._recording:
-            self._recording.add(as_time(time), columns or {}, self)
-        return events
+Show = Callable[[Event, str | None], None]
 
 
 def monitor(
     model: ModelFile,
-    logs: Annotated[list[str], typer.Argument(help="CSV or JSON Lines, with a time; - streams.")],
+    logs: Annotated[list[str], typer.Argument(help="CSV, JSON Lines or Parquet; - streams.")],
     as_json: JsonFlag = False,
     explain: Annotated[bool, typer.Option("--explain", help="Say why each alarm is one.")] = False,
     plot: Annotated[
@@ -59,46 +47,97 @@ def monitor(
     html: HtmlFile = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Processes for the logs.")] = 1,
     lenient: Lenient = False,
+    state: Annotated[
+        Path | None,
+        typer.Option(help="Go on from this file if it exists, and write it at the end."),
+    ] = None,
+    time: Annotated[str | None, typer.Option(help="The column of the time, or DATE,TIME.")] = None,
+    time_format: Annotated[
+        str | None, typer.Option(help="A pattern of strptime, a unit such as ms, or excel.")
+    ] = None,
+    zone: Annotated[str | None, typer.Option(help="Of local times, such as Europe/Berlin.")] = None,
 ) -> None:
     """Watch raw telemetry, and print a line whenever an alarm is raised, revised or ended."""
-    if logs[1:] and (plot or html or "-" in logs):
-        raise UsageError("--plot, --html and - take one log")
+    if logs[1:] and (plot or html or state or "-" in logs):
+        raise UsageError("--plot, --html, --state and - take one log")
     loaded, show = load(model), partial(_show, as_json, explain)
+    given = log_format(loaded, time, time_format, zone)
     if logs[1:]:
-        job, has_failed = partial(_whole_log, loaded, lenient), False
-        with (
-            ProcessPoolExecutor(min(jobs, len(logs))) if jobs > 1 else nullcontext() as pool,
-            Reporter() as reporter,
-        ):
-            results = run_batch(
-                job, logs, pool, lambda n: reporter.report(lambda: f"{n} of {len(logs)} logs")
-            )
-        for log, result in zip(logs, results, strict=True):
-            events, complaints, error = (
-                ([], [], result) if isinstance(result, Exception) else result
-            )
-            for event in events:
-                show(event, log)
-            for each in [*complaints, *filter(None, [error])]:
-                complain(each)
-            has_failed |= error is not None
-        raise typer.Exit(BAD_INPUT * has_failed)
-    figure, recording = plot and new_figure(plot), Recording(loaded) if plot or html else None
+        raise typer.Exit(_several(partial(_whole_log, loaded, lenient, given), logs, jobs, show))
+    session = _resumed(loaded, state) if state else Session(loaded)
+    figure, recording = plot and new_figure(plot), Recording(session) if plot or html else None
+    with _deferred_signals() as received:
+        try:
+            with Reporter() as reporter:
+                for count, events in enumerate(
+                    _events(session, logs[0], lenient, given, not state)
+                ):
+                    for event in events:
+                        show(event, None)
+                    if count % _REPORT_EVERY == 0:
+                        reporter.report(partial("at {}".format, shown(session.time)))
+                    if received:
+                        raise typer.Exit(128 + received[0])
+        finally:  # what was read before a bad line or a signal is still worth keeping
+            if state:
+                session.save(state)
+            if recording and html and recording.end is not None:
+                write_page(recording, html)
+            if recording and plot and recording.end is not None:
+                write_chart(recording, figure, plot)
+
+
+@contextmanager
+def _deferred_signals() -> Iterator[list[int]]:
+    """Notes Ctrl-C and SIGTERM, to stop the run between two rows. A second does not wait."""
+    received: list[int] = []
+
+    def note(number: int, _: object) -> None:
+        received.append(number)
+        signal.signal(number, signal.SIG_DFL)
+
+    old = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        with Reporter() as reporter:
-            for event in _Watched(loaded, reporter, recording).run(logs[0], lenient=lenient):
-                show(event, None)
-                if recording:
-                    recording.events.append(event)
-    finally:  # what was read before a bad line or an interrupt is still worth seeing
-        if recording and html and recording.has_rows:
-            write_page(recording, html)
-        if recording and plot and recording.has_rows:
-            write_chart(recording, figure, plot)
+        yield received
+    finally:
+        for number, handler in old.items():
+            signal.signal(number, handler)
+
+
+def _resumed(model: Model, state: Path) -> Session:
+    if not state.exists():
+        session = Session(model)
+        session.save(state)  # so that a path that cannot be written shows before the work is done
+        return session
+    session = Session.load(state)
+    if session.model != attrs.evolve(model, name=session.model.name, log=session.model.log):
+        cause = "it was saved with another model: give that one, or a new file to start afresh"
+        raise InputError(cause, files.label(state))
+    return session
+
+
+def _events(
+    session: Session, log: str, lenient: bool, given: LogFormat, is_whole: bool
+) -> Iterator[list[Event]]:
+    """Those of each row. A log that will go on is not flushed."""
+    has_warned = False
+
+    def checked(events: list[Event], is_inexact: bool) -> list[Event]:
+        nonlocal has_warned
+        if not has_warned and (is_inexact or not all(event.exact for event in events)):
+            has_warned = True
+            cause = f"by {shown(session.time)} the belief is inexact: its probabilities may be off"
+            files.warn(cause, files.label(log))
+        return events
+
+    for events in session.follow(log, lenient, given):
+        yield checked(events, session.is_known_inexact)
+    if is_whole:
+        yield checked(session.flush(), session.is_known_inexact)
 
 
 def _whole_log(
-    model: Model, lenient: bool, log: str
+    model: Model, lenient: bool, given: LogFormat, log: str
 ) -> tuple[list[Event], list[str], Exception | None]:
     """The events up to any error, the warnings, and that error."""
     events: list[Event] = []
@@ -106,21 +145,48 @@ def _whole_log(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            events.extend(Monitor(model).run(log, lenient=lenient))
+            for some in _events(Session(model), log, lenient, given, is_whole=True):
+                events += some
         except TMSError as found:
             error = found
     return events, [f"warning: {each.message}" for each in caught], error
 
 
+def _several(
+    job: Callable[[str], tuple[list[Event], list[str], Exception | None]],
+    logs: list[str],
+    jobs: int,
+    show: Show,
+) -> int:
+    """Returns the exit code."""
+    with (
+        ProcessPoolExecutor(min(jobs, len(logs))) if jobs > 1 else nullcontext() as pool,
+        Reporter() as reporter,
+    ):
+        results = run_batch(
+            job, logs, pool, lambda n: reporter.report(lambda: f"{n} of {len(logs)} logs")
+        )
+    has_failed = False
+    for log, result in zip(logs, results, strict=True):
+        events, complaints, error = ([], [], result) if isinstance(result, Exception) else result
+        for event in events:
+            show(event, log)
+        for each in [*complaints, *filter(None, [error])]:
+            complain(each)
+        has_failed |= error is not None
+    return BAD_INPUT * has_failed
+
+
 def _show(is_json: bool, explains: bool, event: Event, log: str | None) -> None:
     alarm = event.alarm
     if is_json:
-        suspects = [attrs.asdict(each) for each in alarm.suspects]
         line = {
             "time": as_json(event.time),
             "event": event.kind,
             "alarm": alarm.id,
-            "suspects": suspects,
+            "suspects": [attrs.asdict(each) for each in alarm.suspects],
+            "readings": event.readings,
+            "exact": event.exact,
         }
         extras = {"log": log, "explanation": explains and str(alarm.explanation)}
         print(json.dumps(line | {key: extra for key, extra in extras.items() if extra}))

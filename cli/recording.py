@@ -3,49 +3,67 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping
-from datetime import timedelta
+from collections import deque
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from tms.explanations.page import Run, Trace
-from tms.models import Model
-from tms.models.arithmetic import names_in
+from tms.models.logs.times import shown
 from tms.models.model import fault_modes
-from tms.models.readers.shapes import as_float
-from tms.models.values import match_value
-from tms.solvers import Event, Monitor
-from tms.solvers.monitoring.times import Time, seconds_between, shown
+from tms.solvers import Event
+from tms.solvers.monitoring.columns import Node
+from tms.solvers.monitoring.gauges import Reader
+from tms.solvers.monitoring.session import Session
 
+MOST_ALARMS = 50  # the latest, that keep their moments
+_MOST_EVENTS = 1000
 _MOST_POINTS = 2000  # of a trace
 _MOST_RUNS = 2000  # of a row; later changes are not drawn
 _MOST_TRACES = 24
+_BEFORE, _AFTER = 300, 100  # moments that are kept around the raising of an alarm
 _REACH = 4  # times a signal's own range, within which its thresholds are drawn
 Point = tuple[float, float]
+Moment = tuple[float, list[Any]]  # its time, and the value of each node
+
+
+class View(NamedTuple):
+    """A stretch of the log, with times from its start."""
+
+    traces: list[Trace]
+    rows: dict[str, list[Run]]
+    length: float
+    ticks: list[tuple[float, str]]
 
 
 class _Envelope:
-    """The least and the greatest number of each stretch of time, so that no spike is lost."""
+    """The least, the greatest and the last number of each stretch, so that no spike is lost."""
 
     def __init__(self) -> None:
         self._width = 0.001  # seconds
-        self._extremes: dict[float, tuple[Point, Point]] = {}
+        self._kept: dict[float, tuple[Point, Point, Point]] = {}
 
     def add(self, time: float, number: float) -> None:
         point = time, number
-        low, high = self._extremes.get(key := time // self._width, (point, point))
-        self._extremes[key] = point if number < low[1] else low, point if number > high[1] else high
-        if 2 * len(self._extremes) > _MOST_POINTS:
-            points, self._extremes = self.points(), {}
-            self._width = 4 * max(self._width / 2, (time - points[0][0]) / _MOST_POINTS)
+        low, high, _ = self._kept.get(key := time // self._width, (point, point, point))
+        low, high = point if number < low[1] else low, point if number > high[1] else high
+        self._kept[key] = low, high, point
+        if 3 * len(self._kept) > _MOST_POINTS:
+            points, self._kept = self.points(), {}
+            self._width = max(2 * self._width, 6 * (time - points[0][0]) / _MOST_POINTS)
             for each in points:
                 self.add(*each)
 
     def points(self) -> list[Point]:
-        return sorted({point for pair in self._extremes.values() for point in pair})
+        return sorted({point for kept in self._kept.values() for point in kept})
 
 
-def _trace(title: str, points: list[Point], thresholds: tuple[float, ...]) -> Trace:
-    """A threshold so far away that drawing it would flatten the signal is named instead."""
+def _limits(node: Node) -> tuple[float, ...]:
+    gauge = node.gauge if isinstance(node, Reader) else None
+    return () if gauge is None else (gauge.silent,) if gauge.silent else gauge.thresholds
+
+
+def _trace(title: str, points: list[Point], thresholds: Sequence[float]) -> Trace:
+    """If all thresholds are so far as to flatten the signal, the nearest is named instead."""
     low, high = min(number for _, number in points), max(number for _, number in points)
     reach = _REACH * (high - low) or math.inf
     near = [each for each in thresholds if low - reach <= each <= high + reach]
@@ -54,92 +72,137 @@ def _trace(title: str, points: list[Point], thresholds: tuple[float, ...]) -> Tr
     return Trace(title, points, near)
 
 
+def _runs(changes: Iterable[tuple[float, str]]) -> list[Run]:
+    runs: list[Run] = [(0.0, "", False)]
+    for time, text in changes:
+        runs += [(time, text, False)] * (text != runs[-1][1])
+    return runs
+
+
 class Recording:
     """Times are seconds since the first row."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.events: list[Event] = []
-        self.end = 0.0
-        self._first: Time | None = None
-        self._envelopes: dict[str, _Envelope] = defaultdict(_Envelope)  # by observable or column
+    def __init__(self, session: Session) -> None:
+        self.model, self._session, panel = session.model, session, session.panel
+        self.events: deque[Event] = deque(maxlen=_MOST_EVENTS)
+        self.end: float | None = None
+        self._named: dict[Node, str] = {node: name for name, node in panel.signals.items()}
+        self._named |= {node: name for name, node in panel.readers.items()}
+        self._named |= {node: name for name, node in panel.columns.items()}
+        self._places = {node: place for place, node in enumerate(self._named)}
+        self._envelopes = [_Envelope() for _ in self._named]
+        self._recent: deque[Moment] = deque(maxlen=_BEFORE)
+        self._around: dict[int, tuple[float, int, list[Moment]]] = {}  # by alarm, with its room
+        self._spans: dict[int, list[float]] = {}  # by alarm: the times of its events
         self._rows: dict[str, list[Run]] = {}
-        self._faulty = {name: fault_modes(part) for name, part in model.components.items()}
+        self._faulty = {name: fault_modes(part) for name, part in self.model.components.items()}
+        self._start = 0.0  # which is later in a log that goes on from a saved monitor
+        session.watch(self._add)
 
-    @property
-    def has_rows(self) -> bool:
-        return self._first is not None
-
-    def add(self, time: Time, row: Mapping[str, object], monitor: Monitor) -> None:
-        self._first = time if self._first is None else self._first
-        now = self.end = self.seconds(time)
-        for name, cell in row.items():
-            if name in self.model.commands:
-                value = match_value(cell, domain := self.model.commands[name])
-                self._note(f"{name} (command)", now, "" if value == domain[0] else value or "")
-            elif math.isfinite(number := as_float(cell)):
-                self._envelopes[name].add(now, number)
-        for name, signal in monitor.signals.items():
-            if signal is not None:
-                self._envelopes[f" {name}"].add(now, signal)
-        for name in self.model.commands.keys() - row.keys():
-            self._note(f"{name} (command)", now, "")
-        for name, mode in monitor.modes.items():
+    def _add(self, now: float, events: list[Event]) -> None:
+        self._start, self.end = now if self.end is None else self._start, now
+        values = [each.number if isinstance(each, Reader) else each.value for each in self._named]
+        for envelope, value in zip(self._envelopes, values, strict=True):
+            if isinstance(value, float):
+                envelope.add(now, value)
+        self._recent.append((now, values))
+        for _, room, moments in self._around.values():
+            moments += [(now, values)] * (len(moments) < room)
+        for event in events:
+            self._note_event(now, event)
+        acts = self._session.acts | {n: r.value for n, r in self._session.panel.levels.items()}
+        for name, domain in self.model.commands.items():
+            value = acts.get(name) or domain[0]
+            self._note(f"{name} (command)", now, "" if value == domain[0] else value)
+        for name, mode in self._session.modes.items():
             if mode not in self._faulty[name]:
                 self._note(name, now, mode)
 
+    def _note_event(self, now: float, event: Event) -> None:
+        self.events.append(event)
+        number = event.alarm.id
+        self._spans.setdefault(number, [now, now])[1] = now
+        self._around.setdefault(number, (now, len(self._recent) + _AFTER, list(self._recent)))
+        for kept, most in (self._around, MOST_ALARMS), (self._spans, _MOST_EVENTS):
+            if len(kept) > most:
+                del kept[next(iter(kept))]
+
     def _note(self, name: str, now: float, text: str) -> None:
-        runs = self._rows.setdefault(name, [(0.0, "" if now else text, False)])
+        runs = self._rows.setdefault(name, [(0.0, "" if now > self._start else text, False)])
         if runs[-1][1] != text and len(runs) < _MOST_RUNS:
-            runs.append((now, text, False))
+            runs.append((now - self._start, text, False))
 
-    def seconds(self, time: Time) -> float:
-        return 0.0 if self._first is None else seconds_between(self._first, time)
+    def latest(self) -> list[Event]:
+        """The last event of each alarm, and one to stand for each that is older than the log."""
+        found = {event.alarm.id: event for event in self.events}
+        for alarm in self._session.alarms:
+            found.setdefault(alarm.id, Event(alarm.since, "raised", alarm))
+        return [found[number] for number in sorted(found)]
 
-    def ticks(self) -> list[tuple[float, str]]:
+    def _ticks(self, start: float, length: float) -> list[tuple[float, str]]:
         """At round numbers of seconds, with the log's own times."""
-        unit = 10.0 ** math.floor(math.log10(max(self.end, 0.01) / 10))
-        stride = next(unit * each for each in (1, 2, 5, 10, 20) if self.end <= 8 * unit * each)
-        first, places = self._first or 0.0, [i * stride for i in range(int(self.end / stride) + 1)]
-        if isinstance(first, float):
-            return [(at, shown(first + at)) for at in places]
-        return [(at, f"{first + timedelta(seconds=at):%m-%d %H:%M:%S}") for at in places]
+        unit = 10.0 ** math.floor(math.log10(max(length, 0.01) / 10))
+        stride = next(unit * each for each in (1, 2, 5, 10, 20) if length <= 8 * unit * each)
+        places = [i * stride for i in range(int(length / stride) + 1)]
+        times = [self._session.dated(start + at) for at in places]
+        texts = [shown(t) if isinstance(t, float) else f"{t:%m-%d %H:%M:%S}" for t in times]
+        return list(zip(places, texts, strict=True))
 
-    def traces(self) -> list[Trace]:
-        """The raw columns, then the signals that alarms cite, each with its thresholds."""
-        model, traces = self.model, {}
-        gauges = {name: gauge for name, gauge in model.gauges.items() if gauge.signal}
-        signals = [*model.signals.values(), *(g.signal for g in gauges.values() if g.signal)]
-        for column in sorted({name for each in signals for name in names_in(each.expression)}):
-            gauge = gauges.get(column)
-            is_raw = (
-                gauge
-                and gauge.signal
-                and gauge.signal.expression == column
-                and not gauge.signal.baseline
-            )
-            traces[column] = column, gauge.thresholds if gauge and is_raw else None
-        cited = [event.alarm.explanation.observable for event in self.events]
-        for name in [name for name in gauges if name in cited or len(gauges) <= _MOST_TRACES // 2]:
-            if traces.get(name, ("", None))[1] is None:
-                traces[f" {name}"] = f"{name} (derived)", gauges[name].thresholds
-        drawn = [
-            _trace(title, self._envelopes[key].points(), thresholds or ())
-            for key, (title, thresholds) in traces.items()
-            if key in self._envelopes
-        ]
-        return drawn[-_MOST_TRACES:]
+    def _behind(self, event: Event) -> list[Node]:
+        """The observables of its finding, and what the first of them is worked out from."""
+        cited, panel = self._session.cited(event), self._session.panel
+        nodes = [*(panel.readers[name] for name in cited), *panel.sources(cited[:1])]
+        drawn = {
+            node.source for node in nodes if isinstance(node, Reader) and not node.gauge.silent
+        }
+        return [node for node in nodes if node in self._places and node not in drawn]
 
-    def rows(self) -> dict[str, list[Run]]:
-        """The commands and healthy modes that change, then each alarm as it is now understood."""
+    def _title(self, node: Node) -> str:
+        name = self._named[node]
+        if isinstance(node, Reader):
+            return f"{name} (seconds of silence)" if node.gauge.silent else name
+        return f"{name} (as logged)" if name in self._session.panel.readers else name
+
+    def close_up(self, event: Event) -> View | None:
+        """The signals that an alarm's finding rests on, around the time that it was raised."""
+        if event.alarm.id not in self._around:
+            return None
+        raised, _, moments = self._around[event.alarm.id]
+        start, traces, rows = moments[0][0], [], {}
+        for node in self._behind(event)[:_MOST_TRACES]:
+            values = [(time - start, each[self._places[node]]) for time, each in moments]
+            if points := [point for point in values if isinstance(point[1], float)]:
+                traces.append(_trace(self._title(node), points, _limits(node)))
+            else:
+                rows[self._title(node)] = _runs((time, text or "") for time, text in values)
+        length = moments[-1][0] - start
+        rows["alarm"] = [run for run in self._alarm_runs(event, raised, start) if run[0] <= length]
+        return View(traces, rows, length, self._ticks(start, length))
+
+    def _alarm_runs(self, event: Event, raised: float, start: float) -> list[Run]:
+        """As it is now understood."""
+        alarm, is_real = event.alarm, event.kind != "withdrawn"
+        text = str(alarm.suspects[0]) if alarm.suspects else "unexplained"
+        runs = [(0.0, "", False), (raised - start, text if is_real else "withdrawn", is_real)]
+        if event.kind in ("cleared", "withdrawn"):
+            runs.append((self._spans[alarm.id][1] - start, "", False))
+        return runs
+
+    def whole(self) -> View:
+        """The symptoms, then other gauges and columns; commands and modes; and the alarms."""
+        start, panel, latest = self._start, self._session.panel, self.latest()
+        symptoms = [event.alarm.explanation.observable for event in reversed(latest)]
+        readers = [panel.readers[name] for name in [*filter(None, symptoms), *panel.readers]]
+        readers = [each for each in readers if _limits(each)]
+        raw = {each.source for each in readers}
+        traces: list[Trace] = []
+        for node in dict.fromkeys([*readers, *(c for c in panel.columns.values() if c not in raw)]):
+            points = [(t - start, n) for t, n in self._envelopes[self._places[node]].points()]
+            if points and len(traces) < _MOST_TRACES:
+                traces.append(_trace(self._title(node), points, _limits(node)))
         rows = {name: runs for name, runs in self._rows.items() if runs[1:]}
-        for event in self.events:
-            alarm, is_real = event.alarm, event.kind != "withdrawn"
-            text = str(alarm.suspects[0]) if alarm.suspects else "unexplained"
-            runs = [
-                (0.0, "", False),
-                (self.seconds(alarm.since), text if is_real else "withdrawn", is_real),
-            ]
-            has_ended = event.kind in ("cleared", "withdrawn")
-            rows[f"alarm {alarm.id}"] = runs + [(self.seconds(event.time), "", False)] * has_ended
-        return rows
+        for event in latest:
+            raised = self._spans.get(event.alarm.id, [start])[0]
+            rows[f"alarm {event.alarm.id}"] = self._alarm_runs(event, raised, start)
+        length = (self.end or 0.0) - start
+        return View(traces, rows, length, self._ticks(start, length))

@@ -20,7 +20,8 @@ from .observations import (
 )
 from .readers.documents import Table, line_of, parse_json_line, sound
 from .readers.script import LOOKS_LIKE_SCRIPT, read_script
-from .readers.tables import TIME_TITLES, is_label, read_rows
+from .readers.tables import is_label, read_rows
+from .readers.titles import clock_title
 from .step import Step
 from .values import as_mapping, as_rows, checked_values, spell
 
@@ -43,7 +44,7 @@ def _step(row: Mapping[Any, Any], model: Model, known: Mapping[str, Domain], che
         elif keyword in ("observations", "readings"):
             given = check(node, model.observables, "observable")
         elif keyword in _TRUTH or is_label(keyword):
-            if keyword in TIME_TITLES and time is None and isinstance(node, str):
+            if clock_title(keyword) and time is None and isinstance(node, str):
                 time = str(node)
             continue
         else:

@@ -22,7 +22,7 @@ _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma", b"\x
 _ARCHIVES = {b"PK\x03\x04": "zip", b"7z\xbc\xaf": "7z", b"\x28\xb5\x2f\xfd": "Zstandard"}
 _SUFFIXES = (".gz", ".bz2", ".xz", ".lzma")
 _GREATEST_EXPANSION = 200  # real CNF compresses about 5 to 50 times
-_LONGEST_LINE = 16 * MEGABYTE
+LONGEST_LINE = 16 * MEGABYTE
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -138,7 +138,7 @@ def stream_lines(stream: BinaryIO, file: str, lenient: bool = False) -> Iterator
 
     If `lenient`, a line that is no text comes as an empty one, with a warning.
     """
-    line = stream.readline(_LONGEST_LINE)
+    line = stream.readline(LONGEST_LINE)
     if wide_encoding(line) or line.startswith((*_COMPRESSIONS, *_ARCHIVES)):
         limit = 256 * MEGABYTE
         rest = _read_at_most(stream, limit)
@@ -148,12 +148,12 @@ def stream_lines(stream: BinaryIO, file: str, lenient: bool = False) -> Iterator
         return
     number = 0
     while line:
-        if len(line) == _LONGEST_LINE:
+        if len(line) == LONGEST_LINE:
             raise InputError("a line is limited to 16 MB", file, number + 1)
         number += 1
         if line.isascii() and line.decode().removesuffix("\n").isprintable():  # as most are
             yield line.decode()
-            line = stream.readline(_LONGEST_LINE)
+            line = stream.readline(LONGEST_LINE)
             continue
         try:
             text = decode(line, file, first_line=number)
@@ -163,7 +163,7 @@ def stream_lines(stream: BinaryIO, file: str, lenient: bool = False) -> Iterator
             warn(f"{error.cause} (the line is passed over)", file, number)
             text = "\n"
         yield from io.StringIO(text)
-        line = stream.readline(_LONGEST_LINE)
+        line = stream.readline(LONGEST_LINE)
 
 
 def write_atomically(target: Source, parts: Iterable[str]) -> None:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import attrs
 
-from tms import Explanation, Literal
+from tms import Explanation, Formula, Literal
+from tms.models.model import Equals, Same
 from tms.text import printable
 
 from .plant import Plant
@@ -34,8 +35,40 @@ def headed(
     return Finding(**fields, summary=summary, observable=observable, roles=roles)
 
 
-def finding(plant: Plant, modes: Mapping[str, str], readings: Mapping[str, str]) -> Finding | None:
-    """None if the modes fit. Of the readings that clash with them, the last is the surprise."""
+def _places(formula: Formula, place: int = 2) -> Iterator[tuple[str, int]]:
+    """Each variable with how far it stands as an effect: in `a -> b = c`, most b, and least a."""
+    if isinstance(atom := formula.subject, Equals):
+        yield atom.term.name, place
+    elif isinstance(atom, Same):
+        yield from [(atom.left.name, place), (atom.right.name, place - 1)]
+    for number, operand in enumerate(formula.operands, 1):
+        is_premise = formula.operator == "or" and number < len(formula.operands)
+        is_right = formula.operator == "iff" and number == 2
+        yield from _places(operand, place - 3 * is_premise - is_right)
+
+
+def _symptom(
+    plant: Plant, believed: Mapping[str, str], instead: Mapping[str, str], cited: Mapping[str, str]
+) -> str:
+    """The reading that the faults force, or else that the healthy modes have as their effect."""
+    places: dict[str, int] = {}
+    for name, mode in instead.items():
+        formula = plant.model.components[name].modes[mode]
+        for variable, place in _places(formula) if mode != believed[name] else ():
+            places[variable] = max(places.get(variable, place), place)
+    fits = len(cited) > 1 and plant.solve(plant.context(believed))
+    forced = {n for n, v in cited.items() if fits and plant.entails(plant.theory.values[n][v])}
+    return max(reversed(list(cited)), key=lambda name: (name in forced, places.get(name, 0)))
+
+
+def finding(
+    plant: Plant,
+    believed: Mapping[str, str],
+    instead: Mapping[str, str],
+    readings: Mapping[str, str],
+) -> Finding | None:
+    """None if the modes fit. Of readings that are equally a symptom, the last is the surprise."""
+    modes = {**believed, **instead}
     if (conflict := plant.explain(plant.context(modes, readings))) is None:
         return None
     theory, model = plant.theory, plant.model
@@ -48,7 +81,7 @@ def finding(plant: Plant, modes: Mapping[str, str], readings: Mapping[str, str])
         )
     name, summary = None, "expected a state that is inconsistent in itself"
     if cited:
-        name, value = cited.popitem()
+        value = cited.pop(name := _symptom(plant, believed, instead, cited))
         context, literals = plant.context(modes, cited), theory.values[name]
         fitting = [each for each in model.observables[name] if plant.solve(context, literals[each])]
         expected = " or ".join(fitting[:5]) + " or ..." * (len(fitting) > 5)

@@ -8,13 +8,16 @@ from itertools import starmap
 
 import attrs
 
-from ..diagrams.store import TRUE
+from ..diagrams.store import TRUE, TooWideError
 from .belief import State
 from .chain.listing import cheapest, traced
+from .chain.sites import site_of
 from .estimator import Estimator
 from .factors import Pace
-from .filter import Filter
+from .filter import Difference, Filter
 from .findings import Finding, finding
+from .leaping import Leap
+from .limits import LEAST
 from .pieces import Piece
 from .reporting import faults_on, is_exact
 
@@ -75,25 +78,94 @@ class Tracker(Estimator):
         self._take(self._filter.redo, self._readings(dict(readings)))
 
     @property
-    def is_resting(self) -> bool:
-        """Whether the last step left nothing to do but to age."""
-        return not (self._filter.pieces.awake or self._filter.pieces.at_risk)
-
-    @property
     def is_exact(self) -> bool:
         return is_exact(self._filter)
 
-    def skip(self, steps: int) -> int:
-        """Resting pieces age by up to so many steps at no cost. An ordinary step must follow.
+    @property
+    def is_rough(self) -> bool:
+        """Whether a step has found it not exact. Unlike `is_exact`, this looks at no piece."""
+        return self._filter.status.is_rough
 
-        Any other piece misses them, so that the belief is no longer exact. Returns how many it was.
+    def age(self, ticks: int, commands: Mapping[str, str]) -> None:
+        """As so many ticks with these commands and no news, at far less than their cost."""
+        tracked, issued = self._filter, self._commands(commands, False)[0]
+        end = (first := tracked.status.step) + ticks
+        while (step := tracked.status.step) < end:
+            spare = end - step - 1
+            if tracked.pieces.due:
+                spare = min(spare, tracked.pieces.due[0][0] - step - 1)
+            if spare > 0 and step > first:  # one tick has let pieces lie down
+                stirred = [tracked.logic.blocks_of[term] for term in issued]
+                blocks = tracked.pieces.awake.union(*stirred)
+                awake = list(dict.fromkeys(tracked.pieces.owner[b] for b in sorted(blocks)))
+                if any(piece.span.hubs for piece in awake):  # only a step can put a hub in doubt
+                    spare = min(spare, 7 * (step - first))
+                self._leap(awake, spare)
+            self._take(tracked.advance, issued, Pace.TICK, {})
+
+    def _leap(self, awake: list[Piece], ticks: int) -> None:
+        """An ordinary step must follow. A piece too wide to compile misses these ticks."""
+        tracked, status, pieces = self._filter, self._filter.status, {}
+        is_rough = status.is_rough
+        for piece in awake:
+            read = tracked.read(piece.span)
+            turn = tracked.turn(piece.span)._replace(step=status.step + 1, old=read)
+            try:
+                leap = Leap(tracked.stepper, piece, turn, is_rough)
+                pieces[piece.span.first] = leap.aged(piece, ticks)
+                is_rough = leap.is_rough or tracked.stepper.is_rough
+            except TooWideError:
+                is_rough = True
+        later = attrs.evolve(status, step=status.step + ticks, is_rough=is_rough)
+        tracked.swap(Difference(later, pieces, {}))
+
+    def next_timer(self, quiet: int) -> float:
+        """After `quiet` ticks that left the cheapest state's modes alone: those until one may not.
+
+        A timer no longer than that has had its turn, and a piece rests only with none running.
         """
-        status, due = self._filter.status, self._filter.pieces.due
-        if self.is_resting and due:
-            steps = min(steps, due[0][0] - status.step - 1)
-        is_rough = status.is_rough or not self.is_resting
-        self._filter.status = attrs.evolve(status, step=status.step + steps, is_rough=is_rough)
-        return steps
+        soonest = math.inf
+        for piece in self._filter.last.pieces.values():  # in which a timer that is due has run out
+            path = traced(piece.chain, True, cheapest(piece.chain)) if piece.span.timed else None
+            for part, (mode, age) in zip(piece.span.parts, path[0] if path else (), strict=False):
+                for move in part.behaviour.moves[mode]:
+                    if move.wait > max(quiet, age + 1):
+                        soonest = min(soonest, move.wait - age - 1)
+        return soonest
+
+    def renew(self, component: str) -> None:
+        """It starts anew, and the others stay as they are believed to be. A step must follow."""
+        tracked, step = self._filter, self._filter.status.step
+        block = tracked.logic.block_of[component]
+        span = next(tree for tree in tracked.trees if tree.first <= block < tree.end)
+        pieces = tracked.pieces.within(span.first, span.end)
+        chain = [site for piece in pieces for site in tracked.stepper.chain_at(piece, step)]
+        place = span.places[component]
+        old, new = chain[place], tracked.initial(span.parts[place])
+        rows = [
+            [
+                (state, right, 0, max(chance * share, LEAST), cost + more, doubt)
+                for _, right, _, chance, cost, doubt in row
+                for state, _, _, share, more, _ in new.rows()[0]
+            ]
+            for row in old.rows()
+        ]
+        chain[place] = site_of(old.level, new.states, [()], rows)
+        tracked.stepper.tune(span, chain)
+        piece = Piece(span, (), tracked.stepper.within(chain))
+        tracked.swap(Difference(tracked.status, {span.first: piece}, {}))
+
+    def circuits(self) -> dict[str, set[int]]:
+        """By component, command and observable: the parts of the plant that it bears on.
+
+        Nothing in the model ties one such part to another.
+        """
+        logic = self._filter.logic
+        roots = [tree.first for tree in self._filter.trees for _ in range(tree.first, tree.end)]
+        found = {name: {roots[block]} for name, block in logic.block_of.items()}
+        for term, name in enumerate(logic.terms):
+            found.setdefault(name, set()).update(roots[block] for block in logic.blocks_of[term])
+        return found
 
     def groups(self, components: Iterable[str]) -> list[Group]:
         tracked = self._filter
@@ -114,13 +186,20 @@ class Tracker(Estimator):
         The readings are the current ones, with the latest changes last.
         """
         best = self.belief[0]
-        why = self.finding(best.modes | self.expected(), readings)
+        why = self.finding(best.modes, self.expected(), readings)
         new = {fault[1:] for fault in best.faults} - {fault[1:] for fault in before.faults}
         if why is None and new:
-            return self.finding(
-                best.modes | {name: before.modes[name] for name, _ in new}, readings
-            )
+            return self.finding(best.modes, {name: before.modes[name] for name, _ in new}, readings)
         return why
 
-    def finding(self, modes: Mapping[str, str], readings: Mapping[str, str]) -> Finding | None:
-        return finding(self._plant, modes, readings)
+    def finding(
+        self, believed: Mapping[str, str], instead: Mapping[str, str], readings: Mapping[str, str]
+    ) -> Finding | None:
+        """Why the modes that are believed do not fit the readings, with some others instead."""
+        return finding(self._plant, believed, instead, readings)
+
+    def cited(self, why: Finding) -> list[str]:
+        """The observables that it rests on, the symptom first."""
+        meanings = self._plant.theory.meanings
+        read = [meanings[each].term.name for each, role in why.roles.items() if role == "reading"]
+        return sorted(read, key=lambda name: (name != why.observable, name))

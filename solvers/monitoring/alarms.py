@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 
 from tms import Support
+from tms.models.logs.times import Time, as_json, as_time, shown
 from tms.text import printable
 
 from ..estimation.findings import Finding
-from .times import Time, as_json, as_time, shown
 
 
 @attrs.frozen
@@ -22,10 +22,11 @@ class Suspect:
 
     def __str__(self) -> str:
         faults = " and ".join(f"{name} = {mode}" for name, mode in self.faults.items())
-        return printable(f"{faults} ({self.probability:.0%})")
+        share = f"{self.probability:.0%}" if self.probability > 0.005 else "under 1%"
+        return printable(f"{faults} ({share})")
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Alarm:
     """One unexplained finding, first raised at `since`. The `suspects` come likeliest first.
 
@@ -36,15 +37,28 @@ class Alarm:
     since: Time
     suspects: list[Suspect]
     explanation: Finding = attrs.field(eq=False)
+    acknowledged: bool = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"acknowledged": False} | state)  # which a release's pickle may lack
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Event:
-    """`kind` is "raised", "revised", "cleared" or "withdrawn". `alarm` is as it was at `time`."""
+    """`kind` is "raised", "revised", "cleared" or "withdrawn". `alarm` is as it was at `time`.
+
+    `readings` has what its finding rests on, as of that time: each observable's number or value,
+    and the signals and columns behind it. `exact` is as a belief's.
+    """
 
     time: Time
     kind: str
     alarm: Alarm
+    readings: dict[str, float | str | None] = attrs.field(factory=dict, eq=False)
+    exact: bool = True
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"readings": {}, "exact": True} | state)
 
     def __str__(self) -> str:
         suspects = self.alarm.suspects
@@ -55,7 +69,8 @@ class Event:
         why = f"; {printable(self.alarm.explanation.summary)}" * (
             self.kind in ("raised", "revised")
         )
-        return f"{shown(self.time)}  alarm {self.alarm.id} {self.kind}: {text}{why}"
+        mark = "" if self.exact else "  [inexact]"
+        return f"{shown(self.time)}  alarm {self.alarm.id} {self.kind}: {text}{why}{mark}"
 
 
 def dump_alarm(alarm: Alarm) -> list[Any]:
@@ -69,11 +84,12 @@ def dump_alarm(alarm: Alarm) -> list[Any]:
         [why.summary, why.observable, dict(why.roles)],
     ]
     suspects = [[each.faults, each.probability] for each in alarm.suspects]
-    return [alarm.id, as_json(alarm.since), suspects, explanation]
+    return [alarm.id, as_json(alarm.since), suspects, explanation, alarm.acknowledged]
 
 
 def restore_alarm(dumped: list[Any]) -> Alarm:
-    number, since, suspects, (steps, groups, (clause, group, denied), wording, rest) = dumped
+    number, since, suspects, why, acknowledged = dumped
+    steps, groups, (clause, group, denied), wording, rest = why
     summary, observable, roles = rest
     explanation = Finding(
         tuple(Support(literal, c if c is None else tuple(c), g, n) for literal, c, g, n in steps),
@@ -89,4 +105,4 @@ def restore_alarm(dumped: list[Any]) -> Alarm:
         dict(roles),
     )
     listed = [Suspect(dict(faults), float(probability)) for faults, probability in suspects]
-    return Alarm(int(number), as_time(since), listed, explanation)
+    return Alarm(int(number), as_time(since), listed, explanation, bool(acknowledged))

@@ -1,167 +1,153 @@
-"""Takes the estimator's steps for a log: one each period, and one for each command or news.
+"""The one clock. It goes from *moment* to moment: to the next row, or to the first timer before it.
 
-A step at the end of a period is a *tick*. No other step takes time, and a sample that repeats
-takes no step.
+Each part says when its next timer is due: the panel (`persist`, `smooth`, `baseline`, `lag`,
+`silent`), the pacer (`settle`), the follower (`after`) and the ledger (clearing).
+A row comes before the timers of its own time. Times here are seconds since the first row.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from tms.models.model import Fallback
+import attrs
 
-from ..estimation.belief import NoStateError
+from tms.models.logs.times import Time
+
 from ..estimation.tracking import Tracker
 from .alarms import Event
+from .columns import SLACK
+from .commands import Commands
+from .following import Follower
+from .gauges import Reader
 from .ledger import Ledger
 from .pacing import Pacer
 from .panel import Panel
-from .signals import NEVER, SLACK
-from .times import Time
 
-_LAST_TICKS = 16  # of a gap, which are never skipped, so that what is awake settles after it
-_MOST_TICKS = 1000  # of a gap, besides those for the clocks, that are taken for a restless belief
-_HELD = 1.5  # periods, within which a command that is given again is only being held
+_MOST_WAKES = 4000  # between two rows. A cycle of timers is then followed in one leap, unwatched.
 
 
 class Driver:
-    def __init__(self, tracker: Tracker, panel: Panel) -> None:
-        self._tracker, self._panel = tracker, panel
-        self._model = model = tracker.model
-        self.ledger = Ledger(tracker)
-        self._pacer = Pacer(panel.readers)
-        self._ticks = 0
-        self._misfit: dict[str, str] | None = None  # readings that no state fits, and are withheld
-        self._orders: dict[str, list[Any]] = {}  # by command: its value, when last seen and issued
-        moves = [move for part in model.components.values() for move in part.transitions]
-        self._can_move = bool(moves)
-        waits = {move.after for move in moves if isinstance(move, Fallback)}
-        self._most_ticks = _MOST_TICKS + sum(map(model.steps, waits))
-        self._events: list[Event] = []
-        self._time: Time = 0.0  # of the row, as the log has it
+    """`dated` gives a time as the log would have it."""
 
-    def take(
-        self, now: float, time: Time, samples: dict[str, Any], orders: dict[str, str]
+    def __init__(self, tracker: Tracker, dated: Callable[[float], Time]) -> None:
+        self._tracker, self._dated, self._period = tracker, dated, tracker.model.period
+        self._slack = min(SLACK, self._period / 1000)
+        self.panel, self.ledger = Panel(tracker.model), Ledger(tracker)
+        self._pacer = Pacer(self.panel.readers, self.panel.horizon, tracker.circuits())
+        self._commands = Commands(tracker.model, self.panel.levels)
+        self.follower = Follower(tracker, self._pacer, self.ledger)
+        self.now = 0.0  # of the last moment
+        self.cells: Mapping[str, str] = {}  # the commands of the last row
+        self.watcher: Callable[[float, list[Event]], None] | None = None  # is told of each
+
+    def take(self, now: float, samples: dict[str, Any], cells: Mapping[str, str]) -> list[Event]:
+        """One row, with the cells that are commands. It is late if a stall has moved the clock."""
+        now = max(now, self.now)
+        events = self.run_until(now, samples)
+        self.cells = cells
+        return events + self._moment(now, samples, *self._commands.issued(cells, now))
+
+    def run_until(self, end: float, coming: Mapping[str, Any] | None = None) -> list[Event]:
+        """The timers before a time, up to which there are no samples but those `coming` then."""
+        self.panel.expect(end, coming or ())
+        follower, events, wakes = self.follower, list[Event](), 0
+        while True:
+            waking = follower.wake * self._period
+            timers = [self.panel.next_time(), self._pacer.next_time(self.now), waking]
+            timers += [self.ledger.next_time(self._pacer.is_read)] if self.ledger.cases else []
+            if (now := max(min(timers), self.now)) >= end - SLACK:
+                return events
+            events += self._moment(now, {}, {}, [])
+            if now >= waking:
+                wakes += 1
+                last = self._ticks_before(end) if wakes > _MOST_WAKES else 0
+                follower.wake = max(follower.wake, follower.ticks + 1, last)
+
+    def flush(self) -> list[Event]:
+        events = self._weigh_news() + self.ledger.clear(self._pacer.is_read, math.inf, self._time)
+        return self._told(events)
+
+    def repair(self, component: str) -> list[Event]:
+        pacer, events = self._pacer, self._weigh_news()
+        self.follower.catch_up()
+        cleared, hoped = self.ledger.repair(component, self._time)
+        readings = {name: each.value for name, each in self.panel.readers.items() if each.value}
+        while (why := self._tracker.finding(self.ledger.modes, hoped, readings)) and why.observable:
+            del readings[why.observable]
+            pacer.distrust(why.observable, self.now)
+        pacer.outdate(self.now, [component], are_acts=True)
+        self._tracker.renew(component)
+        return self._told(
+            events + cleared + self.follower.step(pacer.current(), self.now, self._time, False, {})
+        )
+
+    @property
+    def _time(self) -> Time:
+        return self._dated(self.now)
+
+    def _ticks_before(self, now: float) -> int:
+        return math.ceil((now - max(self._slack, 4 * math.ulp(now))) / self._period) - 1
+
+    def _weigh_news(self, overtaken: list[Reader] | None = None) -> list[Event]:
+        if not self._pacer.news:
+            return []
+        readings = self._pacer.release(self.now, overtaken or ())
+        return self.follower.step(readings, self.now, self._time)
+
+    def _moment(
+        self, now: float, samples: dict[str, Any], commands: dict[str, str], started: list[str]
     ) -> list[Event]:
-        """One row. `now` is in seconds since the first."""
-        pacer, period = self._pacer, self._model.period
-        self._events, self._time = [], time
-        commands, started = self._issued(orders, now) if orders else ({}, [])
-        is_tick = now >= (self._ticks + 1) * period - SLACK
-        if is_tick:
-            self._pass(math.ceil((now - SLACK) / period) - 1)
-            is_tick = now >= (self._ticks + 1) * period - SLACK
-        if started and pacer.news:
-            self._step({}, pacer.release(now), now)
-        changed = self._panel.take(now, samples)
-        if pacer.news and any(reader.name in pacer.news for reader in changed):
-            self._step({}, pacer.release(now, changed), now)
+        pacer, follower, events = self._pacer, self.follower, []
+        self.now = now
+        follower.owe(max(self._ticks_before(now) - follower.ticks, 0))
+        is_tick = now >= (follower.ticks + 1) * self._period - self._slack
+        changed, levels = self.panel.take(now, samples), None
+        if changed and self.panel.levels:
+            changed = [reader for reader in changed if reader.name not in self.panel.levels]
+            levels = self._commands.levels()
+            started = [*started, *dict(levels.items() ^ follower.levels.items())]
+        if pacer.news and (started or any(reader.name in pacer.news for reader in changed)):
+            events += self._weigh_news(changed)
         if started:
-            pacer.outdate(now, started)
+            pacer.outdate(now, started, are_acts=True)
         if changed or pacer.unread:
             pacer.note(changed, now)
-        if pacer.is_ready(now):
-            self._step(commands, pacer.release(now), now, is_tick)
-        elif commands or is_tick:
-            self._step(commands, pacer.current(), now, is_tick)
+        is_ready, done = pacer.is_ready(now), commands if commands or started else None
+        if is_ready or done is not None or (is_tick and follower.ticks + 1 >= follower.wake):
+            readings = pacer.release(now) if is_ready else pacer.current()
+            events += follower.step(readings, now, self._time, is_tick, done, levels)
+        else:
+            follower.owe(is_tick)
         if self.ledger.cases:
-            self._events += self.ledger.clear([*pacer.unread, *pacer.news], now, time)
-        return self._events
+            events += self.ledger.clear(pacer.is_read, now + SLACK, self._time)
+        return self._told(events) if events or self.watcher else events
 
-    def flush(self, now: float, time: Time) -> list[Event]:
-        self._events, self._time = [], time
-        if self._pacer.news:
-            self._step({}, self._pacer.release(now), now)
-        return self._events + self.ledger.clear(self._pacer.unread, math.inf, time)
+    def _told(self, events: list[Event]) -> list[Event]:
+        """With the numbers behind them."""
+        told, is_exact = [], not events or self._tracker.is_exact
+        for event in events:
+            readings = self.panel.numbers(self._tracker.cited(event.alarm.explanation))
+            told.append(attrs.evolve(event, readings=readings, exact=is_exact))
+        if self.watcher:
+            self.watcher(self.now, told)
+        return told
 
-    def _issued(self, orders: dict[str, str], now: float) -> tuple[dict[str, str], list[str]]:
-        """The commands to issue, and those of them that are new. A held one comes once a period."""
-        commands, started, period = {}, [], self._model.period
-        for name, value in orders.items():
-            last, seen, issued = self._orders.get(name, (None, NEVER, NEVER))
-            is_held = value == last and now - seen <= _HELD * period
-            if value != self._model.commands[name][0] and (
-                not is_held or now - issued >= period - SLACK
-            ):
-                commands[name], issued = value, now
-                started += [name] * (not is_held)
-            self._orders[name] = [value, now, issued]
-        return commands, started
+    def dump(self) -> dict[str, Any]:
+        return {
+            "now": [self.now, self.panel.horizon.time],
+            "panel": self.panel.dump(),
+            "commands": self._commands.dump(),
+            "pacer": self._pacer.dump(),
+            "follower": self.follower.dump(),
+            "ledger": self.ledger.dump(),
+        }
 
-    def _pass(self, last: int) -> None:
-        """The ticks up to this one, between two rows."""
-        period, first = self._model.period, self._ticks
-        if self._pacer.news and last > first and self._pacer.is_ready((first + 1) * period):
-            self._step({}, self._pacer.release((first + 1) * period), (first + 1) * period)
-        while self._ticks < last:
-            taken, spare = self._ticks - first, last - self._ticks - _LAST_TICKS
-            if spare > 0 and taken > 1 and (self._tracker.is_resting or taken >= self._most_ticks):
-                self._ticks += self._tracker.skip(spare)
-            self._step({}, self._pacer.current(), (self._ticks + 1) * period, is_tick=True)
-
-    def _step(
-        self,
-        commands: Mapping[str, str],
-        readings: dict[str, str],
-        now: float,
-        is_tick: bool = False,
-    ) -> None:
-        pacer, ledger = self._pacer, self.ledger
-        is_new = readings != pacer.given
-        if not (is_new or commands or is_tick):
-            return
-        self._ticks += is_tick
-        was_held = {} if self._misfit is not None else pacer.given
-        fits = self._advance(commands, readings if is_new else was_held, was_held, is_tick)
-        pacer.given = readings
-        if fits and not (is_new or commands or self._can_move):
-            return
-        modes = ledger.survey()
-        has_moved = not fits or not modes.items() <= ledger.modes.items()
-        if has_moved and not is_new and readings:  # the readings are from before that move
-            pacer.outdate(now)
-            pacer.note([], now)
-            pacer.given = readings = pacer.release(now) if pacer.is_ready(now) else {}
-            fits, is_new = self._retake(readings), True
-            modes |= ledger.survey()
-        if not fits:  # a fault may be possible only from a mode that has just been entered
-            fits = self._advance({}, readings, {}, is_tick=False)
-            modes |= ledger.survey()
-        if is_new:
-            self._misfit = None if fits else readings
-        if has_moved or is_new:
-            weighed = {} if self._misfit is not None else readings
-            self._events += ledger.review(modes, weighed, now, self._time, bool(commands))
-            self._events += ledger.note_fit(self._misfit, now, self._time)
-
-    def _advance(
-        self, commands: Mapping[str, str], new: dict[str, str], old: dict[str, str], is_tick: bool
-    ) -> bool:
-        """False if no state fits, in which case the step is taken without readings."""
-        withdrawn: dict[str, str | None] = dict.fromkeys(old)
-        try:
-            self._tracker.advance(commands, {} if new is old else withdrawn | new, is_tick)
-        except NoStateError:
-            self._tracker.advance(commands, withdrawn, is_tick)
-            return False
-        return True
-
-    def _retake(self, readings: dict[str, str]) -> bool:
-        try:
-            self._tracker.retake(readings)
-        except NoStateError:
-            self._tracker.retake({})
-            return False
-        return True
-
-    def dump(self) -> list[Any]:
-        return [self.ledger.dump(), self._pacer.dump(), self._ticks, self._misfit, self._orders]
-
-    def restore(self, dumped: list[Any]) -> None:
-        ledger, pacer, ticks, misfit, orders = dumped
-        self.ledger.restore(ledger)
-        self._pacer.restore(pacer)
-        self._ticks, self._misfit = int(ticks), None if misfit is None else dict(misfit)
-        self._orders = {name: [value, float(a), float(b)] for name, (value, a, b) in orders.items()}
+    def restore(self, dumped: dict[str, Any], has_begun: bool) -> None:
+        self.now, self.panel.horizon.time = map(float, dumped["now"])
+        self.panel.restore(dumped["panel"], has_begun)
+        self._commands.restore(dumped["commands"])
+        self._pacer.restore(dumped["pacer"])
+        self.follower.restore(dumped["follower"])
+        self.ledger.restore(dumped["ledger"])

@@ -6,21 +6,21 @@ makes a fault probable by adding up many histories, so only evidence puts one in
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
 
+from tms.models.logs.times import Time
 from tms.models.model import fault_modes, healthy_mode
 
 from ..estimation.findings import Finding
 from ..estimation.tracking import Tracker
 from .alarms import Alarm, Event, Suspect, dump_alarm, restore_alarm
 from .suspects import ranked, stand_ins
-from .times import Time
 
-_LINGER = 10.0  # seconds for which a fault that goes by itself must stay away to be cleared
-_RECURRING = 3.0  # times as long as it last stayed away, if it has come back before
+_RECURRING = 3.0  # times as long as it last did, a fault that came back must stay away
 # A suspect is announced from this probability up, and no longer is once it falls below the second.
 _NOTABLE, _NEGLIGIBLE = 0.1, 0.01
 
@@ -45,9 +45,9 @@ class Ledger:
         self.healthy = {name: healthy_mode(part) for name, part in parts.items()}
         self.cases: list[_Case] = []
         self._count = 0
-        self._absences: dict[
-            str, list[float]
-        ] = {}  # by component: when its fault went, and how long to wait
+        # By component: when its fault went, and how long the next must stay away.
+        self._absences: dict[str, list[float]] = {}
+        self._least, self._most = tracker.model.clear_after
 
     def survey(self) -> dict[str, str]:
         """The modes of the cheapest state, in the groups that the last step touched."""
@@ -76,7 +76,9 @@ class Ledger:
             events += self._follow(case, findings, now, time, is_commanded)
         for why, faults in findings.values():
             for name in faults.keys() & self._absences.keys():
-                self._absences[name][1] = max(_LINGER, _RECURRING * (now - self._absences[name][0]))
+                away = now - self._absences[name][0]
+                wait = min(_RECURRING * away, self._most) if away <= self._most else 0.0
+                self._absences[name][1] = max(self._least, wait)
             events.append(self._raise(faults, why, time))
         return events
 
@@ -92,13 +94,13 @@ class Ledger:
         expected = {n: m for n, m in expected.items() if m not in self._fault_modes[n]}
         for name in unowned:
             restored = {name: expected.get(name, self.healthy[name])}
-            why = self._tracker.finding(self.modes | restored, readings)
+            why = self._tracker.finding(self.modes, restored, readings)
             if why is None and name in changed:  # it shows only in what it did to others
                 evident = {each for _, faults in findings.values() for each in faults}
                 others = {
                     n: m for n, m in expected.items() if n not in evident and not self._is_faulty(n)
                 }
-                why = self._tracker.finding(self.modes | others | restored, readings)
+                why = self._tracker.finding(self.modes, others | restored, readings)
             if why is not None:
                 findings.setdefault(why.observable, (why, {}))[1][name] = self.modes[name]
         return findings
@@ -140,33 +142,63 @@ class Ledger:
         if not _differs(case.announced, case.alarm.suspects):
             return []
         case.announced = _notable(case.alarm.suspects)
+        case.alarm = attrs.evolve(case.alarm, acknowledged=False)
         return [Event(time, "revised", case.alarm)]
 
     def _start_clearing(self, case: _Case, now: float, is_commanded: bool) -> None:
         if case.clears_at is None:
-            wait = max(self._absences.get(name, [now, _LINGER])[1] for name in case.faults)
+            wait = max(self._absences.get(name, [now, self._least])[1] for name in case.faults)
             case.clears_at = now if is_commanded else now + wait
             self._absences.update({name: [now, wait] for name in case.faults if not is_commanded})
 
-    def clear(self, unread: Collection[str], now: float, time: Time) -> list[Event]:
-        """An alarm is cleared only once the observable that raised it has been read again."""
-        done = [
-            case
+    def _clearing(self, is_read: Callable[[str], bool]) -> list[tuple[float, _Case]]:
+        """An alarm is cleared only while the observable that raised it has a reading."""
+        return [
+            (case.clears_at, case)
             for case in self.cases
             if case.clears_at is not None
-            and case.clears_at <= now
-            and case.alarm.explanation.observable not in unread
+            and ((name := case.alarm.explanation.observable) is None or is_read(name))
         ]
-        for case in done:
+
+    def next_time(self, is_read: Callable[[str], bool]) -> float:
+        return min([at for at, _ in self._clearing(is_read)], default=math.inf)
+
+    def clear(self, is_read: Callable[[str], bool], now: float, time: Time) -> list[Event]:
+        return self._end([case for at, case in self._clearing(is_read) if at <= now], time)
+
+    def _end(self, cases: list[_Case], time: Time) -> list[Event]:
+        for case in cases:
             self.cases.remove(case)
-        return [Event(time, "cleared", case.alarm) for case in done]
+        return [Event(time, "cleared", case.alarm) for case in cases]
+
+    def acknowledge(self, number: int) -> bool:
+        """False if no such alarm stands."""
+        cases = [case for case in self.cases if case.alarm.id == number]
+        for case in cases:
+            case.alarm = attrs.evolve(case.alarm, acknowledged=True)
+        return bool(cases)
+
+    def repair(self, name: str, time: Time) -> tuple[list[Event], dict[str, str]]:
+        """Clears the alarms that it alone could explain. Gives the modes that are now hoped for."""
+        cases = [
+            case
+            for case in self.cases
+            if any(
+                [*faults] == [name]
+                for faults in [case.faults, *(s.faults for s in case.alarm.suspects)]
+            )
+        ]
+        self._absences.pop(name, None)
+        hoped = {each: self.healthy[each] for case in cases for each in case.faults}
+        hoped[name] = healthy_mode(self._tracker.model.components[name])
+        return self._end(cases, time), hoped
 
     def note_fit(self, misfit: Mapping[str, str] | None, now: float, time: Time) -> list[Event]:
         """With the readings, if no state fits them. One alarm without suspects stands for that."""
         case = next((case for case in self.cases if not case.faults), None)
         if case is not None:
             case.clears_at = now if misfit is None else None
-        why = self._tracker.finding(self.modes, misfit) if case is None and misfit else None
+        why = self._tracker.finding(self.modes, {}, misfit) if case is None and misfit else None
         return [] if why is None else [self._raise({}, why, time)]
 
     def _suspects(self, faults: dict[str, str]) -> list[Suspect]:

@@ -1,57 +1,81 @@
-"""All of a model's columns, signals and readers, which take a log row by row."""
+"""All of a model's columns, signals and readers, which take a log moment by moment."""
 
 from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, TypeVar
 
-import attrs
-
-from tms.errors import brief
-from tms.models import Model, ModelError, ReadingError
-from tms.models.arithmetic import names_in
+from tms.models import Model
+from tms.models.arithmetic import OVER_TIME, Expression, evaluator, names_in
 from tms.models.telemetry import Gauge, Signal
-from tms.models.values import checked_value, is_missing, spell
 
+from .columns import SLACK, Column, Horizon, Node
 from .gauges import Reader, SilenceReader, StuckReader, ZoneReader
-from .signals import Column, Derived, Node
+from .signals import Arithmetic, Baseline, Derived, Lag, Median, Rate
 
 _MOST_PLANS = 256  # sets of columns that are remembered
+_N = TypeVar("_N", bound=Node)
 
 
 class Panel:
     def __init__(self, model: Model) -> None:
-        self._model = model
+        self._model, self.horizon = model, Horizon()
         self.columns: dict[str, Column] = {}
-        self._numeric: set[str] = set()  # columns; the others hold an observable's values
-        self._signals: dict[str, Node] = {}
-        self._nodes: list[Node] = []  # inputs first, without the columns
+        self.signals: dict[str, Node] = {}
+        self.nodes: list[Node] = []  # inputs first, without the columns
+        self.stages: list[list[Node]] = []  # those of each signal, and each reader alone
         self._noticed: dict[Reader, None] = {}  # those in doubt, and those that have changed
-        self._plans: dict[
-            tuple[str, ...], list[Node]
-        ] = {}  # by a row's columns: what rests on them
+        self._plans: dict[tuple[str, ...], list[Node]] = {}  # by columns: what rests on them
+        self._due: list[tuple[float, Node]] = []  # as `next_time` found them
         for name, signal in model.signals.items():
-            self._signals[name] = self._derived(signal)
+            self.signals[name] = self._signal(signal)
         self.readers = {name: self._reader(name) for name in model.observables}
-        for name in self._numeric:
-            if name in model.commands or (
-                not model.gauges.get(name, Gauge()).signal and name in model.observables
-            ):
-                raise ModelError(f"{name} holds named values, so no signal can use it", model.file)
+        gauged = [name for name in model.commands if model.gauges.get(name, Gauge()).signal]
+        self.levels = {name: self._reader(name) for name in gauged}  # commands read from numbers
+        self._timed = [node for node in self.nodes if node.has_timer]
+        self._order = {node: place for place, node in enumerate(self.nodes)}
+        self.has_begun = False
+
+    def _added(self, node: _N) -> _N:
+        self.nodes.append(node)
+        return node
 
     def _column(self, name: str) -> Column:
-        return self.columns.setdefault(name, Column(name))
+        return self.columns.setdefault(name, Column(name, self.horizon, self._model.log.held))
 
-    def _derived(self, signal: Signal) -> Node:
-        names = names_in(signal.expression)
-        self._numeric.update(name for name in names if name not in self._signals)
-        inputs = [self._signals.get(name) or self._column(name) for name in names]
-        if signal == Signal(names[0]):
-            return inputs[0]
-        self._nodes.append(Derived(signal, inputs))
-        return self._nodes[-1]
+    def _signal(self, signal: Signal) -> Node:
+        first, node = len(self.nodes), self._expression(signal.expression)
+        node = self._added(Median(node, signal.smooth)) if signal.smooth else node
+        node = self._added(Baseline(node, signal.baseline)) if signal.baseline else node
+        self.stages += filter(None, [self.nodes[first:]])
+        return node
+
+    def _expression(self, expression: Expression) -> Node:
+        if isinstance(expression, str):
+            return self.signals.get(expression) or self._column(expression)
+        if isinstance(expression, tuple) and expression[0] in OVER_TIME:
+            operation, inner, *seconds = expression
+            source = self._expression(inner)
+            if not seconds:
+                return self._added(Rate(source))
+            lag = self._added(Lag(source, seconds[0]))
+            slope = evaluator(("/", ("-", "new", "old"), seconds[0]), {"new": 0, "old": 1})
+            return lag if operation == "lag" else self._added(Arithmetic(slope, [source, lag]))
+        inputs: dict[str, Expression] = {}
+
+        def plain(part: Expression) -> Expression:
+            """With a name in the place of each input."""
+            if isinstance(part, tuple) and part[0] not in OVER_TIME:
+                return part[0], *map(plain, part[1:])
+            if not isinstance(part, float):
+                inputs[repr(part)] = part
+            return part if isinstance(part, float) else repr(part)
+
+        formula = plain(expression)
+        evaluate = evaluator(formula, {name: i for i, name in enumerate(names_in(formula))})
+        return self._added(Arithmetic(evaluate, list(map(self._expression, inputs.values()))))
 
     def _reader(self, name: str) -> Reader:
         gauge = self._model.gauges.get(name, Gauge())
@@ -60,94 +84,111 @@ class Panel:
         if gauge.signal is None:
             kind, source = Reader, self._column(name)
         elif gauge.thresholds:
-            kind, source = ZoneReader, self._derived(gauge.signal)
+            kind, source = ZoneReader, self._signal(gauge.signal)
         else:
             kind = StuckReader if gauge.stuck else SilenceReader
-            source = self._derived(attrs.evolve(gauge.signal, baseline=0.0))
-        reader = kind(name, self._model.observables[name], gauge, source, self._noticed)
+            source = self._signal(Signal(gauge.signal.expression, gauge.signal.smooth))
+        reader = self._added(kind(name, self._model.domains[name], gauge, source, self._noticed))
         reader.stale = True
-        self._nodes.append(reader)
+        self.stages.append([reader])
         return reader
 
-    def checked(self, row: Mapping[Any, Any]) -> tuple[dict[str, Any], dict[str, str]]:
-        """A row's samples and commands, without cells that are empty or not the model's."""
-        samples: dict[str, Any] = {}
-        commands: dict[str, str] = {}
-        for name, cell in row.items():
-            if name in self._numeric:
-                try:
-                    number = float(cell)
-                except (TypeError, ValueError, OverflowError):
-                    number = math.nan
-                if number - number == 0:
-                    samples[name] = number
-                elif not is_missing(cell):
-                    raise ReadingError(f"{name} takes a finite number, not {brief(cell)}")
-            elif (
-                name := name if type(name) is str else "".join(spell(name))
-            ) in self.columns or name in self._model.commands:
-                value = checked_value(name, cell, self._model.domains[name])
-                if value is not None:
-                    (samples if name in self.columns else commands)[name] = value
-        return samples, commands
+    def expect(self, now: float, names: Iterable[str] = ()) -> None:
+        """The next samples are of these columns, and come no sooner than this."""
+        self.horizon.time, columns = now, self.columns
+        for name in names:
+            columns[name].expect(now)
+
+    def next_time(self) -> float:
+        """Of the first timer. `take` runs those that this has found, if they are due by then."""
+        timers = [(node.next_time(), node) for node in (*self._timed, *self._noticed)]
+        self._due = [timer for timer in timers if timer[0] < math.inf]
+        return min([time for time, _ in self._due], default=math.inf)
 
     def take(self, now: float, samples: dict[str, Any]) -> list[Reader]:
-        """Returns the readers whose values have changed."""
+        """One moment. Returns the readers whose values have changed."""
         columns = self.columns
         for name, sample in samples.items():
             columns[name].take(now, sample)
         if (plan := self._plans.get(key := tuple(samples))) is None:
-            plan = self._plan(key)
+            if len(self._plans) == _MOST_PLANS:
+                self._plans.clear()
+            plan = self._plans[key] = self._resting_on([columns[name] for name in key])
+        due = [node for time, node in self._due if time <= now + SLACK]
+        if not self.has_begun:
+            due, self.has_begun = [node for node in self._timed if isinstance(node, Reader)], True
+        if due:
+            for node in due:
+                node.stale = True
+            plan = self._resting_on([*due, *plan])
         for node in plan:
             if node.stale:
                 node.refresh(now)
-        return self._changed(now) if self._noticed else []
+        return self._changed() if self._noticed else []
 
-    def _changed(self, now: float) -> list[Reader]:
-        changed = []
+    def _resting_on(self, nodes: list[Node]) -> list[Node]:
+        """With those themselves, but for columns."""
+        found = set(nodes)
+        for node in nodes:
+            nodes += [user for user in node.users if user not in found]
+            found.update(node.users)
+        return sorted(found & self._order.keys(), key=self._order.__getitem__)
+
+    def _changed(self) -> list[Reader]:
+        changed = [reader for reader in self._noticed if reader.has_changed]
         for reader in list(self._noticed):
-            reader.wait(now)
-            if reader.has_changed:
-                reader.has_changed = False
-                changed.append(reader)
+            reader.has_changed = False
             if reader.candidate == reader.value:
                 del self._noticed[reader]
         return sorted(changed, key=lambda reader: reader.name)
 
-    def _plan(self, names: tuple[str, ...]) -> list[Node]:
-        if len(self._plans) == _MOST_PLANS:
-            self._plans.clear()
-        given = {self.columns[name] for name in names}
-        self._plans[names] = [
-            node
-            for node in self._nodes
-            if isinstance(node, SilenceReader) or not given.isdisjoint(node.columns)
+    def sources(self, observables: Iterable[str]) -> list[Node]:
+        """All that they are worked out from, the nearest first."""
+        found = list(dict.fromkeys(self.readers[name].source for name in observables))
+        seen = set(found)
+        for node in found:
+            for each in node.inputs if isinstance(node, Derived) else ():
+                found += [each] * (each not in seen)
+                seen.add(each)
+        return found
+
+    def numbers(self, observables: Collection[str]) -> dict[str, Any]:
+        """Of these observables, and then of the named signals and the columns behind them."""
+        found = {name: self.readers[name].number for name in observables}
+        names = {node: name for name, node in [*self.signals.items(), *self.columns.items()]}
+        for node in self.sources(observables):
+            if node in names:
+                found.setdefault(names[node], node.value)
+        return found
+
+    def dump(self) -> list[dict[str, Any]]:
+        nodes = [*self.columns.values(), *self.nodes]
+        fields = [{name: getattr(node, name) for name in node.SAVED} for node in nodes]
+        return [
+            {n: list(f) if isinstance(f, deque) else f for n, f in row.items()} for row in fields
         ]
-        return self._plans[names]
 
-    def dump(self) -> list[list[Any]]:
-        nodes = [*self.columns.values(), *self._nodes]
-        fields = [[getattr(node, name) for name in node.SAVED] for node in nodes]
-        return [[list(each) if isinstance(each, deque) else each for each in row] for row in fields]
-
-    def restore(self, dumped: list[list[Any]]) -> None:
-        for node, fields in zip([*self.columns.values(), *self._nodes], dumped, strict=True):
-            for name, field in zip(node.SAVED, fields, strict=True):
+    def restore(self, dumped: list[dict[str, Any]], has_begun: bool) -> None:
+        for node, fields in zip([*self.columns.values(), *self.nodes], dumped, strict=True):
+            for name in node.SAVED:
+                field = fields[name]
                 if name == "window":
-                    field = deque((float(time), float(number)) for time, number in field)
+                    field = deque((float(t), None if n is None else float(n)) for t, n in field)
                 elif getattr(node, name) is not None:
                     field = type(getattr(node, name))(field)
-                elif field is not None and not isinstance(node, Reader) and name != "value":
+                elif field is not None and name not in ("value", "candidate", "settled"):
                     field = float(field)
                 setattr(node, name, field)
             self._require_sound(node)
-        self._noticed.update({r: None for r in self.readers.values() if r.candidate != r.value})
+        readers = [node for node in self.nodes if isinstance(node, Reader)]
+        self._noticed.update({each: None for each in readers if each.candidate != each.value})
+        self.has_begun = has_begun
 
     def _require_sound(self, node: Node) -> None:
         if isinstance(node, Reader):
-            is_sound = {node.value, node.candidate} <= {None, *node.domain}
-        elif isinstance(node, Column) and node.name not in self._numeric:
-            is_sound = node.value in (None, *self._model.observables[node.name])
+            is_sound = {node.value, node.candidate, node.settled} <= {None, *node.domain}
+        elif type(node.users[0] if node.users else None) is Reader:
+            is_sound = node.value in (None, *node.users[0].domain)  # type: ignore[attr-defined]
         else:
             is_sound = node.value is None or isinstance(node.value, float)
         if not is_sound:

@@ -1,134 +1,204 @@
-"""Numbers over time: the columns of a log, and the signals derived from them.
-
-Each is a *node*. A node is worked out again only when it is `stale`, which its inputs make it.
-"""
+"""Numbers that are derived from a log's columns."""
 
 from __future__ import annotations
 
 import math
 from bisect import bisect_left, insort
 from collections import deque
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from tms.models.arithmetic import evaluator, names_in
-from tms.models.telemetry import Signal
+from .columns import NEVER, SHORT_GAP, SLACK, Column, Node
 
-NEVER = -math.inf
-SLACK = 1e-6  # seconds, by which rounding may make a time fall short
 _REFRESHES = 8  # of a median in the time that it spans, at most: more would show nothing new
-_SHORT_GAP = 5.0  # seconds
-_OVERDUE = 2.0  # intervals without a sample, after which a column is taken to hold its value
-
-
-class Node:
-    SAVED: tuple[str, ...] = ("value", "stale")
-
-    def __init__(self, columns: list[Column]) -> None:
-        self.columns = columns  # all that it rests on
-        self.users: list[Node] = []
-        self.value: Any = None  # while there is none
-        self.stale = False
-
-    def refresh(self, now: float) -> None:
-        """Called while it is stale, for each row that has one of its columns."""
-        self.stale = False
-
-    def publish(self, value: object) -> None:
-        if value != self.value:
-            self.value = value
-            for user in self.users:
-                user.stale = True
-
-    def as_of(self, now: float) -> float:
-        """The time since which each column has had a sample, leaving out those that only hold."""
-        coming = [column.sampled for column in self.columns if column.is_coming(now)]
-        return min(coming) if coming else max([column.sampled for column in self.columns])
-
-
-class Column(Node):
-    SAVED = (*Node.SAVED, "sampled", "gap", "interval")
-
-    def __init__(self, name: str) -> None:
-        super().__init__([self])
-        self.name = name
-        self.sampled = NEVER
-        self.gap = math.inf  # between its last two samples
-        self.interval = math.inf  # that gap, if it is short or like the one before
-
-    def take(self, now: float, value: object) -> None:
-        if now > self.sampled:
-            gap = now - self.sampled
-            is_regular = gap <= _SHORT_GAP or self.gap / _OVERDUE <= gap <= self.gap * _OVERDUE
-            self.sampled, self.gap, self.interval = now, gap, gap if is_regular else math.inf
-        self.publish(value)
-
-    def is_coming(self, now: float) -> bool:
-        """Whether samples arrive regularly, so that the next is worth waiting for."""
-        return now - self.sampled <= _OVERDUE * self.interval < math.inf
+_FILLS = 16  # samples that the clock takes of a held number in that time
 
 
 class Derived(Node):
-    """The expression, then smoothed, then less its baseline. It has no value until it can."""
+    """It has no value until it can."""
 
-    SAVED = (*Node.SAVED, "window", "due", "start", "total", "count", "level")
-
-    def __init__(self, signal: Signal, inputs: list[Node]) -> None:
+    def __init__(self, *inputs: Node) -> None:
         super().__init__(list(dict.fromkeys(each for node in inputs for each in node.columns)))
-        self.inputs = inputs
-        self._smooth, self._baseline = signal.smooth, signal.baseline
-        places = {name: i for i, name in enumerate(names_in(signal.expression))}
-        self._evaluate = evaluator(signal.expression, places)
-        self._is_alias = isinstance(signal.expression, str)
+        self.inputs, self.source = inputs, inputs[0]
+        self.memory = max(node.memory for node in inputs)
+        for node in inputs:
+            node.users.append(self)
+
+    def _is_sampled(self) -> bool:
+        return any(map(Column.may_come, self.columns))
+
+
+class Arithmetic(Derived):
+    def __init__(self, evaluate: Callable[[Sequence[Any]], float], inputs: list[Node]) -> None:
+        super().__init__(*inputs)
+        self._evaluate = evaluate
+
+    def refresh(self, now: float) -> None:
+        self.stale = False
+        try:
+            number = float(self._evaluate([node.value for node in self.inputs]))
+        except (ArithmeticError, ValueError, TypeError):
+            number = math.nan
+        self.publish(number if math.isfinite(number) else None)
+
+
+class Median(Derived):
+    """Of the samples in a window. The clock takes those of a number that is held."""
+
+    SAVED = (*Node.SAVED, "window", "due", "start", "number")
+    has_timer = True
+
+    def __init__(self, source: Node, span: float) -> None:
+        super().__init__(source)
+        self.span = span
+        self.memory += span
         self.window: deque[tuple[float, float]] = deque()  # times and numbers
         self._sorted: list[float] = []  # those numbers
         self.due = NEVER  # when the median is next worked out
         self.start = NEVER  # of its first number
-        self.total, self.count = 0.0, 0  # while the baseline is learnt
-        self.level: float | None = None if signal.baseline else 0.0
-        for node in inputs:
-            node.users.append(self)
+        self.number: float | None = None  # the latest
+
+    def _spacing(self) -> float:
+        """Of the window's samples: the beat that its columns have, or last had."""
+        beats = [each.interval for each in self.columns if each.has_beat()]
+        return max(min(beats, default=self.span / _FILLS), 10 * SLACK)
+
+    def next_time(self) -> float:
+        number, ordered = self.number, self._sorted
+        if number is None or self._is_sampled():
+            return math.inf
+        is_settled = self.value == number and ordered[:1] == ordered[-1:] == [number]
+        return math.inf if is_settled else self.window[-1][0] + self._spacing()
 
     def refresh(self, now: float) -> None:
-        number = self.inputs[0].value if self._is_alias else self._number()
-        if number is not None and self._smooth:
-            self._slide(now, number)
-            if now < self.due:
-                self.stale = True
-                return
-            number = self._median(now)
-        if number is not None and self.level is None:
-            self._learn(now, number)
-        self.stale = self._smooth > 0 or self.level is None
-        self.publish(None if number is None or self.level is None else number - self.level)
+        self.stale, held, window = True, self.number, self.window
+        number = self.number = self.source.value
+        if number is None:
+            self.publish(None)
+            return
+        if len(self._sorted) != len(window):  # it was loaded
+            self._sorted[:] = sorted(each for _, each in window)
+        if held is not None and not self._fill(now, held):
+            return
+        self._slide(now, number)
+        if now >= self.due:
+            self.publish(self._median(now))
 
-    def _number(self) -> float | None:
-        numbers = [node.value for node in self.inputs]
-        try:
-            number = math.nan if None in numbers else self._evaluate(numbers)
-        except (ArithmeticError, ValueError):
-            return None
-        return number if math.isfinite(number) else None
+    def _fill(self, now: float, held: float) -> bool:
+        """With the samples that the clock spared itself. False if it is too soon for one more."""
+        gap, column = now - self.window[-1][0], self.columns[0]
+        if gap <= 2 * column.interval and column.is_coming():
+            return True
+        spacing = self._spacing()
+        if gap > 2 * spacing + SLACK:
+            for back in range(int(min(gap - spacing / 2, self.span) / spacing), 0, -1):
+                self._slide(now - back * spacing, held)
+        return gap >= spacing - SLACK or self._is_sampled()
 
     def _slide(self, now: float, number: float) -> None:
-        window, ordered, oldest = self.window, self._sorted, now - self._smooth + SLACK
-        if len(ordered) != len(window):  # it was loaded
-            ordered[:] = sorted(each for _, each in window)
+        window, ordered, oldest = self.window, self._sorted, now - self.span + SLACK
         while window and window[0][0] < oldest:
             del ordered[bisect_left(ordered, window.popleft()[1])]
         window.append((now, number))
         insort(ordered, number)
 
     def _median(self, now: float) -> float | None:
-        ordered, self.due = self._sorted, now + self._smooth / _REFRESHES
+        ordered, self.due = self._sorted, now + self.span / _REFRESHES
         if self.start == NEVER:
             self.start = now
-        if now - self.start < self._smooth / 2:
+        if now - self.start < self.span / 2:
             return None
-        return ordered[len(ordered) // 2] / 2 + ordered[(len(ordered) - 1) // 2] / 2
+        low, high = ordered[(len(ordered) - 1) // 2], ordered[len(ordered) // 2]
+        return low if low == high else low / 2 + high / 2
 
-    def _learn(self, now: float, number: float) -> None:
-        if self.start == NEVER:
-            self.start = now
-        if self.count and now - self.start >= self._baseline - SLACK:
-            self.level = self.total / self.count
-        self.total, self.count = self.total + number, self.count + 1
+
+class Baseline(Derived):
+    """Less its mean over a time at the start, where each number counts for as long as it holds."""
+
+    SAVED = (*Node.SAVED, "end", "total", "weight", "last", "number", "level")
+    has_timer = True
+
+    def __init__(self, source: Node, span: float) -> None:
+        super().__init__(source)
+        self.span = span
+        self.end = math.inf  # of that time
+        self.total = self.weight = 0.0
+        self.last = NEVER
+        self.number: float | None = None  # that has held since then
+        self.level: float | None = None
+
+    def next_time(self) -> float:
+        is_waiting = self.level is None and self.number is not None and not self._is_sampled()
+        return max(self.end, self.last + 10 * SLACK) if is_waiting else math.inf
+
+    def refresh(self, now: float) -> None:
+        number = self.source.value
+        if self.level is None:
+            self._learn(now, number)
+        self.stale = self.level is None
+        self.publish(None if number is None or self.level is None else number - self.level)
+
+    def _learn(self, now: float, number: float | None) -> None:
+        if self.number is not None:
+            self.weight += now - self.last
+            self.total += self.number * (now - self.last)
+        if number is not None and self.end == math.inf:  # a median's first samples count too
+            start = self.source.start if isinstance(self.source, Median) else now
+            self.end = start + self.span
+        if self.weight and now >= self.end - SLACK:
+            self.level = self.total / self.weight
+        self.last, self.number = now, number
+
+
+class Lag(Derived):
+    SAVED = (*Node.SAVED, "window")
+    has_timer = True
+
+    def __init__(self, source: Node, seconds: float) -> None:
+        super().__init__(source)
+        self._seconds = seconds
+        self.memory += seconds
+        self.window: deque[tuple[float, float | None]] = deque()  # changes, with when they are due
+
+    def next_time(self) -> float:
+        return self.window[0][0] if self.window else math.inf
+
+    def refresh(self, now: float) -> None:
+        self.stale, window = False, self.window
+        if self.source.value != (window[-1][1] if window else self.value):
+            window.append((now + self._seconds, self.source.value))
+        while window and window[0][0] <= now + SLACK:
+            self.publish(window.popleft()[1])
+
+
+class Rate(Derived):
+    """The change a second between the last two samples. It is 0 once the next is overdue."""
+
+    SAVED = (*Node.SAVED, "window")
+    has_timer = True
+
+    def __init__(self, source: Node) -> None:
+        super().__init__(source)
+        self.window: deque[tuple[float, float | None]] = deque()  # those two
+
+    def next_time(self) -> float:
+        if not self.value or self._is_sampled():
+            return math.inf
+        (before, _), (last, _) = self.window
+        is_overdue = self.columns[0].horizon.time - last > max(2 * (last - before), SHORT_GAP)
+        return last + max(last - before, 10 * SLACK) if is_overdue else math.inf
+
+    def refresh(self, now: float) -> None:
+        self.stale, window = True, self.window
+        if window and now - window[-1][0] <= SLACK:
+            window.pop()
+        window.append((now, self.source.value))
+        if len(window) > 2:
+            window.popleft()
+        (before, old), (_, new) = window[0], window[-1]
+        rate = (
+            math.nan
+            if old is None or new is None or before == now
+            else (new - old) / (now - before)
+        )
+        self.publish(rate if math.isfinite(rate) else None)

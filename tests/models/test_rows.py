@@ -115,7 +115,10 @@ def test_spare_columns_and_bad_lines_can_be_passed_over(write, tms_command, name
     ("text", "message"),
     [
         ("cmd,,meter\nopen,zero,some\n", ":2: column 2 has no title"),
-        ('cmd,meter,note\nopen,some,"3 pipe\nclose,zero,\n', ":2: a quoted cell runs on to line 3"),
+        (
+            'cmd,meter,note\nopen,some,"3 pipe\nclose,zero,"\n',
+            ":2: a quoted cell runs on to line 3",
+        ),
     ],
     ids=range(2),
 )

@@ -188,14 +188,17 @@ def test_age_shows_in_the_marginals_and_raises_nothing():
     assert monitor.exact
 
 
-def test_a_gap_that_a_large_part_cannot_age_through_is_not_exact():
+def test_a_large_part_ages_through_a_gap():
     modes, faults = {"ok": None, "dead": None}, {"dead": {"mtbf": 1e7}}
     parts = {f"spare{i}": {"modes": modes, "faults": faults} for i in range(7)}
     rule = f"a <-> {' or '.join(f'{name} = ok' for name in parts)}"
     plant = {"observables": {"a": "bool"}, "components": parts, "constraints": [rule]}
     monitor = Monitor(from_dict(plant))
     assert monitor.update(0, {"a": True}) + monitor.update(500, {"a": True}) == [] and monitor.exact
-    assert monitor.update(1e6, {"a": True}) == [] and not monitor.exact
+    assert monitor.update(1e6, {"a": True}) == [] and monitor.exact
+    dead = 1 - np.exp(-0.1)
+    wanted = (dead - dead**7) / (1 - dead**7)
+    assert monitor.marginal("spare0")["dead"] == pytest.approx(wanted, rel=1e-4)
 
 
 def test_readings_that_no_state_fits_are_an_alarm_without_suspects():
@@ -331,7 +334,7 @@ def test_the_command(pump, write, tms_command, tmp_path):
     assert (run.returncode, run.stderr, list(line)) == (
         0,
         "",
-        ["time", "event", "alarm", "suspects"],
+        ["time", "event", "alarm", "suspects", "readings", "exact"],
     )
     assert line["suspects"][0]["faults"] == {"motor": "seized"}
     assert '"thresholds": [50.0, 800.0]' in (tmp_path / "m.html").read_text()

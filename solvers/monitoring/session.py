@@ -1,0 +1,47 @@
+"""A monitor as the command line runs it: one that can be stopped between rows, and looked into."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+
+from tms import files
+from tms.models.logs.times import Time
+from tms.models.telemetry import LogFormat
+
+from .alarms import Event
+from .monitor import Monitor
+from .panel import Panel
+
+
+class Session(Monitor):
+    def follow(self, log: files.Source, lenient: bool, given: LogFormat) -> Iterator[list[Event]]:
+        """The events of each row, and of each moment of silence. It is whole between any two."""
+        return self._follow(self._log(log, lenient, given))
+
+    @property
+    def panel(self) -> Panel:
+        return self._driver.panel
+
+    @property
+    def is_known_inexact(self) -> bool:
+        """As of the last step, at no cost."""
+        return self._tracker.is_rough
+
+    @property
+    def acts(self) -> Mapping[str, str]:
+        """The commands in the cells of the last row."""
+        return self._driver.cells
+
+    @property
+    def time(self) -> Time:
+        return self._dated(self._driver.now)
+
+    def dated(self, now: float) -> Time:
+        return self._dated(now)
+
+    def cited(self, event: Event) -> list[str]:
+        return self._tracker.cited(event.alarm.explanation)
+
+    def watch(self, watcher: Callable[[float, list[Event]], None]) -> None:
+        """It is called after each moment, with its seconds since the first row and its events."""
+        self._driver.watcher = watcher
