@@ -94,10 +94,8 @@ def _plant(kind: str) -> tuple[dict[str, Any], list[str]]:
         for name in names
     }
     if kind == "timers":
-        moves = [
-            {"from": "ok", "to": "due", "after": 1e6},
-            {"from": "due", "to": "ok", "after": 3600},
-        ]
+        cycle = [("ok", "due", 1e6), ("due", "ok", 3600)]
+        moves = [{"from": a, "to": b, "after": after} for a, b, after in cycle]
         for name in names:
             part = parts[f"fan_{name}"]
             part |= {"modes": part["modes"] | {"due": name}, "transitions": moves}
@@ -105,7 +103,9 @@ def _plant(kind: str) -> tuple[dict[str, Any], list[str]]:
         names, parts = names[:5], {}
         for name in names:  # nine pumps, and a meter that can stick
             pumps = [f"{name}_{i}" for i in range(9)]
-            parts |= dict.fromkeys(pumps, {"modes": {"ok": None, "dead": None}, "faults": faults})
+            parts |= {
+                pump: {"modes": {"ok": None, "dead": None}, "faults": faults} for pump in pumps
+            }
             vote = f"{name} <-> at_least(6, {', '.join(f'{pump} = ok' for pump in pumps)})"
             parts[f"{name}_meter"] = {"modes": {"ok": vote, "dead": None}, "faults": faults}
     return {"observables": dict.fromkeys(names, gauge), "components": parts}, names

@@ -22,6 +22,7 @@ _MOST_RUNS = 2000  # of a row; later changes are not drawn
 _MOST_TRACES = 24
 _BEFORE, _AFTER = 300, 100  # moments that are kept around the raising of an alarm
 _REACH = 4  # times a signal's own range, within which its thresholds are drawn
+_CLOCK_STRIDES = (1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 10_800, 21_600, 86_400, 604_800)
 Point = tuple[float, float]
 Moment = tuple[float, list[Any]]  # its time, and the value of each node
 
@@ -140,13 +141,18 @@ class Recording:
         return [found[number] for number in sorted(found)]
 
     def _ticks(self, start: float, length: float) -> list[tuple[float, str]]:
-        """At round numbers of seconds, with the log's own times."""
-        unit = 10.0 ** math.floor(math.log10(max(length, 0.01) / 10))
-        stride = next(unit * each for each in (1, 2, 5, 10, 20) if length <= 8 * unit * each)
-        places = [i * stride for i in range(int(length / stride) + 1)]
+        """At round times of the log's own clock."""
+        first, unit = self._session.dated(start), 10.0 ** math.floor(math.log10(length or 1) - 1)
+        strides = [unit * each for each in (1, 2, 5, 10, 20)]
+        if not isinstance(first, float):
+            strides = [*_CLOCK_STRIDES, length / 6]
+            first = 3600 * first.hour + 60 * first.minute + first.second + first.microsecond / 1e6
+        stride = next(each for each in strides if length <= 8 * each)
+        offset = -first % stride
+        places = [offset + i * stride for i in range(int((length - offset) // stride) + 1)]
         times = [self._session.dated(start + at) for at in places]
         texts = [shown(t) if isinstance(t, float) else f"{t:%m-%d %H:%M:%S}" for t in times]
-        return list(zip(places, texts, strict=True))
+        return [(0.0, "")] * (offset > 0) + list(zip(places, texts, strict=True))
 
     def _behind(self, event: Event) -> list[Node]:
         """The observables of its finding, and what the first of them is worked out from."""

@@ -13,9 +13,12 @@ from ..model import BOOLEAN, Domain, ReadingError
 from ..readers.shapes import as_float
 from ..values import checked_value, is_missing, is_status, spell
 
+_MARKS = (
+    ".,' \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"  # the decimal one, and those of thousands
+)
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}' \u00a0\u202f]\d{{3}})+([{mark}]\d*)?")
-    for mark, other in (".,", ",.")
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{_MARKS.replace(mark, '')}]\d{{3}})+([{mark}]\d*)?")
+    for mark in ".,"
 }
 _COMMA_DECIMAL = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _MOST_TITLES = 100_000  # that are remembered as none of the model's
@@ -101,7 +104,7 @@ class CellReader:
     def _number(self, text: str, mark: str | None) -> float:
         """`1,234` is read only if the delimiter or other cells show what its comma is."""
         text = text.strip().replace("\N{MINUS SIGN}", "-")
-        marks = [mark] if mark else [",", "."] if "," in text and "." in text else []
+        marks = [mark] if mark else [",", "."] if len(set(text) & set(_MARKS)) > 1 else []
         for each in marks:
             if _GROUPED[each].fullmatch(text):
                 return float(re.sub(rf"[^-\d{each}]", "", text).replace(",", "."))

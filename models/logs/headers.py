@@ -56,6 +56,8 @@ def find_header(
         return long, chain(seen[long.line :], lines)
     if wide:
         return wide[1], chain(seen[wide[1].line :], lines)
+    if any(line.lstrip().startswith(("{", "[{")) for line in seen[:LONGEST_PREAMBLE]):
+        raise InputError("a log in JSON has one object on each line, and nothing else", file, 1)
     number, first = next(((n, line) for n, line in enumerate(seen, 1) if line.strip()), (1, ""))
     hints = [(title, did_you_mean(title, columns)) for title in names.best_split(first)[2][:20]]
     hint = next((f": {t!r} is unknown{hint}" for t, hint in hints if "did you mean" in hint), "")

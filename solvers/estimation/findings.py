@@ -56,8 +56,12 @@ def _symptom(
         formula = plant.model.components[name].modes[mode]
         for variable, place in _places(formula) if mode != believed[name] else ():
             places[variable] = max(places.get(variable, place), place)
-    fits = len(cited) > 1 and plant.solve(plant.context(believed))
-    forced = {n for n, v in cited.items() if fits and plant.entails(plant.theory.values[n][v])}
+
+    def forced_by(modes: Mapping[str, str]) -> set[str]:
+        fits = len(cited) > 1 and plant.solve(plant.context(modes))
+        return {n for n, v in cited.items() if fits and plant.entails(plant.theory.values[n][v])}
+
+    forced = forced_by(believed) - forced_by({**believed, **instead})
     return max(reversed(list(cited)), key=lambda name: (name in forced, places.get(name, 0)))
 
 

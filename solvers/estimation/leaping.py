@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from functools import partial
 from typing import NamedTuple
 
 from tms.models.behaviour import Behaviour, Local
@@ -20,7 +21,7 @@ from .chain.ageing import Edge, Powers, Rest
 from .chain.sites import marginals
 from .chain.sweep import Change, Rule
 from .factors import Pace, Table, changes, guards_in
-from .limits import FAINT, LEAP_WORK, LEAST, LUMP_ERROR, ROUGH_LUMPS, SHORTEST_LUMP, SMALL
+from .limits import FAINT, LEAP_WORK, LEAST, LUMP_ERROR, ROUGH_LUMPS, SAFE, SHORTEST_LUMP, SMALL
 from .pieces import Piece
 from .stepping import Stepper, Turn
 
@@ -77,11 +78,26 @@ def _course(
     return _Course(Powers([*labels, labels[0]], [], False, edges, [[]], True), heals)
 
 
-def _difference(one: Piece, other: Piece) -> float:
-    """The greatest between marginals, relative since a later reading can magnify a small one."""
+def _staying(behaviour: Behaviour, setting: _Setting, state: Local, outcome: int) -> list[Change]:
+    """Nothing, if a transition would leave the mode within a lump."""
+    (mode, age), table = state, setting.table
+    lasted = age + 1 if sum(behaviour.waits) > SMALL else math.inf
+    entailed = table[mode][outcome] if outcome < len(table[mode]) else frozenset()
+    moves = [move for move in behaviour.moves[mode] if move.wait <= lasted]
+    targets = {move.target for move in moves if move.guard in entailed}
+    return [] if targets - setting.refuted - {mode} else [(state, 1.0, 0.0, False)]
+
+
+def _difference(one: Piece, other: Piece, forecast: Piece) -> float:
+    """The greatest between marginals. It is relative, since a reading can magnify a small one.
+
+    One that is still growing is measured against half of what it is forecast to become.
+    """
+    chances = zip(*[marginals(each.chain) for each in (one, other, forecast)], strict=True)
     return max(
-        abs(ours.get(mode, 0) - theirs.get(mode, 0)) / (ours.get(mode, 0) + FAINT)
-        for ours, theirs in zip(marginals(one.chain), marginals(other.chain), strict=True)
+        abs(ours.get(mode, 0) - theirs.get(mode, 0))
+        / max(ours.get(mode, 0), later.get(mode, 0) / 2, FAINT)
+        for ours, theirs, later in chances
         for mode in ours | theirs
     )
 
@@ -99,7 +115,7 @@ class Leap:
         self._settings: list[_Setting] = factors.remembered(key, self._find_settings)
         self._courses: dict[Hashable, _Course] = {}
         # The error from masking fades as the piece ages. That from guards or healing adds up.
-        self._adds_up = any(None in setting.entailed for setting in self._settings)
+        self._adds_up = any(None in each.entailed for each in self._settings)
         self._is_alone = len(span.parts) == 1 and not self._adds_up  # so its matrix is exact
         self._blur = 0.0  # of the last lump: its share of a timer that started within it
         self._work = 0
@@ -122,44 +138,67 @@ class Leap:
 
     def aged(self, piece: Piece, ticks: int) -> Piece:
         first = step = self._turn.step - 1
-        end, length, unchecked = first + ticks, ticks, 0
         piece = Piece(piece.span, piece.case, self._stepper.chain_at(piece, step))
+        # Lumps start short of the time to the first fault, and at most double: no stage is missed.
+        rate = 0.0 if self._is_alone else sum(self._rates())
+        length = reach = int(min(ticks, 0.5 / max(rate, LEAST)))
+        end, unchecked, forecast = first + ticks, 0, None
         while step < end:
             self.is_rough |= self._work > LEAP_WORK or self._stepper.is_rough
-            taken = self._longest(piece, length)
-            taken = min(max(taken, ticks // ROUGH_LUMPS * self.is_rough), end - step)
-            if taken < SHORTEST_LUMP:  # and the next lump is tried after as many ticks again
-                taken = min(max(taken, 1, (step - first) // 4 * (length < SHORTEST_LUMP)), SMALL)
-                taken, length = min(taken, end - step), max(length, SHORTEST_LUMP)
+            least = ticks // ROUGH_LUMPS * self.is_rough
+            taken = min(max(self._longest(piece, length), least), end - step)
+            if taken >= SHORTEST_LUMP and self._is_restless(piece):
+                taken = length = 0
+            if taken < SHORTEST_LUMP:  # where lumps fail, they are tried ever less often
+                taken = max(taken, 1) if length >= SHORTEST_LUMP else 1 + (step - first) // 4
+                taken, length = min(taken, SMALL, end - step), max(length, SHORTEST_LUMP)
                 piece, step, unchecked = self._ticked(piece, step, taken), step + taken, 0
                 continue
             found = self._lumped(piece, step, taken, _SETTLING)
             if self.is_rough or unchecked:
                 piece, step, unchecked = found, step + taken, max(unchecked - 1, 0)
                 continue
-            share = taken / (end if self._adds_up else step + taken - first)
-            excess = self._error(piece, found, step, taken) / (share * LUMP_ERROR)
-            length = int(taken * min(0.8 / excess, ticks)) if excess else ticks
+            forecast = found if forecast is None or self._adds_up else forecast
+            share = taken / (end if self._adds_up else max(step + taken - first, reach))
+            excess = self._error(piece, found, forecast, step, taken) / (share * LUMP_ERROR)
+            if excess > 0.4:
+                length = int(taken * 0.8 / excess)
+            else:
+                length = max(length, 2 * taken)
             if excess <= 1:
-                piece, step, unchecked = found, step + taken, _UNCHECKED * (length < 2 * taken)
+                piece, step = found, step + taken
+                unchecked = _UNCHECKED * (excess > 0.4 and not self._adds_up)
         return piece
 
-    def _error(self, piece: Piece, found: Piece, step: int, ticks: int) -> float:
+    def _rates(self) -> list[float]:
+        """By component: of the faults that the readings allow."""
+        return [
+            sum(p for mode, p in part.behaviour.rates.items() if mode not in setting.refuted)
+            for part, setting in zip(self._span.parts, self._settings, strict=True)
+        ]
+
+    def _is_restless(self, piece: Piece) -> bool:
+        """Whether modes change without a fault. A lump cannot follow what that does to others."""
+        if self.is_rough or self._is_alone:
+            return False
+        rules = [
+            Rule(partial(_staying, part.behaviour, setting), max(map(len, setting.table)))
+            for part, setting in zip(self._span.parts, self._settings, strict=True)
+        ]
+        return self._stepper.sweep.chance(piece.chain, self._motion.relation, rules) < -SAFE
+
+    def _error(self, piece: Piece, found: Piece, forecast: Piece, step: int, ticks: int) -> float:
         """Of the lump that led from one to the other."""
         if self._is_alone:
             return self._blur
         finer = self._lumped(piece, step, ticks, _SETTLING + 1)
-        return self._blur + ticks * _difference(found, finer)
+        return self._blur + ticks * _difference(found, finer, forecast)
 
     def _longest(self, piece: Piece, longest: int) -> int:
         """A lump ends before a long timer does, and before most of a component has failed."""
-        for part, site, setting in zip(self._span.parts, piece.chain, self._settings, strict=True):
-            behaviour = part.behaviour
-            rate = sum(
-                chance for mode, chance in behaviour.rates.items() if mode not in setting.refuted
-            )
-            if rate and not self._is_alone:
-                longest = int(min(longest, 4 / rate))
+        if not self._is_alone:
+            longest = int(min(longest, 4 / max(*self._rates(), LEAST)))
+        for (_, _, behaviour), site in zip(self._span.parts, piece.chain, strict=True):
             for mode, age in site.states if sum(behaviour.waits) > SMALL else ():
                 left = [move.wait - 1 - age for move in behaviour.moves[mode]]
                 longest = min([longest, *(each for each in left if each > 0)])

@@ -25,9 +25,7 @@ FURTHEST = 24  # doublings of its age over which that drift is forecast: half a 
 # Leaps over quiet time
 LUMP_ERROR = 3e-3  # relative, in a gap. It moves no probability by more than a quarter of that.
 SHORTEST_LUMP = 12  # ticks; fewer cost less one by one
-LEAP_WORK = (
-    2_000_000  # columns of its sites that a piece may step through in one gap: about ten seconds
-)
+LEAP_WORK = 8_000_000  # columns of sites that a piece may step through in a gap: ten seconds
 ROUGH_LUMPS = 16  # in a gap, once that is spent or the belief is not exact anyway
 
 # Work

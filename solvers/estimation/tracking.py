@@ -86,10 +86,14 @@ class Tracker(Estimator):
         """Whether a step has found it not exact. Unlike `is_exact`, this looks at no piece."""
         return self._filter.status.is_rough
 
-    def age(self, ticks: int, commands: Mapping[str, str]) -> None:
-        """As so many ticks with these commands and no news, at far less than their cost."""
+    def age(self, ticks: int, commands: Mapping[str, str]) -> set[str]:
+        """As so many ticks with these commands and no news, at far less than their cost.
+
+        Returns the components of the pieces that were awake. The others only age.
+        """
         tracked, issued = self._filter, self._commands(commands, False)[0]
         end = (first := tracked.status.step) + ticks
+        spans = [tracked.pieces.owner[block].span for block in tracked.pieces.awake]
         while (step := tracked.status.step) < end:
             spare = end - step - 1
             if tracked.pieces.due:
@@ -102,6 +106,7 @@ class Tracker(Estimator):
                     spare = min(spare, 7 * (step - first))
                 self._leap(awake, spare)
             self._take(tracked.advance, issued, Pace.TICK, {})
+        return {part.name for span in spans for part in span.parts}
 
     def _leap(self, awake: list[Piece], ticks: int) -> None:
         """An ordinary step must follow. A piece too wide to compile misses these ticks."""
@@ -172,9 +177,12 @@ class Tracker(Estimator):
         pieces = [tracked.pieces.owner[tracked.logic.block_of[name]] for name in components]
         return [Group(tracked, piece) for piece in dict.fromkeys(pieces)]
 
-    def touched(self) -> list[Group]:
-        """Those that the last step did more than age."""
-        return [Group(self._filter, piece) for piece in self._filter.touched().values()]
+    def touched(self, components: Iterable[str] = ()) -> list[Group]:
+        """Those that the last step did more than age, and those of these components."""
+        tracked = self._filter
+        others = [tracked.pieces.owner[tracked.logic.block_of[name]] for name in components]
+        pieces = dict.fromkeys([*tracked.touched().values(), *others])
+        return [Group(tracked, piece) for piece in pieces]
 
     def expected(self) -> dict[str, str]:
         """The likeliest modes before this step's readings, of the components that it concerned."""

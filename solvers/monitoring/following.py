@@ -25,6 +25,7 @@ class Follower:
         self._can_move = any(part.transitions for part in tracker.model.components.values())
         self.ticks = 0  # that have passed
         self._owed = 0
+        self._aged: set[str] = set()  # components whose modes ticks may have changed unseen
         self._stirred = 0  # the ticks that had passed at the last news, command or change of mode
         self.wake: float = 1 if self._can_move else math.inf  # the next tick that cannot be owed
         self.levels: dict[str, str] = {}  # commands that hold in every step
@@ -35,7 +36,7 @@ class Follower:
 
     def catch_up(self) -> None:
         if self._owed:
-            self._tracker.age(self._owed, self.levels)
+            self._aged |= self._tracker.age(self._owed, self.levels)
             self._owed = 0
 
     def step(
@@ -59,7 +60,7 @@ class Follower:
         was_held = {} if self._misfit is not None else pacer.given
         fits = self._advance(commands or {}, readings if is_new else was_held, was_held, is_tick)
         pacer.given = readings
-        modes = ledger.survey()
+        modes, self._aged = ledger.survey(sorted(self._aged)), set()
         moved = [name for name, mode in modes.items() if mode != ledger.modes[name]]
         has_moved = not fits or bool(moved)
         if has_moved and not is_new and readings:  # the readings are from before that move
@@ -112,10 +113,12 @@ class Follower:
         return True
 
     def dump(self) -> list[Any]:
-        return [self.ticks, self._owed, self._stirred, self.wake, self.levels, self._misfit]
+        counts = self.ticks, self._owed, self._stirred
+        return [*counts, self.wake, self.levels, self._misfit, sorted(self._aged)]
 
     def restore(self, dumped: list[Any]) -> None:
-        *counts, wake, levels, misfit = dumped
+        *counts, wake, levels, misfit, aged = dumped
+        self._aged = self._tracker.model.components.keys() & aged
         self.ticks, self._owed, self._stirred = map(int, counts)
         self.wake = math.inf if float(wake) == math.inf else int(wake)
         self.levels, self._misfit = dict(levels), None if misfit is None else dict(misfit)

@@ -7,7 +7,7 @@ makes a fault probable by adding up many histories, so only evidence puts one in
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -49,10 +49,10 @@ class Ledger:
         self._absences: dict[str, list[float]] = {}
         self._least, self._most = tracker.model.clear_after
 
-    def survey(self) -> dict[str, str]:
+    def survey(self, also: Iterable[str] = ()) -> dict[str, str]:
         """The modes of the cheapest state, in the groups that the last step touched."""
         modes: dict[str, str] = {}
-        for group in self._tracker.touched():
+        for group in self._tracker.touched(also):
             modes |= group.cheapest() or {}
         return modes
 

@@ -62,6 +62,6 @@ def migrated(state: dict[str, Any], panel: Panel, now: float) -> dict[str, Any]:
         "panel": nodes,
         "commands": [commands, NEVER],
         "pacer": [*pacer, {}],
-        "follower": [ticks, 0, ticks, ticks + 1, {}, misfit],
+        "follower": [ticks, 0, ticks, ticks + 1, {}, misfit, []],
         "ledger": [modes, healthy, cases, *rest],
     }

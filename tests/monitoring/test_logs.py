@@ -160,6 +160,7 @@ def test_the_clocks_are_put_forward(fan, read):
     "text",
     [
         "time;rpm\n0;900,5\n1;100,5\n",
+        "time;rpm\n0;1\N{NO-BREAK SPACE}900,125\n1;100,125\n",
         "time;rpm\n0,0;900\n0,5;900\n1,0;100\n",
         "time\trpm\n0\t1.900,5\n0,5\t1.200\n1\t100,5\n",
         'time,rpm\n0,"1,900.5"\n0.5,"1,200"\n1,100\n',

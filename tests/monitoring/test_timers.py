@@ -185,3 +185,18 @@ def test_a_cycle_of_timers_does_not_hang_a_long_gap(steps):
     monitor = Monitor(from_dict({"components": {"blinker": blinker}}))
     assert monitor.update(0) + monitor.update(6e8 + 4) == [] and len(steps) < 9000
     assert monitor.modes == {"blinker": "off"} and monitor.exact
+
+
+def test_a_lasting_fault_overtakes_one_that_would_have_had_to_recur():
+    modes, faults = {"ok": "rpm", "loose": None, "dead": None}, {"loose": 1e-3, "dead": 1e-12}
+    part = {
+        "modes": modes,
+        "faults": faults,
+        "transitions": [{"from": "loose", "to": "ok", "after": 6}],
+    }
+    monitor = Monitor(from_dict({"observables": {"rpm": "bool"}, "components": {"fan": part}}))
+    events = monitor.update(0, {"rpm": False}) + monitor.update(1000)
+    assert [(e.kind, e.alarm.suspects[0].faults["fan"]) for e in events] == [
+        ("raised", "loose"),
+        ("revised", "dead"),
+    ]

@@ -91,7 +91,7 @@ class Sweep:
     width: int  # groups that a place can always have
     work: float  # and it can have more, up to this many comparisons of entries
     is_whole: bool  # the chain has so few states that no merge need ever be forced
-    is_bloated: bool  # so one was left out
+    is_bloated: bool  # so one was left out, or a place has far more groups than ways to go on
     few: int  # groups that are kept apart for any difference at all
     negligible: float  # what a merge beyond those may misplace, without need
     weight: float  # the logarithm of what the last product summed to, before it was normalised
@@ -268,6 +268,8 @@ class Sweep:
                 place, chain[place], transfers[place], step, few, is_thorough, rights
             )
             result[place], rights = site, site.width()
+            ways = len(site.states) * site.rights
+            self.is_bloated |= self.is_whole and rights > self.width and rights > 2 * ways
         if self.is_bloated:
             turned = rebased(mirrored(rebased(result, self.sums), self.sums), self.sums)
             return mirrored(turned, self.sums)
