@@ -75,8 +75,15 @@ def finding(
     modes = {**believed, **instead}
     if (conflict := plant.explain(plant.context(modes, readings))) is None:
         return None
-    theory, model = plant.theory, plant.model
-    cited = {n: v for n, v in readings.items() if theory.values[n][v] in conflict.assumptions}
+    theory, model, needed = plant.theory, plant.model, dict(readings)
+    # The same readings stay whichever conflict was found: those that are declared first.
+    for each in [name for name in reversed(list(model.observables)) if name in readings]:
+        if theory.values[each][needed.pop(each)] in conflict.assumptions:
+            if smaller := plant.explain(plant.context(modes, needed)):
+                conflict = smaller
+            else:
+                needed[each] = readings[each]
+    cited = {name: value for name, value in readings.items() if name in needed}
     roles: dict[Literal, str] = {}
     for literal in conflict.assumptions:
         term = theory.meanings[literal].term

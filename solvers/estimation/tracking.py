@@ -17,7 +17,7 @@ from .factors import Pace
 from .filter import Difference, Filter
 from .findings import Finding, finding
 from .leaping import Leap
-from .limits import LEAST
+from .limits import LEAST, MOST_LEAPS
 from .pieces import Piece
 from .reporting import faults_on, is_exact
 
@@ -92,7 +92,7 @@ class Tracker(Estimator):
         Returns the components of the pieces that were awake. The others only age.
         """
         tracked, issued = self._filter, self._commands(commands, False)[0]
-        end = (first := tracked.status.step) + ticks
+        end, taken = (first := tracked.status.step) + ticks, 0
         spans = [tracked.pieces.owner[block].span for block in tracked.pieces.awake]
         while (step := tracked.status.step) < end:
             spare = end - step - 1
@@ -103,16 +103,33 @@ class Tracker(Estimator):
                 blocks = tracked.pieces.awake.union(*stirred)
                 awake = list(dict.fromkeys(tracked.pieces.owner[b] for b in sorted(blocks)))
                 if any(piece.span.hubs for piece in awake):  # only a step can put a hub in doubt
-                    spare = min(spare, 7 * (step - first))
+                    spare = min(spare, 7 * (step - first), *self._before_hubs_change(awake))
                 self._leap(awake, spare)
+            if (taken := taken + 1) == MOST_LEAPS:
+                tracked.status = attrs.evolve(tracked.status, is_rough=True)
             self._take(tracked.advance, issued, Pace.TICK, {})
         return {part.name for span in spans for part in span.parts}
+
+    def _before_hubs_change(self, awake: list[Piece]) -> list[int]:
+        """The ticks that can pass before each timer of a piece that drives a hub runs out."""
+        if self._filter.status.is_rough:
+            return []
+        now, before = [(p, 1) for p in awake], [(p, 2) for p in self._filter.last.pieces.values()]
+        return [
+            move.wait - age - since
+            for piece, since in now + before  # one that runs out next shows only in the last step
+            if piece.span.is_head
+            for part, site in zip(piece.span.parts, piece.chain, strict=True)
+            for mode, age in site.states
+            for move in part.behaviour.moves[mode]
+            if move.wait > age + 1
+        ]
 
     def _leap(self, awake: list[Piece], ticks: int) -> None:
         """An ordinary step must follow. A piece too wide to compile misses these ticks."""
         tracked, status, pieces = self._filter, self._filter.status, {}
         is_rough = status.is_rough
-        for piece in awake:
+        for piece in awake if ticks else ():
             read = tracked.read(piece.span)
             turn = tracked.turn(piece.span)._replace(step=status.step + 1, old=read)
             try:
@@ -127,14 +144,14 @@ class Tracker(Estimator):
     def next_timer(self, quiet: int) -> float:
         """After `quiet` ticks that left the cheapest state's modes alone: those until one may not.
 
-        A timer no longer than that has had its turn, and a piece rests only with none running.
+        A timer shorter than that has had its turn, and a piece rests only with none running.
         """
         soonest = math.inf
         for piece in self._filter.last.pieces.values():  # in which a timer that is due has run out
             path = traced(piece.chain, True, cheapest(piece.chain)) if piece.span.timed else None
             for part, (mode, age) in zip(piece.span.parts, path[0] if path else (), strict=False):
                 for move in part.behaviour.moves[mode]:
-                    if move.wait > max(quiet, age + 1):
+                    if move.wait >= quiet and move.wait > age + 1:
                         soonest = min(soonest, move.wait - age - 1)
         return soonest
 

@@ -43,6 +43,9 @@ class Node:
         """When it must be refreshed though no row comes. Doing so must put that off."""
         return math.inf
 
+    def mend(self) -> None:
+        """Work out what follows from the saved fields, once those are restored."""
+
     def publish(self, value: object) -> None:
         if value != self.value:
             self.value = value

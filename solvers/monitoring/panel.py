@@ -180,6 +180,7 @@ class Panel:
                     field = float(field)
                 setattr(node, name, field)
             self._require_sound(node)
+            node.mend()
         readers = [node for node in self.nodes if isinstance(node, Reader)]
         self._noticed.update({each: None for each in readers if each.candidate != each.value})
         self.has_begun = has_begun

@@ -58,6 +58,9 @@ class Median(Derived):
         self.start = NEVER  # of its first number
         self.number: float | None = None  # the latest
 
+    def mend(self) -> None:
+        self._sorted = sorted(number for _, number in self.window)
+
     def _spacing(self) -> float:
         """Of the window's samples: the beat that its columns have, or last had."""
         beats = [each.interval for each in self.columns if each.has_beat()]
@@ -71,13 +74,11 @@ class Median(Derived):
         return math.inf if is_settled else self.window[-1][0] + self._spacing()
 
     def refresh(self, now: float) -> None:
-        self.stale, held, window = True, self.number, self.window
+        self.stale, held = True, self.number
         number = self.number = self.source.value
         if number is None:
             self.publish(None)
             return
-        if len(self._sorted) != len(window):  # it was loaded
-            self._sorted[:] = sorted(each for _, each in window)
         if held is not None and not self._fill(now, held):
             return
         self._slide(now, number)
