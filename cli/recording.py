@@ -19,7 +19,7 @@ MOST_ALARMS = 50  # the latest, that keep their moments
 _MOST_EVENTS = 1000
 _MOST_POINTS = 2000  # of a trace
 _MOST_RUNS = 2000  # of a row; later changes are not drawn
-_MOST_TRACES = 24
+_MOST_TRACES, _CLOSE_TRACES = 24, 8  # of the whole log, and of one alarm
 _BEFORE, _AFTER = 300, 100  # moments that are kept around the raising of an alarm
 _REACH = 4  # times a signal's own range, within which its thresholds are drawn
 _CLOCK_STRIDES = (1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 10_800, 21_600, 86_400, 604_800)
@@ -175,7 +175,7 @@ class Recording:
             return None
         raised, _, moments = self._around[event.alarm.id]
         start, traces, rows = moments[0][0], [], {}
-        for node in self._behind(event)[:_MOST_TRACES]:
+        for node in self._behind(event)[:_CLOSE_TRACES]:
             values = [(time - start, each[self._places[node]]) for time, each in moments]
             if points := [point for point in values if isinstance(point[1], float)]:
                 traces.append(_trace(self._title(node), points, _limits(node)))

@@ -206,6 +206,8 @@ class ClockFinder:
         days, hours = ([c for c in each if c in strong] or each for each in (days, hours))
         choices = [[day, hour] for day in days for hour in hours]
         choices += [[c] for c in strong if kinds[c] and not (choices and c in days + hours)]
+        if all(kinds[c] == NUMBER and spell(c).casefold() not in _PREFERRED for c in strong):
+            choices += [[c] for c in likely if kinds[c] == DATE and strong and c not in days]
         for wanted in (DATE, DAYTIME, NUMBER, DURATION):
             choices = choices or [[c] for c in likely if kinds[c] == wanted]
         if not (choices := choices or [[c] for c in strong or likely][:1]):

@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator
 from datetime import datetime, timezone
+from time import monotonic
 from typing import Any, NamedTuple
 
 from tms.files import warn
@@ -15,6 +16,7 @@ from .clocks import Clock
 from .times import Time, backwards, seconds_between, shown
 
 _HOUR, _DAY = 3600.0, 86400.0
+_MOST_PATIENCE = 600.0  # seconds for which a stream's next row is awaited, to judge a jump
 _SUSPECT = 10  # times the gap before it, from which a gap is checked against the rows that follow
 
 
@@ -50,6 +52,7 @@ class Sequencer:
     ) -> None:
         self._clock, self._last, self._file, self._refuse = clock, after, file, refuse
         self._gap = 0.0  # the last that was not 0
+        self._arrival = monotonic()  # of the last row
         self._waiting: deque[Row] = deque()  # rows that were looked at early
 
     def _placed(self, moment: Time, last: Time | None) -> Time:
@@ -84,7 +87,7 @@ class Sequencer:
                 self._refuse(str(error), row.line)
                 continue
             if looks and (is_lenient if last is None else gap > _SUSPECT * self._gap):
-                yield from self._look_ahead(rows, is_patient=gap > max(_DAY, 100 * self._gap) > 100)
+                yield from self._look_ahead(rows, gap)
                 if (later := self._return_from(moment)) is not None:
                     if is_lenient:
                         self._refuse(f"time jumps to {shown(moment)}, and then back", row.line)
@@ -99,14 +102,18 @@ class Sequencer:
                 cause = f"an hour is missing before {shown(moment)}"
                 warn(f"{cause}: if the clocks were put forward, give --zone", self._file, row.line)
             self._last, self._gap = moment, gap + repeated or self._gap
+            self._arrival = monotonic()
             yield Row(row.line, moment, row.cells, repeated)
 
-    def _look_ahead(self, rows: Iterator[Row | None], is_patient: bool) -> Iterator[None]:
-        """A live stream that has nothing more ends the look, unless it is patient."""
+    def _look_ahead(self, rows: Iterator[Row | None], gap: float) -> Iterator[None]:
+        """A pause in a live stream ends the look, unless the wall clock belies a gap of days."""
+        began = monotonic()
+        is_belied = gap > max(_DAY, 2 * (began - self._arrival))
+        patience = min(2 * self._gap + 1, _MOST_PATIENCE) * is_belied
         while len(self._waiting) < 2 and (row := next(rows, False)) is not False:
             if isinstance(row, Row):
                 self._waiting.append(row)
-            elif is_patient and not self._waiting:
+            elif monotonic() - began < patience and not self._waiting:
                 yield None
             else:
                 return

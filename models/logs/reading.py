@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, suppress
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from tms import InputError, files
@@ -24,7 +24,7 @@ from .headers import FIRST_TAG, NO_SAMPLE
 from .ordering import Row, Sequencer
 from .pivoting import Pivot, find_pivot
 from .sources import Item, source_of
-from .times import Time
+from .times import Time, seconds_between
 
 _HEAD = 200  # rows that show the layout
 _MOST_WARNINGS = 100  # of lines and cells that are passed over
@@ -66,6 +66,8 @@ class Log:
             rows = self._timed(chain(first, items), clock) if clock else self._untimed(first)
             if self._pivot and clock:
                 rows = self._pivot.merged(rows, source.is_lasting and self._is_by_tag(clock))
+            if clock and self._is_newest_first(clock):
+                rows = reversed(list(rows))
             looks = source.is_lasting or source.file is not None or self._lenient
             if clock:
                 sequencer = Sequencer(clock, self._after, self.file, self.refuse)
@@ -183,6 +185,17 @@ class Log:
     def _is_by_tag(self, clock: Clock) -> bool:
         assert self._pivot
         return self._pivot.is_sorted_by_tag(self._everything(), clock)
+
+    def _is_newest_first(self, clock: Clock) -> bool:
+        """Of a table: whether time falls more than once in its first rows, and never rises."""
+        times, source = [], self._source
+        for row in self._head if source.is_lasting and source.titles else ():
+            with suppress(ReadingError):
+                times.append(clock.read(row))
+        with suppress(ReadingError):
+            steps = [step for pair in pairwise(times) if (step := seconds_between(*pair))]
+            return len(steps) > 1 and max(steps) < 0
+        return False
 
     def _untimed(self, items: list[Item]) -> Iterator[Row | None]:
         for item in items:

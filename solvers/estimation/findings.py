@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 
 import attrs
 
@@ -47,21 +47,24 @@ def _places(formula: Formula, place: int = 2) -> Iterator[tuple[str, int]]:
         yield from _places(operand, place - 3 * is_premise - is_right)
 
 
+def _forced(plant: Plant, modes: Mapping[str, str], readings: Mapping[str, str]) -> dict[str, str]:
+    """The readings that these modes entail."""
+    literals, model = plant.theory.values, plant.solve(plant.context(modes)).model or ()
+    return {
+        name: value
+        for name, value in readings.items()
+        if literals[name][value] in model and plant.entails(literals[name][value])
+    }
+
+
 def _symptom(
-    plant: Plant, believed: Mapping[str, str], instead: Mapping[str, str], cited: Mapping[str, str]
+    plant: Plant, suspects: Mapping[str, str], forced: Container[str], cited: Mapping[str, str]
 ) -> str:
     """The reading that the faults force, or else that the healthy modes have as their effect."""
     places: dict[str, int] = {}
-    for name, mode in instead.items():
-        formula = plant.model.components[name].modes[mode]
-        for variable, place in _places(formula) if mode != believed[name] else ():
+    for name, mode in suspects.items():
+        for variable, place in _places(plant.model.components[name].modes[mode]):
             places[variable] = max(places.get(variable, place), place)
-
-    def forced_by(modes: Mapping[str, str]) -> set[str]:
-        fits = len(cited) > 1 and plant.solve(plant.context(modes))
-        return {n for n, v in cited.items() if fits and plant.entails(plant.theory.values[n][v])}
-
-    forced = forced_by(believed) - forced_by({**believed, **instead})
     return max(reversed(list(cited)), key=lambda name: (name in forced, places.get(name, 0)))
 
 
@@ -76,8 +79,9 @@ def finding(
     if (conflict := plant.explain(plant.context(modes, readings))) is None:
         return None
     theory, model, needed = plant.theory, plant.model, dict(readings)
-    # The same readings stay whichever conflict was found: those that are declared first.
-    for each in [name for name in reversed(list(model.observables)) if name in readings]:
+    forced = _forced(plant, believed, readings)
+    # The same stay whichever conflict was found: those that are forced, and then the latest.
+    for each in sorted(readings, key=forced.__contains__):
         if theory.values[each][needed.pop(each)] in conflict.assumptions:
             if smaller := plant.explain(plant.context(modes, needed)):
                 conflict = smaller
@@ -92,7 +96,8 @@ def finding(
         )
     name, summary = None, "expected a state that is inconsistent in itself"
     if cited:
-        value = cited.pop(name := _symptom(plant, believed, instead, cited))
+        suspects = {name: mode for name, mode in instead.items() if mode != believed[name]}
+        value = cited.pop(name := _symptom(plant, suspects, forced, cited))
         context, literals = plant.context(modes, cited), theory.values[name]
         fitting = [each for each in model.observables[name] if plant.solve(context, literals[each])]
         expected = " or ".join(fitting[:5]) + " or ..." * (len(fitting) > 5)

@@ -112,6 +112,7 @@ def test_a_minute_is_a_minute_in_any_spelling(fan, read, header, times, alarms):
             {"time": "b"},
             NOON,
         ),
+        ("at,Time_ms", ["2024-01-31 11:00,0", f"{NOON},41"], "both", {"time": "at"}, NOON),
         ("uptime", [0, 1], "has no time.*--time", {"time": "uptime"}, 1),
         ("Time (shifts)", [0, 1], "unit of the column.*--time-format", {"time_format": "h"}, 3600),
         (
@@ -171,6 +172,7 @@ def test_the_clocks_are_put_forward(fan, read):
             f"time,rpm\n0,900\n0.5,{cell}\n1,100\n"
             for cell in ("#N/A", "#VALUE!", "Bad", "unavailable", "---")
         ),
+        "time,rpm\n2,100\n1,100\n0,900\n",
         "time,tag,value\n0,rpm,900\n1,rpm,100\n",
         "Tags;rpm\nTagName;Timestamp;Quality;Value\nrpm;0;Good;900\nrpm;0,5;Bad;0\nrpm;1;Good;100\n",
         '{"time": 0, "name": "rpm", "v": 900}\n{"time": 1, "name": "rpm", "v": 100}\n',

@@ -111,6 +111,16 @@ def test_an_inexact_belief_is_told_once_and_marks_later_events(write, tms_comman
     assert run.stdout.splitlines()[0].endswith("[inexact]") and "(0%)" not in run.stdout
 
 
+def test_one_of_very_many_suspects_is_not_shown_as_impossible():
+    pumps = [f"p{i}" for i in range(16)]
+    part = {"modes": {"ok": None, "dead": None}, "faults": {"dead": 0.05}}
+    vote = f"flow <-> at_least(8, {', '.join(f'{name} = ok' for name in pumps)})"
+    plant = {"observables": {"flow": "bool"}, "components": dict.fromkeys(pumps, part)}
+    monitor = Monitor(from_dict(plant | {"constraints": [vote]}))
+    [event] = monitor.run({"time": t, "flow": t < 5} for t in range(6))
+    assert event.exact and monitor.exact and "(under 1%)" in str(event)
+
+
 def streaming(tmp_path, *options):
     command = [sys.executable, "-m", "tms.cli", "monitor", "fan.yaml", "-", "--json", *options]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
@@ -134,6 +144,15 @@ def test_timers_run_on_a_stalled_stream_and_a_signal_loses_nothing(fan, tmp_path
     assert second["readings"] == {"rpm": 100}
     assert "expected quiet = false, but read true" in (tmp_path / "page.html").read_text()
     assert len(Monitor.load(tmp_path / "state").alarms) == 2
+
+
+def test_a_stream_whose_clock_jumps_once_loses_one_row(fan, tmp_path):
+    fan(observables="quiet: {signal: rpm, silent: 1}", top=LINK)
+    with streaming(tmp_path, "--lenient") as process:
+        process.stdin.write("time,rpm\n0,900\n30,900\n1e9,900\n")
+        assert json.loads(process.stdout.readline())["time"] == 1
+        out, err = process.communicate("60,100\n")
+    assert '"fan": "worn"' in out and "<stdin>:4: time jumps" in err
 
 
 def test_a_saved_monitor_is_strict_json(fan, tmp_path):

@@ -1,6 +1,7 @@
 """Random stories: every way to write one gives the same events, and a naive monitor agrees."""
 
 import json
+from copy import copy
 from datetime import datetime, timedelta
 from itertools import pairwise
 from random import Random
@@ -181,3 +182,28 @@ def test_a_naive_monitor_that_takes_every_second_agrees(seed):
     for name in story.persists:
         own = [(e.time, e.kind) for e in events if e.alarm.explanation.observable == name]
         assert own == list(naive(story, name))
+
+
+SIGNALS = ["x", "x - y", "lag(x, 1.5)", "rate(x)", "rate(y, 3)", "if(x > 0, y, 1 / y)"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_saving_changes_no_event_of_random_gauges_on_a_ragged_log(seed):
+    rng, plant = Random(seed), {"observables": {}, "components": {}}
+    for name in "abc":
+        gauge = {
+            "signal": rng.choice(SIGNALS),
+            rng.choice([*["thresholds"] * 3, "stuck", "silent"]): 2,
+        }
+        timers = rng.sample(["persist", "smooth", "baseline"], rng.randint(0, 2))
+        plant["observables"][name] = gauge | {key: rng.choice([1e-7, 2, 10]) for key in timers}
+        part = {"modes": {"ok": f"not {name}", "bad": name}, "faults": {"bad": 1e-4}}
+        plant["components"][f"{name}_part"] = part | {"transitions": [{"from": "bad", "to": "ok"}]}
+    plain, saved, time, events = Monitor(from_dict(plant)), Monitor(from_dict(plant)), 0, []
+    for _ in range(80):
+        time += rng.choice([1, 1, 1, 1, 1, 0, 1e-7, 0.3, 11, 60])
+        row = {name: rng.choice([0, 0, 1, 9]) for name in "xy" if rng.random() < 0.7}
+        events += (found := plain.update(time, row))
+        assert list(map(str, saved.update(time, row))) == list(map(str, found))
+        saved = copy(saved) if rng.random() < 0.2 else saved
+    assert events and [e.time for e in events] == sorted(e.time for e in events)
