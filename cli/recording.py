@@ -111,7 +111,8 @@ class Recording:
             moments += [(now, values)] * (len(moments) < room)
         for event in events:
             self._note_event(now, event)
-        acts = self._session.acts | {n: r.value for n, r in self._session.panel.levels.items()}
+        levels = {name: each.value for name, each in self._session.panel.levels.items()}
+        acts = {**self._session.acts, **levels}
         for name, domain in self.model.commands.items():
             value = acts.get(name) or domain[0]
             self._note(f"{name} (command)", now, "" if value == domain[0] else value)

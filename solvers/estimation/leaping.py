@@ -9,83 +9,20 @@ difference, times its length, measures its error, and sets the length of the nex
 
 from __future__ import annotations
 
-import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import partial
-from typing import NamedTuple
 
-from tms.models.behaviour import Behaviour, Local
-
-from ..diagrams.store import TooWideError
-from .chain.ageing import Edge, Powers, Rest
 from .chain.sites import marginals
-from .chain.sweep import Change, Rule
-from .factors import Pace, Table, changes, guards_in
+from .chain.sweep import Rule
+from .courses import Courses, Setting, settings_of, staying
+from .factors import Pace
 from .limits import FAINT, LEAP_WORK, LEAST, LUMP_ERROR, ROUGH_LUMPS, SAFE, SHORTEST_LUMP, SMALL
 from .pieces import Piece
 from .stepping import Stepper, Turn
 
 _SETTLING = 2  # ordinary ticks at the end of a lump, in which guards answer to its faults
+_AIM = 0.8  # of the error that a lump may have
 _UNCHECKED = 4  # lumps that follow a checked one, at its length
-
-
-class _Setting(NamedTuple):
-    """What the readings, and the hubs that are assumed, settle of one component."""
-
-    kind: int
-    table: Table
-    refuted: frozenset[int]  # modes
-    entailed: tuple[frozenset[int] | None, ...]  # by mode; None if that depends on other modes
-
-
-class _Course(NamedTuple):
-    """What can become of one component from one state, while the others keep their modes."""
-
-    powers: Powers  # its states are a local state and (whether it ages, whether it is the start)
-    heals: bool
-
-
-def _course(
-    behaviour: Behaviour, setting: _Setting, start: Local, entailed: frozenset[int]
-) -> _Course:
-    """A long timer is no part of the matrix: its state stays, and has its age raised afterwards."""
-    is_long, heals = sum(behaviour.waits) > SMALL, False
-    nodes, ageing, rows = [(start, True)], set[int](), list[dict[int, Edge]]()
-    for place, (state, _) in enumerate(nodes):
-        if len(nodes) > 2 * SMALL:
-            raise TooWideError
-        mode, age = state
-        if (own := setting.entailed[mode]) is None:
-            own = entailed.intersection(guards_in(behaviour, mode, Pace.TICK))
-        rows.append({})
-        for to, chance, cost, is_fault in changes(behaviour, state, own, Pace.TICK):
-            if to[0] in setting.refuted:
-                continue
-            heals |= mode in behaviour.failures and to[0] != mode and not is_fault
-            if is_long and to == (mode, age + 1):
-                ageing.add(target := place)
-            else:
-                nodes += [(to, False)] * ((to, False) not in nodes)
-                target = nodes.index((to, False))
-            before, least, faults = rows[-1].get(target, (0.0, math.inf, ()))
-            least, faults = min((least, faults), (cost, ((0, to[0]),) * is_fault))
-            rows[-1][target] = before + chance, least, faults
-    rows.append({len(nodes): (1.0, 0.0, ())})  # a state that costs nothing, to measure costs from
-    labels: list[tuple[Local, ...]] = [
-        (state, (place in ageing, is_start)) for place, (state, is_start) in enumerate(nodes)
-    ]
-    edges = [[row.get(to, (0.0, math.inf, ())) for to in range(len(rows))] for row in rows]
-    return _Course(Powers([*labels, labels[0]], [], False, edges, [[]], True), heals)
-
-
-def _staying(behaviour: Behaviour, setting: _Setting, state: Local, outcome: int) -> list[Change]:
-    """Nothing, if a transition would leave the mode within a lump."""
-    (mode, age), table = state, setting.table
-    lasted = age + 1 if sum(behaviour.waits) > SMALL else math.inf
-    entailed = table[mode][outcome] if outcome < len(table[mode]) else frozenset()
-    moves = [move for move in behaviour.moves[mode] if move.wait <= lasted]
-    targets = {move.target for move in moves if move.guard in entailed}
-    return [] if targets - setting.refuted - {mode} else [(state, 1.0, 0.0, False)]
 
 
 def _difference(one: Piece, other: Piece, forecast: Piece) -> float:
@@ -94,12 +31,13 @@ def _difference(one: Piece, other: Piece, forecast: Piece) -> float:
     One that is still growing is measured against half of what it is forecast to become.
     """
     chances = zip(*[marginals(each.chain) for each in (one, other, forecast)], strict=True)
-    return max(
+    differences: Iterator[float] = (
         abs(ours.get(mode, 0) - theirs.get(mode, 0))
         / max(ours.get(mode, 0), later.get(mode, 0) / 2, FAINT)
         for ours, theirs, later in chances
         for mode in ours | theirs
     )
+    return max(differences)
 
 
 class Leap:
@@ -112,29 +50,18 @@ class Leap:
         self._motion = factors.motion(span, piece.case, turn.commands, Pace.TICK, turn.new)
         self._evidence = factors.evidence(span, turn.new)[span.cases.index(piece.case)]
         key = "settings", span, self._motion.relation, self._evidence.fits, *self._motion.tables
-        self._settings: list[_Setting] = factors.remembered(key, self._find_settings)
-        self._courses: dict[Hashable, _Course] = {}
-        # The error from masking fades as the piece ages. That from guards or healing adds up.
-        self._adds_up = any(None in each.entailed for each in self._settings)
-        self._is_alone = len(span.parts) == 1 and not self._adds_up  # so its matrix is exact
-        self._blur = 0.0  # of the last lump: its share of a timer that started within it
+        self._settings: list[Setting] = factors.remembered(
+            key, settings_of, factors, span, self._motion, self._evidence.fits
+        )
+        self._courses = Courses()
+        self._is_coupled = any(None in each.entailed for each in self._settings)
+        self._is_alone = len(span.parts) == 1 and not self._is_coupled  # so its matrix is exact
         self._work = 0
 
-    def _find_settings(self) -> list[_Setting]:
-        store, fits, found = self._stepper.store, self._evidence.fits, []
-        possible = store.both(fits, self._motion.relation)
-        for part, table in zip(self._span.parts, self._motion.tables, strict=True):
-            refuted, entailed, level = set(), [], part.level
-            for mode, outcomes in enumerate(table):
-                where = store.given(possible, {level: mode})
-                live = [
-                    each for n, each in enumerate(outcomes) if store.given(where, {level + 1: n})
-                ]
-                refuted |= set() if where else {mode}
-                entailed.append(None if live[1:] else [*live, frozenset()][0])
-            kind = self._stepper.factors.kinds[level]
-            found.append(_Setting(kind, table, frozenset(refuted), tuple(entailed)))
-        return found
+    @property
+    def _adds_up(self) -> bool:
+        """The error from masking fades as the piece ages. That from guards or healing does not."""
+        return self._is_coupled or self._courses.heals
 
     def aged(self, piece: Piece, ticks: int) -> Piece:
         first = step = self._turn.step - 1
@@ -161,13 +88,11 @@ class Leap:
             forecast = found if forecast is None or self._adds_up else forecast
             share = taken / (end if self._adds_up else max(step + taken - first, reach))
             excess = self._error(piece, found, forecast, step, taken) / (share * LUMP_ERROR)
-            if excess > 0.4:
-                length = int(taken * 0.8 / excess)
-            else:
-                length = max(length, 2 * taken)
+            is_tight = excess > _AIM / 2
+            length = int(taken * _AIM / excess) if is_tight else max(length, 2 * taken)
             if excess <= 1:
                 piece, step = found, step + taken
-                unchecked = _UNCHECKED * (excess > 0.4 and not self._adds_up)
+                unchecked = _UNCHECKED * (is_tight and not self._adds_up)
         return piece
 
     def _rates(self) -> list[float]:
@@ -182,7 +107,7 @@ class Leap:
         if self.is_rough or self._is_alone:
             return False
         rules = [
-            Rule(partial(_staying, part.behaviour, setting), max(map(len, setting.table)))
+            Rule(partial(staying, part.behaviour, setting), max(map(len, setting.table)))
             for part, setting in zip(self._span.parts, self._settings, strict=True)
         ]
         return self._stepper.sweep.chance(piece.chain, self._motion.relation, rules) < -SAFE
@@ -190,9 +115,9 @@ class Leap:
     def _error(self, piece: Piece, found: Piece, forecast: Piece, step: int, ticks: int) -> float:
         """Of the lump that led from one to the other."""
         if self._is_alone:
-            return self._blur
+            return self._courses.blur
         finer = self._lumped(piece, step, ticks, _SETTLING + 1)
-        return self._blur + ticks * _difference(found, finer, forecast)
+        return self._courses.blur + ticks * _difference(found, finer, forecast)
 
     def _longest(self, piece: Piece, longest: int) -> int:
         """A lump ends before a long timer does, and before most of a component has failed."""
@@ -214,11 +139,11 @@ class Leap:
 
     def _lumped(self, piece: Piece, step: int, ticks: int, settling: int) -> Piece:
         stepper, lumped = self._stepper, ticks - settling
-        self._blur, known = 0.0, dict[Hashable, Rule]()
+        self._courses.blur, known = 0.0, dict[Hashable, Rule]()
         rules: list[Rule | None] = []
         for part, setting, site in zip(self._span.parts, self._settings, piece.chain, strict=True):
             if (key := (setting, site.states)) not in known:
-                known[key] = self._rule(part.behaviour, setting, site.states, lumped)
+                known[key] = self._courses.rule(part.behaviour, setting, site.states, lumped)
             rules.append(known[key])
         stepper.tune(self._span, piece.chain)
         prior = stepper.times(piece.chain, self._motion.relation, rules, step + lumped)
@@ -226,43 +151,3 @@ class Leap:
         self.is_rough |= found is None
         piece = Piece(self._span, piece.case, found[0]) if found else piece
         return self._ticked(piece, step + lumped, settling)
-
-    def _rule(
-        self, behaviour: Behaviour, setting: _Setting, states: tuple[Local, ...], ticks: int
-    ) -> Rule:
-        rows = {
-            (state, outcome): self._row(behaviour, setting, state, entailed, ticks)
-            for state in states
-            for outcome, entailed in enumerate(setting.table[state[0]])
-        }
-        most = max(scale for scale, _ in rows.values())
-
-        def scaled(state: Local, outcome: int) -> list[Change]:
-            scale, row = rows.get((state, outcome), (most, []))
-            factor = math.exp(scale - most) if row else 0.0
-            return [(to, max(p * factor, LEAST), cost, is_fault) for to, p, cost, is_fault in row]
-
-        return Rule(scaled, max(map(len, setting.table)))
-
-    def _row(
-        self,
-        behaviour: Behaviour,
-        setting: _Setting,
-        start: Local,
-        entailed: frozenset[int],
-        ticks: int,
-    ) -> tuple[float, list[Change]]:
-        """With the logarithm of a factor that has been taken out."""
-        if (key := (setting, start, entailed)) not in self._courses:
-            self._courses[key] = _course(behaviour, *key)
-        powers, heals = self._courses[key]
-        self._adds_up |= heals
-        rest = Rest(powers, 0, [((), [()], 1.0, 0.0, 0.0), *[None] * (len(powers.states) - 1)])
-        row: list[Change] = []
-        for ((mode, age), (ages, is_start)), routes, chance, cost, _ in rest.paths_at(ticks):
-            wait = behaviour.waits[mode]
-            if ages:
-                age = min(age + (ticks if is_start else ticks // 2), wait - 1)
-                self._blur = max(self._blur, ticks / wait * (not is_start))
-            row.append(((mode, age), chance, cost, bool(routes[0])))
-        return rest.scale, row

@@ -27,6 +27,7 @@ LUMP_ERROR = 3e-3  # relative, in a gap. It moves no probability by more than a 
 SHORTEST_LUMP = 12  # ticks; fewer cost less one by one
 LEAP_WORK = 8_000_000  # columns of sites that a piece may step through in a gap: ten seconds
 MOST_LEAPS = 100_000  # in a gap, for timers that drive hubs, before those are leapt over too
+WIDE_TICKS = 16  # of a gap, beside those for its timers, that a piece too wide to compile takes
 ROUGH_LUMPS = 16  # in a gap, once that is spent or the belief is not exact anyway
 
 # Work

@@ -6,9 +6,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from itertools import starmap
 
-import attrs
-
-from ..diagrams.store import TRUE, TooWideError
+from ..diagrams.store import TRUE
 from .belief import State
 from .chain.listing import cheapest, traced
 from .chain.sites import site_of
@@ -16,8 +14,8 @@ from .estimator import Estimator
 from .factors import Pace
 from .filter import Difference, Filter
 from .findings import Finding, finding
-from .leaping import Leap
-from .limits import LEAST, MOST_LEAPS
+from .idling import idle
+from .limits import LEAST
 from .pieces import Piece
 from .reporting import faults_on, is_exact
 
@@ -91,55 +89,10 @@ class Tracker(Estimator):
 
         Returns the components of the pieces that were awake. The others only age.
         """
-        tracked, issued = self._filter, self._commands(commands, False)[0]
-        end, taken = (first := tracked.status.step) + ticks, 0
-        spans = [tracked.pieces.owner[block].span for block in tracked.pieces.awake]
-        while (step := tracked.status.step) < end:
-            spare = end - step - 1
-            if tracked.pieces.due:
-                spare = min(spare, tracked.pieces.due[0][0] - step - 1)
-            if spare > 0 and step > first:  # one tick has let pieces lie down
-                stirred = [tracked.logic.blocks_of[term] for term in issued]
-                blocks = tracked.pieces.awake.union(*stirred)
-                awake = list(dict.fromkeys(tracked.pieces.owner[b] for b in sorted(blocks)))
-                if any(piece.span.hubs for piece in awake):  # only a step can put a hub in doubt
-                    spare = min(spare, 7 * (step - first), *self._before_hubs_change(awake))
-                self._leap(awake, spare)
-            if (taken := taken + 1) == MOST_LEAPS:
-                tracked.status = attrs.evolve(tracked.status, is_rough=True)
-            self._take(tracked.advance, issued, Pace.TICK, {})
-        return {part.name for span in spans for part in span.parts}
-
-    def _before_hubs_change(self, awake: list[Piece]) -> list[int]:
-        """The ticks that can pass before each timer of a piece that drives a hub runs out."""
-        if self._filter.status.is_rough:
-            return []
-        now, before = [(p, 1) for p in awake], [(p, 2) for p in self._filter.last.pieces.values()]
-        return [
-            move.wait - age - since
-            for piece, since in now + before  # one that runs out next shows only in the last step
-            if piece.span.is_head
-            for part, site in zip(piece.span.parts, piece.chain, strict=True)
-            for mode, age in site.states
-            for move in part.behaviour.moves[mode]
-            if move.wait > age + 1
-        ]
-
-    def _leap(self, awake: list[Piece], ticks: int) -> None:
-        """An ordinary step must follow. A piece too wide to compile misses these ticks."""
-        tracked, status, pieces = self._filter, self._filter.status, {}
-        is_rough = status.is_rough
-        for piece in awake if ticks else ():
-            read = tracked.read(piece.span)
-            turn = tracked.turn(piece.span)._replace(step=status.step + 1, old=read)
-            try:
-                leap = Leap(tracked.stepper, piece, turn, is_rough)
-                pieces[piece.span.first] = leap.aged(piece, ticks)
-                is_rough = leap.is_rough or tracked.stepper.is_rough
-            except TooWideError:
-                is_rough = True
-        later = attrs.evolve(status, step=status.step + ticks, is_rough=is_rough)
-        tracked.swap(Difference(later, pieces, {}))
+        pieces = self._filter.pieces
+        names = {name for block in pieces.awake for name in pieces.owner[block].span.places}
+        self._take(idle, self._filter, self._commands(commands, False)[0], ticks)
+        return names
 
     def next_timer(self, quiet: int) -> float:
         """After `quiet` ticks that left the cheapest state's modes alone: those until one may not.

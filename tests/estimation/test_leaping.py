@@ -6,7 +6,8 @@ import pytest
 from benchmarks.judge.random_plants import RandomPlant
 from tms.models import from_dict
 from tms.solvers import simulate
-from tms.solvers.estimation import leaping
+from tms.solvers.diagrams.store import TooWideError
+from tms.solvers.estimation import idling, leaping
 from tms.solvers.estimation.tracking import Tracker
 
 
@@ -73,3 +74,16 @@ def test_a_gap_that_costs_too_much_is_not_exact(monkeypatch):
     monkeypatch.setattr(leaping, "LEAP_WORK", 1000)
     tracker, error = masked(100_000)
     assert not tracker.is_exact and 4e-3 < error < 0.2
+
+
+def test_a_piece_too_wide_to_compile_keeps_its_timers(monkeypatch):
+    def refuse(*_):
+        raise TooWideError
+
+    monkeypatch.setattr(idling, "Leap", refuse)
+    part = {"modes": {"cold": None, "warm": None}}
+    part["transitions"] = [{"from": "cold", "to": "warm", "after": 300}]
+    tracker = Tracker(from_dict({"components": {"oven": part}}), likelihood="consistency")
+    for ticks, mode in (299, "cold"), (1, "warm"):
+        tracker.age(ticks, {})
+        assert tracker.marginal("oven") == {mode: 1} and tracker.is_exact
