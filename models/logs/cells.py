@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from tms.errors import brief
@@ -35,10 +35,19 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
 
 
 class CellReader:
-    """`columns` are the model's. Those in `missing` are no sample, like the usual status words."""
+    """`columns` are the model's. Those in `missing` are no sample, like the usual status words.
 
-    def __init__(self, columns: Mapping[str, Domain | None], missing: Collection[str]) -> None:
+    `meaning` gives the column of a title. Without it, only the column's own name will do.
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[str, Domain | None],
+        missing: Collection[str],
+        meaning: Callable[[str], str | None] | None = None,
+    ) -> None:
         self._columns = columns
+        self._meaning = meaning or {name: name for name in columns}.get
         self._missing = {each.casefold() for each in missing}
         self._sentinels = set(map(as_float, missing))
         self._names: dict[Any, str | None] = {}  # by title
@@ -54,10 +63,6 @@ class CellReader:
         if name and self._columns[name] is None and not self._missing and self._marks[title] != ",":
             self._plain[title] = name
 
-    def meaning(self, title: Any) -> str | None:
-        """Of a title that has not been named."""
-        return "".join(spell(title)) if spell(title) in self._columns else None
-
     def read(self, row: Mapping[Any, Any]) -> tuple[dict[str, Any], list[str]]:
         """The samples, and what is wrong with each bad cell."""
         samples: dict[str, Any] = {}
@@ -72,7 +77,7 @@ class CellReader:
                     samples[name] = number
                     continue
             elif title not in names:
-                self.name(title, self.meaning(title))
+                self.name(title, self._meaning(spell(title)))
             if (name := names.get(title)) is not None:
                 try:
                     if (sample := self._sample(name, cell, self._marks[title])) is not None:

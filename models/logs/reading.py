@@ -46,12 +46,14 @@ class Log:
         self._given, self._lenient, self._after, self._patterns = given, lenient, after, patterns
         self._source = source_of(log, self._columns, lenient)
         self.file = self._source.file
-        self._names, self._cells = Names(self._columns), CellReader(self._columns, given.missing)
-        self._cells.meaning = lambda title: self._names.get(spell(title))  # type: ignore[method-assign]
+        self._names = Names(self._columns)
+        self._cells = CellReader(self._columns, given.missing, self._names.get)
         self._head: list[Record] = []
         self._pivot: Pivot | None = None
         self._seen: set[str] = set()  # columns that have had a sample
         self._passed = 0
+        self._is_foreign = False  # its first rows have columns, but none of the model's
+        self._failure: Exception | None = None
 
     def rows(self) -> Iterator[Row | None]:
         """Their cells are samples. None stands for a moment in which a live stream had no row."""
@@ -63,17 +65,30 @@ class Log:
                 clock = self._find_layout()
             except LayoutError as error:
                 raise self._error(str(error), source.line or self._first_line(first)) from None
-            rows = self._timed(chain(first, items), clock) if clock else self._untimed(first)
-            if self._pivot and clock:
-                rows = self._pivot.merged(rows, source.is_lasting and self._is_by_tag(clock))
-            if clock and self._is_newest_first(clock):
-                rows = reversed(list(rows))
-            looks = source.is_lasting or source.file is not None or self._lenient
             if clock:
-                sequencer = Sequencer(clock, self._after, self.file, self.refuse)
-                rows = sequencer.ordered(rows, looks, self._lenient)
-            yield from rows
+                yield from self._ordered(chain(first, items), clock)
+            for item in first if clock is None else ():
+                if isinstance(item, InputError):
+                    self.refuse(item.cause, item.line)
         self._close()
+
+    def _ordered(self, items: Iterable[Item], clock: Clock) -> Iterator[Row | None]:
+        source, rows = self._source, self._until_failure(self._timed(items, clock))
+        if pivot := self._pivot:
+            is_by_tag = source.is_lasting and pivot.is_sorted_by_tag(self._everything(), clock)
+            rows = pivot.merged(rows, is_by_tag)
+        if self._is_newest_first(clock):
+            rows = reversed(list(rows))
+        looks = source.is_lasting or source.file is not None or self._lenient
+        sequencer = Sequencer(clock, self._after, self.file, self.refuse)
+        return sequencer.ordered(rows, looks, self._lenient)
+
+    def _until_failure(self, rows: Iterator[Row | None]) -> Iterator[Row | None]:
+        """An error waits for the rows before it, which may be held while others are looked at."""
+        try:
+            yield from rows
+        except (InputError, ReadingError) as error:
+            self._failure = error
 
     def refuse(self, cause: str, line: int | None, lost: str = "line") -> None:
         """Raise the error or, if lenient, warn of it."""
@@ -131,8 +146,11 @@ class Log:
         unknown = [title for title in titles if title not in named]
         if not named or self._given.tag:
             self._pivot = find_pivot(head, titles, self._names, self._given)
-        if not (named or self._pivot) and self._should_have_samples(unknown):
-            raise InputError(NO_SAMPLE, self.file, source.line)
+        if not (named or self._pivot):
+            # Mappings may be a few heartbeats, and an iterator's later ones may have more columns.
+            self._is_foreign = self._after is None and not all(map(is_label, unknown))
+            if source.titles is not None or (self._is_foreign and source.is_lasting):
+                raise InputError(NO_SAMPLE, self.file, source.line)
         if not head:
             return None
         clock = self._find_clock(head, titles)
@@ -159,12 +177,6 @@ class Log:
         require_distinct(found.values(), self.file, self._source.line)
         return {title: name for title, name in found.items() if name}
 
-    def _should_have_samples(self, unknown: list[Any]) -> bool:
-        """Mappings may be a few heartbeats among others that are run apart."""
-        source = self._source
-        is_foreign = not all(map(is_label, unknown)) and self._after is None and source.is_lasting
-        return source.titles is not None or is_foreign
-
     def _find_clock(self, head: list[Record], titles: Iterable[Any]) -> Clock:
         taken = [
             t for t in titles if self._names.get(spell(t)) or (self._pivot and t == self._pivot.tag)
@@ -182,10 +194,6 @@ class Log:
         for title, name in named.items():
             self._cells.name(title, name, decimal_mark(cells[title]) if title in cells else None)
 
-    def _is_by_tag(self, clock: Clock) -> bool:
-        assert self._pivot
-        return self._pivot.is_sorted_by_tag(self._everything(), clock)
-
     def _is_newest_first(self, clock: Clock) -> bool:
         """Of a table: whether time falls more than once in its first rows, and never rises."""
         times, source = [], self._source
@@ -196,12 +204,6 @@ class Log:
             steps = [step for pair in pairwise(times) if (step := seconds_between(*pair))]
             return len(steps) > 1 and max(steps) < 0
         return False
-
-    def _untimed(self, items: list[Item]) -> Iterator[Row | None]:
-        for item in items:
-            if isinstance(item, InputError):
-                self.refuse(item.cause, item.line)
-        return iter(())
 
     def _timed(self, items: Iterable[Item], clock: Clock) -> Iterator[Row | None]:
         has_begun, is_table = False, self._source.titles is not None
@@ -241,12 +243,14 @@ class Log:
         return True
 
     def _close(self) -> None:
+        if self._failure:
+            raise self._failure
         if self._passed > _MOST_WARNINGS:
             files.warn(f"{self._passed:,} lines or cells were passed over in all", self.file)
+        if not self._seen and self._after is None and (self.file or self._is_foreign):
+            raise InputError(NO_SAMPLE, self.file, 1 if self.file else None)
         if not self.file:
             return
-        if not self._seen and self._after is None:
-            raise InputError(NO_SAMPLE, self.file, 1)
         absent = [n for n in self._columns if n not in self._seen and n not in self._model.commands]
         if self._pivot:
             warn_of_unknown(list(self._pivot.unknown), absent, self.file, None)

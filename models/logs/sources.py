@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from itertools import chain
+from time import monotonic
 from typing import IO, Any
 
 from tms import InputError, files
@@ -27,6 +28,7 @@ from .headers import find_header
 # A row with its line, the error of one that cannot be read, or None while a live stream is silent.
 Item = tuple[int | None, Mapping[Any, Any]] | InputError | None
 STALL = 0.2  # seconds without a line, after which a stream counts as silent
+_EARLY = 300  # lines, which are enough for the header and the rows that show the layout
 _BATCH = 4096  # rows of Parquet
 
 
@@ -147,8 +149,12 @@ class _File(Source):
             yield from self._csv(chain(head, lines))
 
     def _lines(self, stream: Any) -> Iterator[str | None]:
-        for line in files.stream_lines(stream, self.file, self._lenient):
+        """A stream that never stalls pauses between its first lines, so its layout is found soon."""
+        began = monotonic()
+        for number, line in enumerate(files.stream_lines(stream, self.file, self._lenient)):
             yield line
+            if self.is_live and number < _EARLY and monotonic() > began + STALL:
+                yield from [None] * (not stream.has_line(0))
             while self.is_live and not stream.has_line(STALL):
                 yield None
 

@@ -233,7 +233,12 @@ def test_parquet_and_frames(fan, tmp_path, monkeypatch):
 
 def test_a_table_without_the_model_s_columns_is_refused_in_any_form(fan, write):
     frame = pd.DataFrame({"time": [0, 1], "speed": [100, 100]})
-    for log in (frame, frame.to_dict("records"), write("log.csv", frame.to_csv(index=False))):
+    for log in (
+        frame,
+        frame.to_dict("records"),
+        iter(frame.to_dict("records")),
+        write("log.csv", frame.to_csv(index=False)),
+    ):
         with pytest.raises(InputError, match="holds no sample of the model's columns"):
             list(Monitor(fan()).run(log))
     assert list(Monitor(fan()).run([{"time": 0}])) == []
@@ -269,6 +274,16 @@ def test_a_row_with_an_odd_time_costs_only_itself(fan, read, odd, place):
     if place:
         with pytest.raises(InputError, match=r"log\.csv:\d: "):
             read(fan(), text)
+
+
+@pytest.mark.parametrize(
+    "text", ["time,rpm\n0,900\n9,100\n10,x\n", "time,tag,value\n0,rpm,900\n9,rpm,100\n?,rpm,1\n"]
+)
+def test_the_rows_before_an_error_are_not_lost(fan, write, text):
+    events = Monitor(fan()).run(write("log.csv", text))
+    assert next(events).time == 9
+    with pytest.raises(InputError, match=r"log\.csv:4: "):
+        next(events)
 
 
 def test_a_stray_quote_costs_no_row(fan, read):
