@@ -149,7 +149,7 @@ class _File(Source):
             yield from self._csv(chain(head, lines))
 
     def _lines(self, stream: Any) -> Iterator[str | None]:
-        """A stream that never stalls pauses between its first lines, so its layout is found soon."""
+        """Even a busy stream pauses between its first lines, so that its layout is found soon."""
         began = monotonic()
         for number, line in enumerate(files.stream_lines(stream, self.file, self._lenient)):
             yield line

@@ -64,12 +64,13 @@ class Column(Node):
         self.sampled = NEVER
         self.interval = math.inf  # of its beat
         self.votes = 0  # for that beat
+        self._before = 0  # the votes before the latest sample
         self.is_steady = not is_held  # no gap has been off it
 
     def expect(self, now: float) -> None:
         """A sample will be taken at this time, after the timers before it."""
-        gap = now - self.sampled
-        if gap == self.interval:
+        gap, self._before = now - self.sampled, self.votes
+        if gap == self.interval < math.inf:
             self.votes += self.votes < _MOST
         elif not SLACK < gap < math.inf or self.is_held:
             return
@@ -81,7 +82,12 @@ class Column(Node):
         elif self.votes > 1:
             self.votes, self.is_steady = self.votes - 1, False
         else:
-            self.interval, self.is_steady = gap, False
+            self.interval, self.votes, self.is_steady = gap, 0, False
+
+    def discount(self) -> None:
+        """The latest sample has changed a reading, so a log of changes would have had it too."""
+        if self.votes > self._before and self.is_held is None:
+            self.votes = self._before = self.votes - 1
 
     def take(self, now: float, value: object) -> None:
         self.sampled = now
@@ -89,6 +95,8 @@ class Column(Node):
             self.value = value
             for user in self.users:
                 user.stale = True
+        elif self.is_steady and self._before < self.votes < _ENOUGH:
+            self.votes += 1  # a log of changes would not have had it
 
     def has_beat(self) -> bool:
         return self.votes >= _ENOUGH - self.is_steady
@@ -106,4 +114,6 @@ class Column(Node):
         if self.votes >= _ENOUGH or not self.is_steady:
             return self.is_coming()
         since = self.horizon.time - self.sampled
-        return since <= (2 * self.interval if self.votes > 1 else SHORT_GAP * (not self.votes))
+        return since <= (
+            2 * self.interval if self.votes > 1 else SHORT_GAP * (self.interval == math.inf)
+        )

@@ -20,7 +20,7 @@ class Reader(Node):
     other values. A time without a reading neither counts nor starts that wait anew.
     """
 
-    SAVED = (*Node.SAVED, "candidate", "settled", "since", "lasted", "agreed", "has_turned")
+    SAVED = (*Node.SAVED, "candidate", "settled", "since", "lasted", "agreed", "totals")
 
     def __init__(
         self, name: str, domain: Domain, gauge: Gauge, source: Node, noticed: dict[Reader, None]
@@ -33,7 +33,7 @@ class Reader(Node):
         self.since = NEVER  # when the signal left that
         self.lasted = 0.0  # how long it had been away when there ceased to be a reading
         self.agreed = NEVER  # the last sample that had the value, while there is a candidate
-        self.has_turned = False  # from the log's first value, which stands in for a settled one
+        self.totals: dict[str, float] = {}  # by value, until one is settled: the time that it had
         self.has_changed = False  # until the panel has seen to that
         self._noticed = noticed  # which it joins when its value changes or is in doubt
         source.users.append(self)
@@ -63,10 +63,16 @@ class Reader(Node):
             coming = [each for each in self.columns if each.is_coming()]
             times = [each.sampled - each.interval * (each.sampled == now) for each in coming]
             self.agreed = min(times, default=NEVER)
-        if self.candidate is None:
+        if self.settled is None:  # the first to count is the first to have had `persist` in all
+            self.totals |= {self.candidate: now - self.since} if self.candidate else {}
+            self.since = now - self.totals.get(candidate or "", 0.0)
+        elif self.candidate is None:
             self.since = now - self.lasted
-        elif self.candidate == self.settled or not (self.settled or self.has_turned):
-            self.since, self.has_turned = now, True
+        elif self.candidate == self.settled:
+            self.since = now
+        for column in self.columns if self.candidate and candidate else ():
+            if column.sampled == now:
+                column.discount()
         self.candidate, self.lasted = candidate, now - self.since
 
     def next_time(self) -> float:

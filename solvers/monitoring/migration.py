@@ -27,7 +27,7 @@ def _column(value: Any, stale: bool, sampled: float, gap: float, interval: float
 
 def _reader(reader: Reader, fields: list[Any]) -> dict[str, Any]:
     old = dict(zip((*_READER, *_MORE.get(type(reader), ())), fields, strict=True))
-    return old | {"settled": old["value"], "lasted": 0.0, "has_turned": False, "silence": 0.0}
+    return old | {"settled": old["value"], "lasted": 0.0, "totals": {}, "silence": 0.0}
 
 
 def _signal(stages: list[Node], fields: list[Any], now: float) -> Iterator[dict[str, Any]]:

@@ -48,7 +48,8 @@ class Panel:
     def _signal(self, signal: Signal) -> Node:
         first, node = len(self.nodes), self._expression(signal.expression)
         node = self._added(Median(node, signal.smooth)) if signal.smooth else node
-        node = self._added(Baseline(node, signal.baseline)) if signal.baseline else node
+        if signal.baseline:
+            node = self._added(Baseline(node, signal.baseline, signal.smooth > 0))
         self.stages += filter(None, [self.nodes[first:]])
         return node
 

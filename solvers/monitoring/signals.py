@@ -119,9 +119,9 @@ class Baseline(Derived):
     SAVED = (*Node.SAVED, "end", "total", "weight", "last", "number", "level")
     has_timer = True
 
-    def __init__(self, source: Node, span: float) -> None:
+    def __init__(self, source: Node, span: float, is_smoothed: bool) -> None:
         super().__init__(source)
-        self.span = span
+        self.span, self._is_smoothed = span, is_smoothed
         self.end = math.inf  # of that time
         self.total = self.weight = 0.0
         self.last = NEVER
@@ -143,8 +143,9 @@ class Baseline(Derived):
         if self.number is not None:
             self.weight += now - self.last
             self.total += self.number * (now - self.last)
-        if number is not None and self.end == math.inf:  # a median's first samples count too
-            start = self.source.start if isinstance(self.source, Median) else now
+        if number is not None and self.end == math.inf:  # its own median's first samples count
+            median = self.source if self._is_smoothed else None
+            start = median.start if isinstance(median, Median) else now
             self.end = start + self.span
         if self.weight and now >= self.end - SLACK:
             self.level = self.total / self.weight

@@ -3,7 +3,6 @@
 import json
 from copy import copy
 from datetime import datetime, timedelta
-from itertools import pairwise
 from random import Random
 
 import pytest
@@ -35,7 +34,7 @@ class Story:
             self.presses = {at: "start"}
             self.changes["spin"] = {0: 0.5, 14: 1.5, 90: 2.5, at + GRID * rng.randint(1, 9): 950.5}
 
-    def description(self, is_held=None):
+    def description(self):
         gauge = {"values": list(BANDS), "thresholds": [50, 800, 1200]}
         plant = {"observables": {}, "components": {}, "clear_after": self.clear_after}
         for name, persist in self.persists.items():
@@ -53,7 +52,7 @@ class Story:
                 "transitions": [{"from": "idle", "to": "on", "when": "button = start"}],
                 "faults": {"broken": 1e-6},
             }
-        return plant | ({} if is_held is None else {"log": {"held": is_held}})
+        return plant
 
     def value(self, name, time):
         return self.changes[name][max(at for at in self.changes[name] if at <= time)]
@@ -69,11 +68,6 @@ class Story:
 
     def _pressed(self, time):
         return {"button": self.presses[time]} if time in self.presses else {}
-
-    def has_accidental_beat(self):
-        """Changes at even intervals look like samples, which only the model can deny."""
-        gaps = [[b - a for a, b in pairwise(sorted(each))] for each in self.changes.values()]
-        return any(each[n : n + 3].count(gap) == 3 for each in gaps for n, gap in enumerate(each))
 
 
 def dated(pattern):
@@ -125,13 +119,12 @@ def told(events, title="time"):
 def test_every_way_to_write_a_story_gives_the_same_events(seed, write):
     story, rng = Story(seed, has_button=seed % 2), Random(seed)
     model = from_dict(story.description())
-    held = from_dict(story.description(True)) if story.has_accidental_beat() else model
     wanted = told(Monitor(model).run(write("a.csv", written(story.regular(1), "time", False))))
     assert wanted
-    forms = [(model, story.regular(interval)) for interval in (0.5, 1, GRID)]
-    for used, rows in [*forms, *[(held, story.of_changes())] * 2]:
+    forms = [story.regular(interval) for interval in (0.5, 1, GRID)]
+    for rows in [*forms, *[story.of_changes()] * 2]:
         title, is_long = rng.choice(list(CLOCKS)), rng.random() < 0.5
-        events = Monitor(used).run(write("b.csv", written(rows, title, is_long)))
+        events = Monitor(model).run(write("b.csv", written(rows, title, is_long)))
         assert told(events, title) == wanted, (title, is_long, len(rows))
 
 
@@ -177,7 +170,7 @@ def naive(story, name):
 @pytest.mark.parametrize("seed", range(100, 140))
 def test_a_naive_monitor_that_takes_every_second_agrees(seed):
     story = Story(seed, has_button=False)
-    monitor = Monitor(from_dict(story.description(True)))
+    monitor = Monitor(from_dict(story.description()))
     events = list(monitor.run({"time": time, **row} for time, row in story.of_changes()))
     for name in story.persists:
         own = [(e.time, e.kind) for e in events if e.alarm.explanation.observable == name]

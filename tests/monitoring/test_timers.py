@@ -45,6 +45,12 @@ def test_the_time_away_counts_in_whichever_bands(healthy, good, bad):
     assert told(banded(healthy), rows) == [(13, "raised")]
 
 
+def test_the_first_value_to_count_is_the_one_that_was_there_longest():
+    assert told(banded("fast"), [(t, 40 if t % 2 else 60) for t in range(20)]) == [(6, "raised")]
+    rows = [(t, 60 if t in (2, 12) else 900) for t in range(30)]
+    assert told(banded("fast", persist=10), rows) == []
+
+
 def test_a_signal_that_is_now_bad_and_now_undefined_raises_an_alarm():
     rows = [(t, 900 if t < 10 else 60, 1 if t < 10 else (t + 1) % 2) for t in range(60)]
     assert told(banded("fast", signal="u / v"), rows, "uv") == [(16, "raised")]
@@ -75,7 +81,7 @@ def test_a_baseline_weighs_each_number_by_how_long_it_held(fan):
 
 def test_one_sample_of_a_steady_beat_is_a_spike_unless_the_log_is_said_to_hold(fan):
     rows = [(300 * n, 100 if n == 6 else 900) for n in range(8)]
-    assert told(fan("persist: 60"), rows) == []
+    assert told(fan("persist: 60"), rows) == told(fan("persist: 60"), rows[4:]) == []
     assert told(fan("persist: 60", top="log: {held: true}"), rows) == [(1860, "raised")]
     rows = [(0, 900), (1000, 100), (1500, 900)]
     assert told(fan("persist: 60", top="log: {held: false}"), rows) == []
