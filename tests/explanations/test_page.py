@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -107,11 +108,16 @@ def test_the_commands_pages(show, tms_command, tmp_path, write):
     assert texts(show(tmp_path / "w.html")(".node .text")) == ["1", "2"]
 
 
-def test_the_monitors_page(show, tms_command, tmp_path):
+def test_the_monitors_page(browser, show, tms_command, tmp_path):
     tms_command("monitor", *example_files()["adapt-lite"], "--html", "m.html")
     find = show(tmp_path / "m.html")
-    assert len(find(".trace .signal")) == 13 and find(".trace .threshold")
-    assert [text.split()[0] for text in texts(find(".runs .fault"))] == ["FAN416", "TE228_sensor"]
+    titles = [each.text for each in find("body > details > summary")]
+    assert titles[:2] == ["Alarms", "Alarm 2: expected fan_speed = normal, but read slow"]
+    assert len(find(".parts .signal")) == 4 and "790" in texts(find(".parts .limit"))
+    faults = [text.split()[0] for text in texts(find(".parts .runs .fault"))]
+    assert faults == ["FAN416", "TE228_sensor"]
+    find(".parts summary")[1].click()
+    WebDriverWait(browser, 30).until(lambda _: find(".node"))
     assert {"reading", "hypothesis"} <= set(texts(find(".node .group")))
 
 
