@@ -108,3 +108,18 @@ def test_many_diagnoses_are_shown_as_groups(tms_command, write):
         pytest.approx(0.25),
     )
     assert compact["nodes"][-1] == {"all_of": [0, 1, 2]} and len(compact["nodes"][0]["one_of"]) == 4
+
+
+NAMED = "c 1 gps\nc 2 radio\np cnf 2 2\n-1 2 0\n-1 -2 0\n"
+
+
+def test_why_searches_where_propagation_has_no_answer(tms_command):
+    for asked in ("~gps", "gps"):
+        run = tms_command("why", "-", asked, stdin=NAMED)
+        assert run.returncode == 0 and "~gps" in run.stdout.splitlines()[-1]
+    assert [tms_command("why", "-", *each, stdin=NAMED).returncode for each in (["radio"], [])] == [
+        1,
+        1,
+    ]
+    run = tms_command("why", "-", stdin="p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n")
+    assert run.returncode == 0 and "Contradiction" in run.stdout
