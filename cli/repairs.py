@@ -16,6 +16,7 @@ from tms.wcnf import Wcnf
 
 from .competition import print_status, print_values, read_problem, whole_model
 from .options import CnfFile, Most, Timeout
+from .terminal import say
 
 _OPTIMUM_FOUND = 30
 
@@ -97,14 +98,19 @@ def _list(found: Iterator[Core | Correction], if_none: bool) -> typer.Exit:
 def backbone(file: CnfFile, timeout: Timeout = None) -> None:
     """Find the literals that hold in every model."""
     budget = Budget(timeout)
-    solver = CDCL(read_clauses(file).engine())
+    cnf = read_clauses(file)
+    solver = CDCL(cnf.engine())
     try:
         found = solver.backbone(timeout=budget.left())
     except InterruptedSearchError:
         raise print_status(None) from None
     status = print_status(found is not None)
     if found is not None:
-        print_values([*sorted(map(int, found), key=abs), 0])
+        literals = sorted(map(int, found), key=abs)
+        for literal in literals:
+            if abs(literal) in cnf.names:
+                say(f"c {cnf.named(literal)}")
+        print_values([*literals, 0])
     raise status
 
 

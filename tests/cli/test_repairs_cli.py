@@ -123,3 +123,7 @@ def test_why_searches_where_propagation_has_no_answer(tms_command):
     ]
     run = tms_command("why", "-", stdin="p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n")
     assert run.returncode == 0 and "Contradiction" in run.stdout
+
+
+def test_the_backbone_has_its_names(tms_command):
+    assert tms_command("backbone", "-", stdin=NAMED).stdout == "s SATISFIABLE\nc ~gps\nv -1 0\n"
