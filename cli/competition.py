@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 import typer
 
@@ -33,6 +33,16 @@ def print_values(numbers: Iterable[object]) -> None:
     words = map(str, numbers)
     while line := " ".join(islice(words, 20)):
         print("v", line)
+
+
+def print_bits(model: Iterable[Literal], variables: int) -> None:
+    """A 0 or 1 for each variable in order, as the MaxSAT Evaluations ask."""
+    true = sorted(number for number in map(int, model) if number > 0)
+    print("v ", end="")
+    for before, atom in pairwise([0, *true, variables + 1]):
+        for start in range(before + 1, atom, _MOST_UNUSED):
+            print("0" * min(atom - start, _MOST_UNUSED), end="")
+        print("1" if atom <= variables else "\n", end="")
 
 
 def whole_model(model: Iterable[Literal], variables: int) -> Iterator[Literal]:

@@ -14,7 +14,7 @@ from tms.solvers import CDCL, Core, Correction, InterruptedSearchError
 from tms.solvers.sat.budget import Budget
 from tms.wcnf import Wcnf
 
-from .competition import print_status, print_values, read_problem, whole_model
+from .competition import print_bits, print_status, print_values, read_problem, whole_model
 from .options import CnfFile, Most, Timeout
 from .terminal import say
 
@@ -114,7 +114,7 @@ def backbone(file: CnfFile, timeout: Timeout = None) -> None:
     raise status
 
 
-def optimise(problem: Cnf | Wcnf, file: str, budget: Budget) -> typer.Exit:
+def optimise(problem: Cnf | Wcnf, file: str, budget: Budget, as_bits: bool) -> typer.Exit:
     """Any model of the hard clauses comes first, so that there is an answer if time runs out."""
     groups = engine, weights = _grouped(problem, file)
     soft = {name: engine.clauses(name) for name in engine.groups if name}
@@ -145,7 +145,10 @@ def optimise(problem: Cnf | Wcnf, file: str, budget: Budget) -> typer.Exit:
     if is_optimal:
         print("s OPTIMUM FOUND")
     status = typer.Exit(_OPTIMUM_FOUND) if is_optimal else print_status(True)
-    print_values(whole_model(model, problem.variables))
+    if as_bits:
+        print_bits(model, problem.variables)
+    else:
+        print_values(whole_model(model, problem.variables))
     return status
 
 

@@ -18,7 +18,7 @@ from tms.solvers.sat.internal import make_solver
 from tms.solvers.sat.solver import Solver
 from tms.wcnf import Wcnf
 
-from .competition import VERDICTS, print_status, print_values, read_problem, whole_model
+from .competition import VERDICTS, print_bits, print_status, print_values, read_problem, whole_model
 from .options import CnfFile, SolverName, Timeout
 from .repairs import optimise
 from .terminal import NO_ANSWER, Reporter, say
@@ -58,6 +58,7 @@ def solve(
     maxsat: Annotated[
         bool, typer.Option("--maxsat", help="Minimise the cost of false clauses, as for WCNF.")
     ] = False,
+    bits: Annotated[bool, typer.Option("--bits", help="Print the model as 0s and 1s.")] = False,
 ) -> None:
     """Decide a CNF file. Exits with 10 if satisfiable, 20 if not, and 0 if unknown.
 
@@ -69,7 +70,7 @@ def solve(
     if maxsat or isinstance(cnf, Wcnf):
         if proof or solver != "cdcl":
             raise UsageError("MaxSAT has no --proof, and needs the solver cdcl")
-        raise optimise(cnf, file, budget)
+        raise optimise(cnf, file, budget, bits)
     if proof and (solver != "cdcl" or cnf.format == "inccnf"):
         raise UsageError("--proof needs the solver cdcl and a file that is not iCNF")
     if proof and not proof.resolve().parent.is_dir():
@@ -84,7 +85,9 @@ def solve(
     if proof and result.proof:
         result.proof.write(proof, proof_format)
     status = print_status(result.satisfiable)
-    if result.model is not None:
+    if result.model is not None and bits:
+        print_bits(result.model, cnf.variables)
+    elif result.model is not None:
         print_values(chain(whole_model(result.model, cnf.variables), [0]))
     raise status
 

@@ -127,3 +127,10 @@ def test_why_searches_where_propagation_has_no_answer(tms_command):
 
 def test_the_backbone_has_its_names(tms_command):
     assert tms_command("backbone", "-", stdin=NAMED).stdout == "s SATISFIABLE\nc ~gps\nv -1 0\n"
+
+
+def test_a_model_as_bits(tms_command):
+    run = tms_command("solve", "-", "--bits", stdin="h -1 -2 0\n3 1 0\n5 2 0\n")
+    assert run.stdout.endswith("s OPTIMUM FOUND\nv 01\n")
+    run = tms_command("solve", "-", "--bits", stdin="p cnf 6 3\n1 0\n-2 0\n4 0\n")
+    assert run.stdout == "s SATISFIABLE\nv 100100\n"
