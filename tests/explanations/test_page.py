@@ -5,7 +5,6 @@ import shutil
 
 import pytest
 from selenium import webdriver
-from selenium.webdriver.support.wait import WebDriverWait
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -116,7 +115,7 @@ def test_the_monitors_page(browser, show, tms_command, tmp_path):
     assert len(find(".parts .signal")) == 4 and "790" in texts(find(".parts .limit"))
     faults = [text.split()[0] for text in texts(find(".parts .runs .fault"))]
     assert faults == ["FAN416", "TE228_sensor"]
-    find(".parts summary")[1].click()
+    find(".parts summary")[3].click()
     WebDriverWait(browser, 30).until(lambda _: find(".node"))
     assert {"reading", "hypothesis"} <= set(texts(find(".node .group")))
 
