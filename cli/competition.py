@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import islice, pairwise
+from itertools import islice
 
 import typer
 
-from tms import Cnf, Literal, files
+from tms import Cnf, LimitError, Literal, files
 from tms.cnf import parse_cnf, read_dimacs
 from tms.wcnf import Wcnf, is_wcnf, parse_wcnf
 
@@ -37,12 +37,10 @@ def print_values(numbers: Iterable[object]) -> None:
 
 def print_bits(model: Iterable[Literal], variables: int) -> None:
     """A 0 or 1 for each variable in order, as the MaxSAT Evaluations ask."""
-    true = sorted(number for number in map(int, model) if number > 0)
-    print("v ", end="")
-    for before, atom in pairwise([0, *true, variables + 1]):
-        for start in range(before + 1, atom, _MOST_UNUSED):
-            print("0" * min(atom - start, _MOST_UNUSED), end="")
-        print("1" if atom <= variables else "\n", end="")
+    values = {abs(number): number > 0 for number in map(int, model)}
+    if variables - len(values) > _MOST_UNUSED:
+        raise LimitError(f"over {_MOST_UNUSED:,} variables are in no clause: too many for --bits")
+    print("v", "".join("01"[values.get(atom, False)] for atom in range(1, variables + 1)))
 
 
 def whole_model(model: Iterable[Literal], variables: int) -> Iterator[Literal]:
