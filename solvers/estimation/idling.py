@@ -56,7 +56,8 @@ def _leap(tracked: Filter, awake: list[Piece], ticks: int, steps: int) -> None:
             pieces[piece.span.first] = leap.aged(piece, ticks)
             is_rough = leap.is_rough or tracked.stepper.is_rough
         except TooWideError:
-            if steps < WIDE_TICKS + max(max(part.behaviour.waits) for part in piece.span.parts):
+            waits = [wait for part in piece.span.parts for wait in part.behaviour.waits]
+            if steps < WIDE_TICKS + max(waits, default=0):
                 return
             is_rough = True
     later = attrs.evolve(status, step=status.step + ticks, is_rough=is_rough)

@@ -55,7 +55,7 @@ class Leap:
         )
         self._courses = Courses()
         self._is_coupled = any(None in each.entailed for each in self._settings)
-        self._is_alone = len(span.parts) == 1 and not self._is_coupled  # so its matrix is exact
+        self._is_alone = len(span.parts) <= 1 and not self._is_coupled  # so its matrix is exact
         self._work = 0
 
     @property

@@ -28,11 +28,11 @@ def both_ways(model, steps, ticks):
     return leapt, max(abs(a - b) for a, b in pairs)
 
 
-@pytest.mark.parametrize("seed", [42, 330, 382, 412, 2070, *range(16, 32)])
+@pytest.mark.parametrize("seed", [42, 330, 382, 412, 2070, 3342, *range(16, 32)])
 def test_random_plants(seed):
     plant = RandomPlant(seed)
     for part in plant.parts.values():
-        part.moves = [(*move, after * (70 if seed > 2000 else 1)) for *move, after in part.moves]
+        part.moves = [(*move, after * (70 if seed == 2070 else 1)) for *move, after in part.moves]
         part.faults = {mode: p * [1, 1e-2, 1e-4][seed % 3] for mode, p in part.faults.items()}
     model = from_dict(plant.description())
     steps = [(step.commands, step.observations) for step in simulate(model, 3, seed=seed)]
