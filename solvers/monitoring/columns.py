@@ -92,9 +92,7 @@ class Column(Node):
     def take(self, now: float, value: object) -> None:
         self.sampled = now
         if value != self.value:
-            self.value = value
-            for user in self.users:
-                user.stale = True
+            self.publish(value)
         elif self.is_steady and self._before < self.votes < _ENOUGH:
             self.votes += 1  # a log of changes would not have had it
 

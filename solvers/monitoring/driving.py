@@ -115,7 +115,7 @@ class Driver:
         if changed or pacer.unread:
             pacer.note(changed, now)
         is_ready, done = pacer.is_ready(now), commands if commands or started else None
-        if is_ready or done is not None or (is_tick and follower.ticks + 1 >= follower.wake):
+        if is_ready or done is not None or (is_tick and follower.is_waking):
             readings = pacer.release(now) if is_ready else pacer.current()
             events += follower.step(readings, now, self._time, is_tick, done, levels)
         else:

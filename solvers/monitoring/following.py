@@ -31,6 +31,11 @@ class Follower:
         self.levels: dict[str, str] = {}  # commands that hold in every step
         self._misfit: dict[str, str] | None = None  # readings that no state fits, and are withheld
 
+    @property
+    def is_waking(self) -> bool:
+        """Whether the next tick cannot be owed."""
+        return self.ticks + 1 >= self.wake
+
     def owe(self, ticks: int) -> None:
         self.ticks, self._owed = self.ticks + ticks, self._owed + ticks
 
@@ -51,7 +56,7 @@ class Follower:
         """`commands` is None unless the plant was acted on, and `levels` unless they are new."""
         pacer, ledger = self._pacer, self._ledger
         is_new, is_commanded = readings != pacer.given, commands is not None
-        if not (is_new or is_commanded or (is_tick and self.ticks + 1 >= self.wake)):
+        if not (is_new or is_commanded or (is_tick and self.is_waking)):
             self.owe(is_tick)
             return []
         self.catch_up()
