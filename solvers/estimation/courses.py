@@ -32,11 +32,16 @@ class _Course(NamedTuple):
     heals: bool
 
 
+def has_long_timers(behaviour: Behaviour) -> bool:
+    """Whether its ages are too many for a matrix."""
+    return sum(behaviour.waits) > SMALL
+
+
 def _course(
     behaviour: Behaviour, setting: Setting, start: Local, entailed: frozenset[int]
 ) -> _Course:
     """A long timer is no part of the matrix: its state stays, and has its age raised afterwards."""
-    is_long, heals = sum(behaviour.waits) > SMALL, False
+    is_long, heals = has_long_timers(behaviour), False
     nodes, ageing, rows = [(start, True)], set[int](), list[dict[int, Edge]]()
     for place, (state, _) in enumerate(nodes):
         if len(nodes) > 2 * SMALL:
@@ -68,7 +73,7 @@ def _course(
 def staying(behaviour: Behaviour, setting: Setting, state: Local, outcome: int) -> list[Change]:
     """Nothing, if a transition would leave the mode within a lump."""
     (mode, age), table = state, setting.table
-    lasted = age + 1 if sum(behaviour.waits) > SMALL else math.inf
+    lasted = age + 1 if has_long_timers(behaviour) else math.inf
     entailed = table[mode][outcome] if outcome < len(table[mode]) else frozenset()
     moves = [move for move in behaviour.moves[mode] if move.wait <= lasted]
     targets = {move.target for move in moves if move.guard in entailed}

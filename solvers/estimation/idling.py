@@ -37,12 +37,15 @@ def _before_hubs_change(tracked: Filter, awake: list[Piece]) -> Iterator[int]:
 
     One that runs out in the very next shows only in the last step's pieces, where it had not.
     """
-    for pieces, since in (awake, 1), (list(tracked.last.pieces.values()), 2):
-        for piece in pieces if not tracked.status.is_rough else ():
-            for part, site in zip(piece.span.parts, piece.chain * piece.span.is_head, strict=False):
-                for mode, age in site.states:
-                    waits = [move.wait for move in part.behaviour.moves[mode]]
-                    yield from (wait - age - since for wait in waits if wait > age + 1)
+    if tracked.status.is_rough:
+        return
+    heads = [(piece, 1) for piece in awake if piece.span.is_head]
+    heads += [(piece, 2) for piece in tracked.last.pieces.values() if piece.span.is_head]
+    for piece, since in heads:
+        for part, site in zip(piece.span.parts, piece.chain, strict=True):
+            for mode, age in site.states:
+                waits = [move.wait for move in part.behaviour.moves[mode]]
+                yield from (wait - age - since for wait in waits if wait > age + 1)
 
 
 def _leap(tracked: Filter, awake: list[Piece], ticks: int, steps: int) -> None:

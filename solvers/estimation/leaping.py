@@ -14,7 +14,7 @@ from functools import partial
 
 from .chain.sites import marginals
 from .chain.sweep import Rule
-from .courses import Courses, Setting, settings_of, staying
+from .courses import Courses, Setting, has_long_timers, settings_of, staying
 from .factors import Pace
 from .limits import FAINT, LEAP_WORK, LEAST, LUMP_ERROR, ROUGH_LUMPS, SAFE, SHORTEST_LUMP, SMALL
 from .pieces import Piece
@@ -124,7 +124,7 @@ class Leap:
         if not self._is_alone:
             longest = int(min(longest, 4 / max(*self._rates(), LEAST)))
         for (_, _, behaviour), site in zip(self._span.parts, piece.chain, strict=True):
-            for mode, age in site.states if sum(behaviour.waits) > SMALL else ():
+            for mode, age in site.states if has_long_timers(behaviour) else ():
                 left = [move.wait - 1 - age for move in behaviour.moves[mode]]
                 longest = min([longest, *(each for each in left if each > 0)])
         return longest

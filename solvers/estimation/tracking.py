@@ -143,16 +143,16 @@ class Tracker(Estimator):
         return found
 
     def groups(self, components: Iterable[str]) -> list[Group]:
-        tracked = self._filter
-        pieces = [tracked.pieces.owner[tracked.logic.block_of[name]] for name in components]
-        return [Group(tracked, piece) for piece in dict.fromkeys(pieces)]
+        return self._groups([], components)
 
     def touched(self, components: Iterable[str] = ()) -> list[Group]:
         """Those that the last step did more than age, and those of these components."""
+        return self._groups(self._filter.touched().values(), components)
+
+    def _groups(self, pieces: Iterable[Piece], components: Iterable[str]) -> list[Group]:
         tracked = self._filter
-        others = [tracked.pieces.owner[tracked.logic.block_of[name]] for name in components]
-        pieces = dict.fromkeys([*tracked.touched().values(), *others])
-        return [Group(tracked, piece) for piece in pieces]
+        owners = [tracked.pieces.owner[tracked.logic.block_of[name]] for name in components]
+        return [Group(tracked, piece) for piece in dict.fromkeys([*pieces, *owners])]
 
     def expected(self) -> dict[str, str]:
         """The likeliest modes before this step's readings, of the components that it concerned."""
