@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 cdef struct Node:
     int level
     int first
@@ -11,3 +13,9 @@ cdef struct Task:
     int left
     int right
     int result
+
+cdef struct Job:
+    int operation
+    int left
+    int64_t right
+    int64_t result

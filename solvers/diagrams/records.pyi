@@ -17,3 +17,10 @@ class Task:
     left: int
     right: int
     result: int
+
+@dataclass
+class Job:
+    operation: int
+    left: int  # a node of `Costs`
+    right: int  # a relation, or an edge
+    result: int

@@ -45,6 +45,7 @@ cdef class Store:
     @cython.locals(code=uint64_t)
     cdef int _bucket(self, int level, int* children, int arity) noexcept
     cdef int _made(self, int level) except -1
+    cdef int number(self, int level) except -1
     cdef int _link(self, int place) except -1
     @cython.locals(slot=int)
     cdef Task* _slot(self, int operation, int left, int right) noexcept

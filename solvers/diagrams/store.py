@@ -270,6 +270,10 @@ class Store:
                 self._link(place)
         return self._link(self.nodes.size() - 1)
 
+    def number(self, level: int) -> int:
+        """For a store that numbers rows from 0 up: the pending one, whose integers must differ."""
+        return self._made(level) - _FIRST
+
     def _link(self, place: int) -> int:
         node = self.nodes.at(place)
         bucket = self._bucket(node.level, self.children.data() + node.first, node.arity)
