@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from itertools import chain, starmap
 
 from tms import Formula
@@ -17,7 +18,7 @@ from .formulas import Translator
 from .layout import Region
 from .limits import EAGERNESS, EASY, MOST_WORK, WORK_EACH
 from .ordering import line_up
-from .store import ANY, TRUE, Store, TooWideError
+from .store import ANY, FALSE, TRUE, Store, TooWideError
 from .wiring import Vertex, Wiring, conjuncts_of, terms_in
 
 
@@ -76,7 +77,15 @@ class Compiler:
             for reader in wiring.observables.get(wire, ()):
                 arity = len(wiring.model.observables[reader])
                 block.observables[self._numbers[reader]] = Variable(next(self._fresh), arity)
-        return Translator(self._store, wiring, ChainMap(commands, self.levels))
+        return Translator(
+            self._store, wiring.model, partial(self._has, ChainMap(commands, self.levels))
+        )
+
+    def _has(self, levels: Mapping[Term, int], term: Term, place: int) -> int:
+        wiring = self._wiring
+        if (term := wiring.leader(term)) in wiring.fixed:
+            return TRUE if wiring.fixed[term] == place else FALSE
+        return self._store.equals(levels[term], len(wiring.model.domain(term)), place)
 
     def compile(self, counts_values: bool) -> None:
         """Leaves only the block's own diagrams in the store."""

@@ -1,27 +1,22 @@
-"""The formulas of one vertex, as diagrams."""
+"""A model's formulas, as diagrams."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable
 
 from tms import Formula
+from tms.models import Model
 from tms.models.model import Equals, Same, Term
 
 from .store import FALSE, TRUE, Store
-from .wiring import Wiring
 
 
 class Translator:
-    def __init__(self, store: Store, wiring: Wiring, levels: Mapping[Term, int]) -> None:
-        self._store, self._wiring, self._levels = store, wiring, levels
-        self._known: dict[int, int] = {}  # by the identity of the formula
+    """`has` gives the diagram for a term's having the value at some place of its domain."""
 
-    def has(self, term: Term, place: int) -> int:
-        """That the term has the value at this place of its domain."""
-        wiring = self._wiring
-        if (term := wiring.leader(term)) in wiring.fixed:
-            return TRUE if wiring.fixed[term] == place else FALSE
-        return self._store.equals(self._levels[term], len(wiring.model.domain(term)), place)
+    def __init__(self, store: Store, model: Model, has: Callable[[Term, int], int]) -> None:
+        self._store, self._model, self.has = store, model, has
+        self._known: dict[int, int] = {}  # by the identity of the formula
 
     def of(self, formula: Formula) -> int:
         if id(formula) not in self._known:
@@ -29,7 +24,7 @@ class Translator:
         return self._known[id(formula)]
 
     def _translated(self, formula: Formula) -> int:
-        store, subject, domain = self._store, formula.subject, self._wiring.model.domain
+        store, subject, domain = self._store, formula.subject, self._model.domain
         if isinstance(subject, Equals):
             return self.has(subject.term, domain(subject.term).index(subject.value))
         if isinstance(subject, Same):

@@ -31,7 +31,7 @@ def line_up(vertices: list[Vertex]) -> list[Vertex]:
     for vertex in vertices:
         if vertex.component is None and len(used[vertex]) == 1:
             followers[used[vertex][0]].append(vertex)
-    line = [main[place] for place in _narrowest([used[vertex] for vertex in main])]
+    line = [main[place] for place in narrowest([used[vertex] for vertex in main])]
     return [
         each
         for vertex in line
@@ -39,8 +39,8 @@ def line_up(vertices: list[Vertex]) -> list[Vertex]:
     ]
 
 
-def _narrowest(vertices: Sequence[Sequence[Hashable]]) -> list[int]:
-    """The places of the vertices, which are given by their wires."""
+def narrowest(vertices: Sequence[Sequence[Hashable]], starts: int = STARTS) -> list[int]:
+    """The places of connected vertices, which are given by their wires."""
     users: dict[Hashable, list[int]] = defaultdict(list)
     for vertex, wires in enumerate(vertices):
         for wire in wires:
@@ -50,7 +50,7 @@ def _narrowest(vertices: Sequence[Sequence[Hashable]]) -> list[int]:
     ends = sorted(range(len(shared)), key=lambda vertex: (len(shared[vertex]), vertex))
     best = found = _grown(ends[0], shared, users, ranks)
     tried = {ends[0]}
-    while len(tried) < min(STARTS, len(shared)) and best[0] > 4 * len(shared):
+    while len(tried) < min(starts, len(shared)) and best[0] > 4 * len(shared):
         # Where one line ended is a good place to start another.
         start = next(each for each in [found[1][-1], *ends] if each not in tried)
         tried.add(start)
