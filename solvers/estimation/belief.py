@@ -11,9 +11,14 @@ from typing import Any
 import attrs
 
 from tms import Explanation, TMSError
+from tms.models.behaviour import Local
 
 Fault = tuple[int, str, str]  # step, component, mode
 Marginals = dict[str, dict[str, float]]
+# A site of a chain: a component, and for each hidden state on its left some entries. Each has a
+# local state, the hidden state on the right, and a chance.
+Link = tuple[str, list[list[tuple[Local, int, float]]]]
+Joint = tuple[list[list[Link]], dict[str, str]]  # independent chains, and readings
 
 
 @attrs.frozen
@@ -34,6 +39,8 @@ class Belief(list[State]):
 
     # Gives the marginals over all states. Without it, they are those of the states listed.
     _source: Callable[[], Marginals] | None = None
+    # Gives the probabilities of all states, with their timers, and the readings of the step.
+    _joint: Callable[[], Joint] | None = None
     # By state, the ticks that components with timers have spent in their modes, for plans.
     clocks: Sequence[Mapping[str, Any]] = ()
 
@@ -59,8 +66,13 @@ class Belief(list[State]):
         return dict(totals)
 
     def __getstate__(self) -> dict[str, Any]:
-        source = self._source and partial(deepcopy, self._source())
-        return {**vars(self), "_source": source}
+        sources = {"_source": self._source, "_joint": self._joint}
+        return vars(self) | {name: f and partial(deepcopy, f()) for name, f in sources.items()}
+
+
+def joint_of(belief: Belief) -> Joint | None:
+    """None if the states listed are all that is known of it."""
+    return belief._joint() if belief._joint and len(belief) == len(belief.clocks) else None
 
 
 class NoStateError(TMSError):

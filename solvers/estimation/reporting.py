@@ -9,9 +9,9 @@ from operator import itemgetter
 
 from ..diagrams.blocks import Part
 from ..diagrams.store import TRUE
-from .belief import Belief, Fault, Marginals, State
+from .belief import Belief, Fault, Joint, Marginals, State
 from .chain.listing import Lister, Modes, traced
-from .chain.sites import Path, marginals
+from .chain.sites import Path, marginals, trie_of
 from .filter import Filter
 from .limits import LEAST_SHOWN, MOST_FAULTS, SAFE
 from .pieces import Piece
@@ -42,6 +42,23 @@ def _marginals(names: list[str], pieces: list[Piece], step: int) -> Marginals:
         for part, chances in zip(piece.span.parts, _chances(piece, step), strict=True)
     }
     return {name: found[name] for name in names}
+
+
+def _joint(pieces: list[Piece], step: int, readings: dict[str, str]) -> Joint:
+    chains = []
+    for piece in pieces:
+        sites = piece.chain
+        if piece.rest is not None:
+            paths = piece.rest.paths_at(step)
+            total = math.fsum(path[2] for path in paths)
+            sites = trie_of(piece.span.levels, [(*p[:2], p[2] / total, *p[3:]) for p in paths])
+        chains.append(
+            [
+                (part.name, [[(site.states[e[0]], e[1], e[3]) for e in row] for row in site.rows()])
+                for part, site in zip(piece.span.parts, sites, strict=True)
+            ]
+        )
+    return chains, readings
 
 
 def _likeliest(tracked: Filter, piece: Piece, step: int, k: int, among: int = TRUE) -> Ranked:
@@ -175,8 +192,8 @@ def belief_of(tracked: Filter, k: int) -> Belief:
     listed = [report.state(picks, math.exp(weight) / total) for weight, picks in report.picks]
     states = [state for state, _ in listed]
     belief = Belief(states, step, is_exact(tracked), _is_revised(tracked, states[0]))
-    if listed[0][1]:
-        belief.clocks = [ages for _, ages in listed]
+    belief.clocks = [ages for _, ages in listed]
     if tracked.sums:
         belief._source = partial(_marginals, list(tracked.model.components), report.pieces, step)
+        belief._joint = partial(_joint, report.pieces, step, tracked.named(tracked.readings))
     return belief
