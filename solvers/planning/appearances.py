@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 from tms import LimitError
 
 from .slices import Slice
@@ -16,10 +14,6 @@ _MOST_REMEMBERED = 20_000  # states
 class Appearances:
     def __init__(self, part: Slice) -> None:
         self.part = part
-        self._mentions = defaultdict(list)  # by variable: its rules
-        for rule in part.rules:
-            for variable in rule:
-                self._mentions[variable].append(rule)
         self.loose: set[int] = set()  # open variables that a comparison has depended on
         self._labels: dict[Modes, dict[int, int]] = {}
         self._steps: dict[Modes, list[Modes | None]] = {}
@@ -52,7 +46,9 @@ class Appearances:
     def sensors_between(self, states: list[Modes]) -> list[int]:
         """Those whose readings can depend on which of the states it is."""
         first, *others = map(self.labels, states)
-        reached = {v for other in others for v in self._reach(first, other)[0]}
+        reached = {
+            v for other in others for v in self.part.reach(self.part.components, first, other)[0]
+        }
         return sorted(filter(self.part.structure.is_observable, reached))
 
     def is_within(self, first: Modes, second: Modes) -> bool:
@@ -60,7 +56,7 @@ class Appearances:
         one, other = self.labels(first), self.labels(second)
         if self._shows_at_once(first, one, other):
             return False
-        reached, border = self._reach(one, other)
+        reached, border = self.part.reach(self.part.components, one, other)
         self.loose |= {v for v in reached if v not in one or v not in other}
         sensors = {v for v in reached if self.part.structure.is_observable(v)}
         key = frozenset((v, one.get(v), other.get(v)) for v in reached | border)
@@ -78,24 +74,6 @@ class Appearances:
             for value in range(len(structure.values[sensor]))
             if value != other[sensor]
         )
-
-    def _reach(self, one: dict[int, int], other: dict[int, int]) -> tuple[set[int], set[int]]:
-        """The variables that the difference reaches, and those at which it stops.
-
-        It stops at a variable with the same label in both states, and at a rule that such a label
-        satisfies. Beyond those the states allow the same, whatever the values on this side are.
-        """
-        waiting = [c for c in self.part.components if one[c] != other[c]]
-        reached, border = set(waiting), set()
-        while waiting:
-            for rule in self._mentions[waiting.pop()]:
-                shared = [v for v in rule if v in one and one[v] == other.get(v)]
-                border.update(shared)
-                if not any(rule[v] >> one[v] & 1 for v in shared):
-                    new = rule.keys() - shared - reached
-                    reached |= new
-                    waiting += new
-        return reached, border
 
     def _can_imitate(
         self, first: Modes, second: Modes, reached: set[int], sensors: set[int]
@@ -117,7 +95,7 @@ class Appearances:
                     kept = {v: value for v, value in kept.items() if v not in mended - sensors}
                 changed = {v: mended[v] for v in reached if mended[v] != world[v]}
                 needs: dict[int, int] = {}
-                for rule in [rule for v in changed for rule in self._mentions[v]]:
+                for rule in [rule for v in changed for rule in part.mentions[v]]:
                     if not any(rule[v] >> changed[v] & 1 for v in rule if v in changed):
                         helper = min(
                             v for v in rule if v not in changed and rule[v] >> world[v] & 1

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import combinations
-from time import monotonic
 
 import attrs
 
 from tms.models import Model
 from tms.models.model import require_usable
 
-from ..arguments import deadline_after, require_count
+from ..arguments import require_count
 from ..estimation.belief import NoStateError, State
-from ..sat.results import InterruptedSearchError
+from ..sat.budget import Budget
 from .appearances import Appearances, Modes
 from .inputs import Inputs
 from .slices import Slice
@@ -48,11 +47,12 @@ def diagnosability(
 ) -> Diagnosability:
     """For each single fault in a state, by default the initial one, with one command a step."""
     require_usable(model)
+    budget = Budget(timeout)
     study = _Study(
         model,
         Inputs(model).starts(state)[0].modes,
         require_count("horizon", horizon, 0),
-        deadline_after(timeout),
+        budget,
     )
     faults = study.faults()
     hidden_now = [fault for fault in faults if study.is_hidden(fault, 0)]
@@ -73,9 +73,9 @@ class _Study:
     """None stands for health."""
 
     def __init__(
-        self, model: Model, modes: Mapping[str, str], horizon: int, deadline: float | None
+        self, model: Model, modes: Mapping[str, str], horizon: int, budget: Budget
     ) -> None:
-        self._deadline = deadline
+        self._budget = budget
         self._model, self._modes, self._horizon = model, modes, horizon
         self._structure = structure = Structure(model)
         self._sensors = {
@@ -83,13 +83,13 @@ class _Study:
             for component, name in enumerate(model.components)
         }
         self._views: dict[frozenset[int], Appearances] = {}
-        part = Slice(structure, [])
+        part = Slice(structure, [], budget)
         if not part.is_consistent(part.numbered(modes)):
             raise NoStateError("the state is inconsistent in itself")
 
     def faults(self) -> list[Fault]:
         """Those that the state leaves possible."""
-        part = Slice(self._structure, [])
+        part = Slice(self._structure, [], self._budget)
         return [
             (name, mode)
             for name, component in self._model.components.items()
@@ -101,7 +101,7 @@ class _Study:
 
     def _view(self, sensors: frozenset[int]) -> Appearances:
         if sensors not in self._views:
-            self._views[sensors] = Appearances(Slice(self._structure, sensors))
+            self._views[sensors] = Appearances(Slice(self._structure, sensors, self._budget))
         return self._views[sensors]
 
     def _sensors_of(self, *faults: Fault | None) -> frozenset[int]:
@@ -130,12 +130,12 @@ class _Study:
             for fault in (first, second)
         )
         pairs, seen = [(a, b)] * (a != b), {(a, b)}
-        self._mind_the_time()
+        self._budget.check()
         yield from pairs
         for _ in range(horizon):
             earlier, pairs = pairs, []
             for a, b in earlier:
-                self._mind_the_time()
+                self._budget.check()
                 for c, d in zip(view.following(a), view.following(b), strict=True):
                     if c is not None and d is not None and c != d and (c, d) not in seen:
                         seen.add((c, d))
@@ -143,10 +143,6 @@ class _Study:
                         yield c, d
             if not pairs:
                 return
-
-    def _mind_the_time(self) -> None:
-        if self._deadline is not None and monotonic() >= self._deadline:
-            raise InterruptedSearchError("the time ran out: try a shorter horizon")
 
     def is_hidden(self, fault: Fault, horizon: int) -> bool:
         return self._imitates(None, fault, horizon, is_mutual=False)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import ChainMap
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from tms import Formula, UsageError, all_of
 from tms.errors import brief
 from tms.models import Model, ModelError, ReadingError
+from tms.models.behaviour import Local
 from tms.models.model import Equals, Term, observable_terms, proposition
 from tms.models.readers.binding import Binder, Scope
 from tms.models.readers.shapes import Shapes
@@ -23,6 +25,12 @@ class Start(NamedTuple):
     modes: Mapping[str, str]  # where they may differ from the initial ones
     probability: float
     ages: Mapping[str, int]  # in those modes, where they may not be 0
+
+    def but(self, model: Model, states: Mapping[str, Local]) -> Start:
+        """With these local states instead."""
+        modes = {name: tuple(model.components[name].modes)[s[0]] for name, s in states.items()}
+        ages = {name: age for name, (_, age) in states.items()}
+        return Start(ChainMap(modes, self.modes), self.probability, ChainMap(ages, self.ages))  # type: ignore[arg-type]
 
 
 class Inputs:

@@ -12,22 +12,25 @@ from tms import Explanation, Formula, LimitError
 from tms.models import Model
 from tms.models.model import fault_modes, healthy_mode, require_usable
 
-from ..arguments import deadline_after, require_count
-from ..estimation.belief import Belief, State
+from ..arguments import require_count
+from ..estimation.belief import Belief, State, joint_of
 from ..estimation.findings import headed
 from ..estimation.plant import Plant
+from ..sat.budget import Budget
 from ..sat.results import InterruptedSearchError
+from .checking import Checker, Demand
 from .inputs import Inputs, Start
 from .plans import NoPlanError, Plan, Trial
-from .search import Search, Task, without
-from .slices import Slice, Values
-from .structure import Question, Structure, named_by
+from .ranking import MAJORITY, likeliest, with_timers
+from .refining import Refinement
+from .shares import share_of
+from .slices import Slice
+from .structure import Structure, named_by
+from .tasks import Task
 from .trials import best_trial, named, undetermined
 
 Goal = str | Mapping[str, object]
 _LONGEST_HORIZON = 10_000
-_LIKELY = 0.95  # of a belief, which its likeliest states must add up to
-_MAJORITY = 0.5  # which a plan must exceed, if none works from all of those
 
 
 class Planner:
@@ -64,27 +67,33 @@ class Planner:
         """
         if require_count("horizon", horizon, 0) > _LONGEST_HORIZON:
             raise LimitError(f"the horizon is limited to {_LONGEST_HORIZON:,} steps")
-        deadline, starts = deadline_after(timeout), self._inputs.starts(state)
-        wanted = self._inputs.formula(goal)
-        aims, kept = map(self._structure.questions, (wanted, self._inputs.formula(keep)))
-        task = Task(self._slice(aims + kept), aims, kept, int(horizon), self._cost, deadline)
-        weights: dict[tuple[tuple[int, int], ...], float] = {}  # by what matters of a state
-        for start in starts:
-            key = tuple(task.part.numbered(start.modes, start.ages).items())
-            weights[key] = weights.get(key, 0.0) + start.probability
-        ranked = sorted(weights.items(), key=lambda item: -item[1])
-        states, shares = [dict(key) for key, _ in ranked], [weight for _, weight in ranked]
-        count = next(
-            n for n in range(1, len(shares) + 1) if math.fsum(shares[:n]) >= _LIKELY - 1e-9
-        )
-        while (steps := Search(task, states[:count]).cheapest()) is None:
-            if math.fsum(shares[: count - 1]) <= _MAJORITY + 1e-9:
-                raise self._failure(task, states[:count], wanted, starts)
-            count -= 1
-        share = math.fsum(w for s, w in zip(states, shares, strict=True) if not task.flaw(s, steps))
-        cost = math.fsum(self._cost(*each) for commands in steps for each in commands.items())
-        reasons = self._reasons(task, states[:count], steps)
-        return Plan([named(task.part, each) for each in steps], cost, min(share, 1.0), reasons)
+        budget, structure = Budget(timeout), self._structure
+        budget.check()
+        starts, wanted = self._inputs.starts(state), self._inputs.formula(goal)
+        aims, kept = map(structure.questions, (wanted, self._inputs.formula(keep)))
+        joint = joint_of(state) if isinstance(state, Belief) else None
+        present = joint and structure.numbered(joint[1])
+        checker = Checker(structure, Demand(tuple(aims), tuple(kept)), present, budget)
+        part = checker.slice(checker.demand.variables())
+        task = Task(part, aims, kept, int(horizon), self._prices, [])
+        targets = likeliest(part, with_timers(part, starts, joint[0]) if joint else starts)
+        steps, solved, served = (refinement := Refinement(checker, task)).solve(targets)
+        has_most = math.fsum(each.probability for each in targets[:served]) > MAJORITY
+        share = 0.0
+        if joint and served:
+            share = share_of(checker, joint[0], starts[0], steps)
+        elif has_most:
+            sure = set(map(id, targets[:served]))
+            others = [start for start in starts if id(start) not in sure]
+            share = 1 - math.fsum(s.probability * (1 - checker.chance(s, steps)) for s in others)
+        if not has_most and share <= MAJORITY:
+            raise self._failure(checker, task, refinement, wanted, starts[0])
+        reasons = [
+            {structure.names[c]: solved.reason(steps, place, c) for c in sorted(commands)}
+            for place, commands in enumerate(steps)
+        ]
+        listed = [named(part, commands) for commands in steps]
+        return Plan(listed, task.cost_of(steps), min(share, 1.0), reasons)
 
     def suggest_test(
         self, belief: Belief | list[State], *, keep: Goal | None = None
@@ -102,7 +111,8 @@ class Planner:
         }
         observables = None
         while (found := structure.observables_on(doubted)) != observables:
-            observables, part = found, self._slice(kept, *found)
+            observables = found
+            part = Slice(structure, [*found, *(v for q in kept for v in named_by(q))], Budget(None))
             states = [part.numbered(start.modes, start.ages) for start in starts]
             doubted |= undetermined(part, states)
         return best_trial(part, states, [start.probability for start in starts], kept)
@@ -111,65 +121,61 @@ class Planner:
     def _plant(self) -> Plant:
         return Plant(self.model)
 
-    def _slice(self, questions: list[Question], *variables: int) -> Slice:
-        return Slice(
-            self._structure, [*variables, *(v for each in questions for v in named_by(each))]
-        )
-
-    def _cost(self, command: int, value: int) -> float:
+    def _prices(self, command: int) -> list[float]:
         name, values = self._structure.names[command], self._structure.values[command]
-        return self._costs.get((name, values[value]), self._costs.get((name, None), 1.0))
-
-    def _reasons(
-        self, task: Task, states: list[dict[int, int]], steps: list[Values]
-    ) -> list[dict[str, str]]:
-        def reason(fewer: list[Values]) -> str:
-            return next(
-                filter(None, (task.flaw(state, fewer) for state in states)), "no step changes"
-            )
-
-        return [
-            {self._structure.names[c]: reason(without(steps, place, c)) for c in sorted(commands)}
-            for place, commands in enumerate(steps)
-        ]
+        usual = self._costs.get((name, None), 1.0)
+        return [0.0, *(self._costs.get((name, value), usual) for value in values[1:])]
 
     def _failure(
-        self, task: Task, states: list[dict[int, int]], goal: Formula, starts: list[Start]
+        self, checker: Checker, task: Task, failed: Refinement, goal: Formula, best: Start
     ) -> NoPlanError:
+        names, scenarios = self._structure.names, failed.task.scenarios
         cause = f"no plan reaches {goal} within {task.horizon} step{'s' * (task.horizon != 1)}"
+        later = [
+            read for each in scenarios for read in each.readings[checker.present is not None :]
+        ]
+        if sensors := sorted({sensor for read in later for sensor, _ in read}):
+            cause += f", whatever is read of {' and '.join(names[each] for each in sensors)}"
+        if overlapping := sorted(failed.overlapping):
+            cause += f", unless guards overlap in {' or '.join(names[c] for c in overlapping)}"
         faults: dict[str, str] = {}
         with suppress(InterruptedSearchError):
-            faults = self._obstacles(task, states)
+            faults = self._obstacles(checker, task, failed.task)
         if faults:
             cause += ", because of " + " and ".join(f"{n} = {mode}" for n, mode in faults.items())
         modes = {
-            name: starts[0].modes.get(name) or self._structure.initial(name)
+            name: best.modes.get(name) or self._structure.initial(name)
             for name in self.model.components
         }
         return NoPlanError(cause, self._explanation(cause, goal, faults, modes), faults)
 
-    def _obstacles(self, task: Task, states: list[dict[int, int]]) -> dict[str, str]:
+    def _obstacles(self, checker: Checker, task: Task, failed: Task) -> dict[str, str]:
         """Faults that rule out every plan, none of them needless. Empty if health has none."""
-        names, values = self._structure.names, self._structure.values
+        starts = list({id(each.start): each.start for each in failed.scenarios}.values())
         healthy, faults = {}, []
-        for c in task.part.components:
-            part = self.model.components[names[c]]
-            failed, healthy[c] = fault_modes(part), values[c].index(healthy_mode(part))
-            faults += sorted({(c, s[c]) for s in states if values[c][s[c]] in failed})
+        for name in map(self._structure.names.__getitem__, failed.part.components):
+            part = self.model.components[name]
+            modes = {start.modes.get(name) or part.likeliest_start for start in starts}
+            healthy[name] = healthy_mode(part)
+            faults += [(name, m) for m in part.modes if m in modes and m in fault_modes(part)]
 
-        def has_plan(mended: list[tuple[int, int]]) -> bool:
-            changed = [
-                {c: healthy[c] if (c, m) in mended else m for c, m in s.items()} for s in states
-            ]
-            return Search(task, changed).cheapest() is not None
+        def has_plan(mended: list[tuple[str, str]]) -> bool:
+            changed = []
+            for start in starts:
+                cured = [
+                    n for n, m in mended if m == (start.modes.get(n) or self._structure.initial(n))
+                ]
+                modes = {**start.modes, **{name: healthy[name] for name in cured}}
+                changed.append(Start(modes, 0.0, {**start.ages, **dict.fromkeys(cured, 0)}))
+            return Refinement(checker, task).solve(changed).served == len(changed)
 
         if not (faults and has_plan(faults)):
             return {}
-        harmless: list[tuple[int, int]] = []
+        harmless: list[tuple[str, str]] = []
         for fault in faults:
             if not has_plan([*harmless, fault]):
                 harmless.append(fault)
-        return {names[c]: values[c][mode] for c, mode in faults if (c, mode) not in harmless}
+        return dict(fault for fault in faults if fault not in harmless)
 
     def _explanation(
         self, cause: str, goal: Formula, faults: dict[str, str], modes: dict[str, str]

@@ -10,6 +10,7 @@ from typing import Any
 from tms import TMS, Formula, negate
 from tms.literals import is_negative
 from tms.models import Model
+from tms.models.model import Equals, Term
 from tms.models.theory import Theory
 
 # By variable, the values that satisfy the rule, as a bit mask. One of them is enough.
@@ -112,8 +113,21 @@ class Rules:
                 depths[variable] = min(depths[variable], number)
         self.rules.sort(key=lambda rule: (max(map(depths.__getitem__, rule), default=0), len(rule)))
 
+    def meaning(self, term: Term, place: int) -> tuple[int, int]:
+        """The variable and the mask for a term's having the value at this place of its domain."""
+        return self._meanings[self._theory.literals(term)[self._theory.model.domain(term)[place]]]
+
+    def some_value(self, variable: int) -> int:
+        """As a mask: one that the variable can have."""
+        allowed = self._facts.get(variable, -1)
+        return allowed & -allowed
+
     def of(self, formula: Formula) -> list[Rule]:
         """The rules of any formula over the model, with auxiliary variables of their own."""
+        atom = formula.operands[0] if formula.operator == "not" else formula
+        if isinstance(atom.subject, Equals):  # most guards are made of these
+            literal = self._theory.literals(atom.subject.term)[atom.subject.value]
+            return self._rules([[literal if atom is formula else negate(literal)]], self._facts)
         return self._rules(self._theory.clauses(formula), self._facts)
 
 

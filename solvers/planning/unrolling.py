@@ -12,11 +12,12 @@ from itertools import combinations, count, pairwise
 
 from tms import TMS
 
-from .slices import Slice, Values
+from .slices import Values
 from .structure import Question
+from .tasks import Task
 
 TRUE, FALSE = 1, -1
-Place = tuple[int, int]  # a start state, and a time: 0 before the first step
+Place = tuple[int, int]  # a scenario, and a time: 0 before the first step
 
 
 class Gates:
@@ -48,8 +49,9 @@ class Gates:
         return -self.all([-literal for literal in literals])
 
     def commit(self) -> None:
-        self.engine.add(self.atom(), self._new)
-        self._new = []
+        if self._new:
+            self.engine.add(self.atom(), self._new)
+            self._new = []
 
 
 class Stays:
@@ -81,9 +83,10 @@ class Stays:
 
 
 class Unrolling:
-    def __init__(self, part: Slice, starts: list[dict[int, int]], horizon: int) -> None:
+    def __init__(self, task: Task, horizon: int) -> None:
         self.gates = gates = Gates()
-        self._part, self._starts, self._horizon = part, starts, horizon
+        self._part, self._scenarios, self._horizon = task.part, task.scenarios, horizon
+        self._starts = [task.start_of(each) for each in task.scenarios]
         # By time: whether the plan lasts until then.
         self.lasts = [TRUE, *[gates.atom() for _ in range(horizon)], FALSE]
         for earlier, later in pairwise(self.lasts):
@@ -100,6 +103,7 @@ class Unrolling:
         gates, absurdity = self.gates, self._part.structure.absurdity
         for start in range(len(self._starts)):
             for time in range(self._horizon + 1):
+                self._part.budget.check()
                 place, (lasts, goes_on) = (start, time), self.lasts[time : time + 2]
                 gates.require(-lasts, -self._entailed(absurdity, place, False))
                 if time < self._horizon:
@@ -118,9 +122,11 @@ class Unrolling:
         while is_behind:
             while self._waiting:
                 self._unroll(*self._waiting.pop())
+                self.gates.commit()
             for question, atoms in list(self._asked.items()):
                 for (place, with_commands), atom in atoms.items():
                     self._apply(question, place, with_commands, atom)
+                self.gates.commit()
             is_behind = bool(self._waiting)
         self.gates.commit()
 
@@ -138,7 +144,8 @@ class Unrolling:
 
     def _apply(self, question: Question, place: Place, with_commands: bool, atom: int) -> None:
         key, is_asked = (question, place, with_commands), self.lasts[place[1] + with_commands]
-        for basis, answer in question.answers[self._applied.get(key, 0) :]:
+        for basis, answer, _ in question.answers[self._applied.get(key, 0) :]:
+            self._part.budget.check()
             premises = [self._is_among(*item, place, with_commands) for item in basis.items()]
             self.gates.require(-is_asked, *[-each for each in premises], atom if answer else -atom)
         self._applied[key] = len(question.answers)
@@ -169,6 +176,7 @@ class Unrolling:
         if command not in self.issued:
             gates, self.issued[command] = self.gates, []
             for lasts in self.lasts[1:-1]:
+                self._part.budget.check()
                 atoms = [gates.atom() for _ in self._part.structure.values[command][1:]]
                 for one, other in [*combinations(atoms, 2), *((atom, -lasts) for atom in atoms)]:
                     gates.require(-one, -other)
@@ -185,6 +193,7 @@ class Unrolling:
             state, history = self._starts[start], []
             reached = {state[component]: state.get(~component, 0)}  # by mode, the greatest age
             for _ in range(self._horizon + 1):
+                self._part.budget.check()
                 atoms = {
                     mode: self.gates.atom() if len(reached) > 1 else TRUE
                     for mode in sorted(reached)
@@ -210,13 +219,16 @@ class Unrolling:
         stays_in = [Stays(gates) for _ in moves]
         stays_in[state[component]].head_start = state.get(~component, 0)
         for time, (now, then) in enumerate(pairwise(history)):
+            self._part.budget.check()
+            readings = self._scenarios[start].before(time)
             ways: list[list[int]] = [[] for _ in then]  # into each mode
             for mode, is_here in enumerate(now):
                 taken: list[tuple[int, int]] = []
                 stays = is_here
                 for move in moves[mode] if is_here != FALSE else ():
                     holds = [
-                        self._entailed(each, (start, time), True) for each in guards[move.guard]
+                        self._entailed(structure.after(readings, each), (start, time), True)
+                        for each in guards[move.guard]
                     ]
                     can = gates.all([stays_in[mode].have_lasted(move.wait - 1), *holds])
                     for target, other in taken if not move.yields else ():

@@ -30,6 +30,11 @@ class Budget:
         if self.deadline is not None:
             self.deadline += monotonic() - self._paused_at
 
+    def check(self) -> None:
+        """Raises if the time is up."""
+        if self.deadline is not None and monotonic() >= self.deadline:
+            raise self.stopped()
+
     def left(self) -> float | None:
         """Seconds. Raises if there are none."""
         if self.deadline is None:

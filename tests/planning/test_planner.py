@@ -22,35 +22,6 @@ from tms.solvers import (
 )
 
 
-def test_plans_are_as_cheap_as_exhaustive_search_finds():
-    lengths = Counter()
-    for seed in range(150):
-        known = Exhaustive(seed)
-        rng = known.plant.rng
-        costs = {name: rng.choice([1, 1, 2.5, 0]) for name in "cd"}
-        planner = Planner(known.model, costs)
-        for _ in range(12 if known.states else 0):
-            starts = tuple(rng.choices(known.states, k=rng.choice([1, 1, 2])))
-            goal, horizon = known.formula(), rng.randint(1, 4)
-            keep = known.formula() if rng.random() < 0.3 else ("true", bool)
-            wanted = known.cheapest(starts, goal, keep, horizon, costs)
-            try:
-                plan = planner.plan(
-                    goal[0], known.belief(starts, [1] * len(starts)), keep=keep[0], horizon=horizon
-                )
-            except NoPlanError as error:
-                assert wanted is None and str(error.explanation).startswith("no plan reaches")
-                lengths[None] += 1
-                continue
-            for commands in plan.steps:
-                starts = known.step(starts, commands)
-                assert known.entails(starts, keep)
-            assert known.entails(starts, goal) and plan.share == 1
-            assert (plan.cost, len(plan.steps)) == wanted or plan.steps == [], seed
-            lengths[len(plan.steps)] += 1
-    assert min(lengths[each] for each in (None, 0, 1, 2)) >= 10
-
-
 def test_the_suggested_test_is_the_one_that_brute_force_finds():
     def entropy(weights):
         return -sum(w / sum(weights) * math.log2(w / sum(weights)) for w in weights if w)

@@ -1,6 +1,5 @@
-"""Planning by brute force."""
+"""Steps without readings, by brute force."""
 
-from heapq import heappop, heappush
 from itertools import product
 from random import Random
 
@@ -62,26 +61,8 @@ class Exhaustive:
             following.append(tuple(modes.values()))
         return tuple(following) if set(following) <= set(self.states) else None
 
-    def cheapest(self, starts, goal, keep, horizon, costs):
-        agenda, seen = [(0, 0, starts)], set()
-        while agenda:
-            cost, length, states = heappop(agenda)
-            if self.entails(states, goal):
-                return cost, length
-            for commands in (
-                self.orders if length < horizon and (length, states) not in seen else ()
-            ):
-                if (following := self.step(states, commands)) and self.entails(following, keep):
-                    heappush(agenda, (cost + sum(map(costs.get, commands)), length + 1, following))
-            seen.add((length, states))
-        return None
-
     def belief(self, states, weights):
         modes = [dict(zip(self.plant.modes, state, strict=True)) for state in states]
         return Belief(
             State(each, w / sum(weights), []) for each, w in zip(modes, weights, strict=True)
         )
-
-    def formula(self):
-        plant = self.plant
-        return plant.formula([*plant.observables, *plant.variables, *plant.modes, *plant.modes], 1)
