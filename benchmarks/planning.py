@@ -6,12 +6,14 @@ import runpy
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from statistics import median
 from typing import Any
 
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF, IDPool
 
 from benchmarks.data import HAS_DATA
+from benchmarks.goals import FAMILIES, Query
 from benchmarks.plants import X34
 from benchmarks.report import DOCS, Table, agree, summary, timed
 from tms import Formula, negate
@@ -121,9 +123,12 @@ def _costs(quick: bool) -> Table:
     table = Table("planning", ["Task", *columns])
     feeders = runpy.run_path(str(DOCS / "feeders.py"))["feeders"]
     opened = {f"relay{i}": "open" for i in range(3)}
-    tasks = [(name, example(name), goal, {}) for name, goal in GOALS.items()][
-        : 1 if quick else None
-    ]
+    goals = (
+        {}
+        if quick
+        else {"flyer": "x_force1 = plus2 and y_torque2 = plus2", "fuel-line": "meter = some"}
+    )
+    tasks = [(name, example(name), goal, {}) for name, goal in (GOALS | goals).items()]
     tasks += [
         ("three feeders", feeders(n), "lit0 and lit1 and lit2", opened)
         for n in ([5] if quick else [25, 1000])
@@ -132,12 +137,28 @@ def _costs(quick: bool) -> Table:
         modes = Estimator(model).belief[0].modes | state
         formula = unrolled(model, modes, Inputs(model).formula(goal), _HORIZON)
         times = []
-        for _ in range(1 if quick else 5):
+        for _ in range(1 if quick else 9):
             ours, plan = timed(partial(Planner(model).plan, goal, state))
             theirs, cost = timed(partial(_rc2, formula))
             agree(plan.cost, cost, name)
             times.append((ours, theirs))
         table.add(name, len(model.components), cost, *summary(times).cells(1e3))
+    return table
+
+
+def _easy_goals(quick: bool) -> Table:
+    def plan(query: Query) -> float:
+        seconds, found = timed(lambda: Planner(query.model).plan(query.goal, **query.arguments))
+        agree((found.cost, len(found.steps)), (query.cost, query.steps), query.goal)
+        return seconds
+
+    table = Table("goals", ["Goal", "n", "ms", "At 2n, ms", "Growth"])
+    for name, (size, make) in FAMILIES.items():
+        size = 4 * (1 + (size > 1000)) if quick else size
+        first, second = (
+            median(plan(make(n)) for _ in range(1 if quick else 5)) for n in (size, 2 * size)
+        )
+        table.add(name, size, 1e3 * first, 1e3 * second, second / first)
     return table
 
 
@@ -155,4 +176,5 @@ def _reports(quick: bool) -> Table:
 def run(quick: bool) -> Iterator[Table]:
     yield _loops(quick)
     yield _costs(quick)
+    yield _easy_goals(quick)
     yield _reports(quick)
