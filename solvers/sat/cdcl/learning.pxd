@@ -26,11 +26,14 @@ cdef class Learning(State):
     cdef Vector[double] leanings
     cdef int64_t newest_seen, ticks, lead, ranking_due, restart_due, reduction_due, reductions
     cdef readonly int64_t restarts
-    cdef double inner, outer, fast_glue, slow_glue
+    cdef double inner, outer, fast_glue, slow_glue, usual_conflicts
+    cdef int64_t conflicts_before
     cdef uint64_t random
     cdef public int reduction_interval
 
+    @cython.locals(is_hard=bint)
     cdef int start(self) noexcept nogil
+    cdef void _rank(self) noexcept nogil
     cdef int advance(self) noexcept nogil
     cdef int finish(self) noexcept nogil
     cdef object outcome(self, int status)

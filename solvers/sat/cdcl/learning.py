@@ -73,6 +73,10 @@ class Learning(State):
     heap_has_turn: bool
     lead: int  # the heap's, in decisions
     expects_refutations: bool  # if so, every turn is the heap's
+    # And where calls have so many conflicts that the heap costs little beside them, it decides from
+    # the start. That retraces the last refutation, whose lemmas then spare most of the next.
+    usual_conflicts: float  # of a call, as a moving average
+    conflicts_before: int  # the last call
     cursor: int
     random: int
     ticks: int  # work done in this slice
@@ -161,10 +165,15 @@ class Learning(State):
             return REFUTED
         self._wake_lemmas()
         self.propagated = self.cursor = self.followed = 0
-        self.mending = self.has_model
         if self.has_model:
             self.mender.follow_labels()
         self.refocus()
+        self.usual_conflicts += (self.conflicts - self.conflicts_before - self.usual_conflicts) / 8
+        self.conflicts_before = self.conflicts
+        is_hard = self.expects_refutations and 100 * self.usual_conflicts > self.network.vars.size()
+        self.mending = self.has_model and not is_hard
+        if is_hard:
+            self._rank()
         self.inner = self.outer = 100.0
         self.restart_due = self.conflicts + 100
         self.reduction_due = self.reduction_due or 3 * self.reduction_interval
@@ -184,6 +193,12 @@ class Learning(State):
         self.order.clear()
         self.met.clear()
         self.ranking_due = self.conflicts + 10
+
+    def _rank(self) -> None:
+        self.ranking = True
+        for var in range(0 if self.mending else self.network.vars.size()):
+            if self._is_open(var):
+                self.order.insert(var)
 
     def _wake_lemmas(self) -> None:
         """Put on the trail the labels that lemmas have to hear of, since the engine tells none."""
@@ -434,10 +449,7 @@ class Learning(State):
         self.fast_glue += (self.glue - self.fast_glue) / min(self.conflicts, 32)
         self.slow_glue += (self.glue - self.slow_glue) / min(self.conflicts, 10_000)
         if self.conflicts >= self.ranking_due and not self.ranking:
-            self.ranking = True
-            for var in range(0 if self.mending else self.network.vars.size()):
-                if self._is_open(var):
-                    self.order.insert(var)
+            self._rank()
         self.heap_has_turn = self.ranking and (self.lead <= 0 or self.expects_refutations)
         if self.conflicts >= self.reduction_due:
             reduce(self)
