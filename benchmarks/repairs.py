@@ -122,9 +122,9 @@ def _clashes(quick: bool, wide: bool) -> Iterator[tuple[str, Callable[[int], Cla
         yield f"{name}, a second user's", partial(_other_wishes, _feature_model(name))
 
 
-def _our_corrections(clash: Clash) -> float:
-    engine = clash.engine()
-    seconds, found = timed(lambda: list(islice(corrections(engine, background=[0]), _LISTED)))
+def _our_corrections(order: str, clash: Clash) -> float:
+    listing = partial(corrections, clash.engine(), background=[0], order=order)
+    seconds, found = timed(lambda: list(islice(listing(), _LISTED)))
     clash.check([each.groups for each in found[::20]], are_cores=False)
     return seconds
 
@@ -215,8 +215,9 @@ def run(quick: bool) -> Iterator[Table]:
         for tool in (LBX, MCSls)
         for who, solver in solvers.items()
     }
-    table = Table("corrections", [f"{_LISTED} corrections", *_COLUMNS])
-    yield _compared(table, _our_corrections, tools, quick)
+    for name, order in [("corrections", "cheapest"), ("any-corrections", "any")]:
+        table = Table(name, [f"{_LISTED} corrections, order={order!r}", *_COLUMNS])
+        yield _compared(table, partial(_our_corrections, order), tools, quick)
     tools = {f"MUSX, {who}": partial(_their_core, solver) for who, solver in solvers.items()}
     yield _compared(Table("cores", ["One minimal core", *_COLUMNS]), _our_core, tools, quick)
     table = Table("backbones", ["Backbone", *_COLUMNS])

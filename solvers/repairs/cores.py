@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from functools import cached_property
-from itertools import filterfalse
+from itertools import count, filterfalse
 
 from tms import TMS
 from tms.literals import LiteralLike
@@ -14,6 +14,7 @@ from ..sat.results import Core
 from ..sat.solver import plain_literals
 from ..sat.workbench import Workbench
 from .mirror import Reflection
+from .parts import clashing_parts, patience, selectors_of
 
 _MOST_KEPT = 1000  # cores that a mirror remembers
 _FEW = 8  # members, for which rotation does not repay its setting up
@@ -34,7 +35,7 @@ def minimal_core(
     budget = Budget(timeout)
     extra = plain_literals(assume, "assume")
     reflection = Reflection(engine, background, extra, narrow=True)
-    return next(reflection.results(_cores(reflection, budget), budget), None)
+    return next(reflection.results(map(reflection.core, _cores(reflection, budget)), budget), None)
 
 
 def minimal_cores(
@@ -46,31 +47,38 @@ def minimal_cores(
     """
     budget = Budget(timeout)
     reflection = Reflection(engine, background)
-    return reflection.results(_cores(reflection, budget), budget)
+    return reflection.results(map(reflection.core, _cores(reflection, budget)), budget)
 
 
-def _cores(reflection: Reflection, budget: Budget) -> Iterator[Core]:
+def _cores(reflection: Reflection, budget: Budget) -> Iterator[frozenset[int]]:
     """The models of the *map* are the sets of selectors that no result so far speaks of.
 
     One that nothing can be added to either has a model, which rules out its subsets, or shrinks to
-    a new core, which rules out that core's supersets.
+    a new core, which rules out that core's supersets. The first kind are as many as the
+    corrections, which multiply over unrelated clashes, so after a while those are taken apart.
     """
     bench, selectors, kept = reflection.bench, reflection.selectors, reflection.mirror.cores
     known = list(filter(set(selectors).issuperset, kept))
-    yield from map(reflection.core, known)
-    unexplored = _Map(selectors)
+    yield from known
+    unexplored, searches = _Map(selectors), count(1)
     for core in known:
         unexplored.rule_out_supersets(core)
     while (seed := unexplored.maximal(budget)) is not None:
         bench.hold(seed)
-        if (clash := bench.clash(budget)) is None:
+        if (clash := bench.clash(budget)) is not None:
+            known.append(core := frozenset(_shrunk(reflection, clash, budget)))
+            if reflection.groups.keys() >= core:  # the number of an atom may pass to another
+                kept[:] = [*kept[1 - _MOST_KEPT :], core]
+            yield core
+            unexplored.rule_out_supersets(core)
+        elif next(searches) == patience(reflection) and (
+            parts := clashing_parts(reflection, sorted(set(selectors).difference(seed)), budget)
+        ):
+            found = (selectors_of(part, each) for part in parts for each in _cores(part, budget))
+            yield from filterfalse(set(known).__contains__, found)
+            return
+        else:
             unexplored.rule_out_subsets(seed)
-            continue
-        core = frozenset(_shrunk(reflection, clash, budget))
-        if reflection.groups.keys() >= core:  # the number of an atom may pass to another
-            kept[:] = [*kept[1 - _MOST_KEPT :], core]
-        yield reflection.core(core)
-        unexplored.rule_out_supersets(core)
 
 
 class _Map:

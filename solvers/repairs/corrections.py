@@ -1,11 +1,13 @@
-"""What to retract: the minimal sets without which the rest has a model, cheapest first."""
+"""What to retract: the minimal sets without which the rest has a model."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import chain, filterfalse, islice
 from numbers import Integral
 from typing import Any
 
@@ -13,10 +15,11 @@ import attrs
 
 from tms import TMS, Literal, UsageError
 
-from ..arguments import as_number
+from ..arguments import as_number, require_choice
 from ..sat.budget import Budget
 from ..sat.optimum import Optimum
 from .mirror import Reflection
+from .parts import clashing_parts, patience, selectors_of
 
 _FEW = 2  # results, for which rotation does not repay its setting up
 
@@ -35,13 +38,16 @@ def corrections(
     *,
     background: Collection[Hashable] = (),
     weights: Mapping[Any, float] | None = None,
+    order: str = "cheapest",
     timeout: float | None = None,
 ) -> Iterator[Correction]:
     """Each minimal correction of what is in force at this call, lazily and cheapest first.
 
     The groups in `background` are in none. `weights` maps groups to positive numbers, and all else
-    weighs 1. After `timeout` seconds of search, reading on raises `InterruptedSearchError`.
+    weighs 1. With `order="any"` they come faster, and in no order. After `timeout` seconds of
+    search, reading on raises `InterruptedSearchError`.
     """
+    require_choice("order", order, "cheapest", "any")
     budget = Budget(timeout)
     if weights is not None and not isinstance(weights, Mapping):
         raise UsageError("weights maps the names of groups to numbers")
@@ -49,7 +55,12 @@ def corrections(
     checked = {name: _weight(engine, name, weight) for name, weight in (weights or {}).items()}
     by_selector = {each: checked.get(name, 1) for each, name in reflection.groups.items()}
     by_selector |= dict.fromkeys(reflection.assumptions, 1)
-    return reflection.results(_cheapest(reflection, by_selector, budget), budget)
+    if order == "any":
+        sets = _in_any_order(reflection, budget)
+    else:
+        sets = _cheapest(reflection, _whole(by_selector), budget)
+    found = (Correction(*reflection.named(s), sum(map(by_selector.__getitem__, s))) for s in sets)
+    return reflection.results(found, budget)
 
 
 def _weight(engine: TMS, name: Hashable, weight: Any) -> float:
@@ -60,36 +71,115 @@ def _weight(engine: TMS, name: Hashable, weight: Any) -> float:
     return number
 
 
-def _cheapest(
-    reflection: Reflection, weights: dict[int, float], budget: Budget
-) -> Iterator[Correction]:
-    """A cheapest model fails a minimal set. Ruling that out rules out its supersets too."""
+def _whole(weights: dict[int, float]) -> dict[int, int]:
+    """In just the same proportions."""
     exact = {weight: Fraction(weight) for weight in set(weights.values())}
     scale = math.lcm(*(fraction.denominator for fraction in exact.values()))
     whole = {weight: int(fraction * scale) for weight, fraction in exact.items()}
+    return {selector: whole[weight] for selector, weight in weights.items()}
+
+
+def _cheapest(
+    reflection: Reflection, weights: dict[int, int], budget: Budget
+) -> Iterator[frozenset[int]]:
+    """A cheapest model fails a minimal set. Ruling that out rules out its supersets too."""
     bench, failures = reflection.bench, [-selector for selector in weights]
-    optimum = Optimum(bench, {selector: whole[weight] for selector, weight in weights.items()})
-    found: dict[int, list[frozenset[int]]] = defaultdict(list)  # by member
-    searches = 0
+    optimum, found = Optimum(bench, weights), _Found()
+    searches, most = 0, patience(reflection)
     while optimum.solve(budget):
         searches += 1
         first = frozenset([-literal for literal in bench.holding(failures)])
+        if searches == most and (parts := clashing_parts(reflection, sorted(first), budget)):
+            known = {each for sets in found.by_member.values() for each in sets}
+            yield from filterfalse(known.__contains__, _combined(parts, weights, budget))
+            return
         batch = []
-        for failed in _with_neighbours(reflection, first, weights) if searches > _FEW else [first]:
-            if failed is first or not any(map(failed.issuperset, found[min(failed - first)])):
-                budget.left()
-                yield Correction(*reflection.named(failed), sum(map(weights.__getitem__, failed)))
+        for failed in chain(
+            [first], _neighbours(reflection, first, weights) if searches > _FEW else ()
+        ):
+            if not found.has_one_within(failed, failed - first):
+                budget.check()
+                yield failed
                 batch.append(sorted(failed))
-                for member in failed:
-                    found[member].append(failed)
+                found.add(failed)
         bench.add(batch)
 
 
-def _with_neighbours(
-    reflection: Reflection, failed: frozenset[int], weights: dict[int, float]
+def _combined(
+    parts: list[Reflection], weights: dict[int, int], budget: Budget
 ) -> Iterator[frozenset[int]]:
-    """Also the sets of the same cost that rotation finds. They may hold a smaller correction."""
-    yield failed
+    """One correction of each part, the cheapest sums first.
+
+    A choice has a rank in each part. It follows from just one other: that with its last raised
+    rank one lower.
+    """
+
+    def listing(part: Reflection) -> Iterator[tuple[int, frozenset[int]]]:
+        own = {each: weights[whole] for each in part.groups for whole in selectors_of(part, [each])}
+        for failed in _cheapest(part, own, budget):
+            yield sum(map(own.__getitem__, failed)), selectors_of(part, failed)
+
+    listings = list(map(listing, parts))
+    listed = [[next(each)] for each in listings]
+    # What a choice costs more than the first, the ranks that it follows from, and the part raised.
+    agenda: list[tuple[int, tuple[int, ...], int]] = [(0, (-1, *[0] * (len(parts) - 1)), 0)]
+    while agenda:
+        cost, before, raised = heappop(agenda)
+        ranks = (*before[:raised], before[raised] + 1, *before[raised + 1 :])
+        yield frozenset().union(*(own[rank][1] for own, rank in zip(listed, ranks, strict=True)))
+        for place in range(raised, len(parts)):
+            budget.check()
+            own, rank = listed[place], ranks[place]
+            own += islice(listings[place], rank + 1 == len(own))
+            if rank + 1 < len(own):
+                heappush(agenda, (cost + own[rank + 1][0] - own[rank][0], ranks, place))
+
+
+def _in_any_order(reflection: Reflection, budget: Budget) -> Iterator[frozenset[int]]:
+    """From any model, ask for one that keeps what it satisfies and more, until there is none.
+
+    This is CLD (Marques-Silva, Heras, Janota, Previti and Belov). The clause that asks for more
+    stays, and the last such rules the correction out.
+    """
+    bench, everything = reflection.bench, frozenset(reflection.selectors)
+    bench.hold(list(reflection.assumptions))  # so that rotation knows their atoms
+    rotation, alike, found = reflection.rotation, dict.fromkeys(everything, 1), _Found()
+    bench.hold([])
+
+    def minimal(failed: frozenset[int], dropped: frozenset[int]) -> frozenset[int]:
+        """All but `dropped` are assumed before, and all but the result afterwards."""
+        while True:
+            bench.add([sorted(failed)], assume=dropped - failed, retract=failed - dropped)
+            if bench.clash(budget) is not None:
+                found.add(failed)
+                return failed
+            dropped, failed = failed, frozenset(rotation.failing(failed))
+
+    while bench.clash(budget) is None:
+        yield (last := minimal(frozenset(rotation.failing(everything)), everything))
+        for failed in reversed(list(_neighbours(reflection, last, alike))):
+            if not found.has_one_within(failed, failed):
+                yield (last := minimal(failed, last))
+        bench.engine.switch(retract=everything - last)
+
+
+class _Found:
+    def __init__(self) -> None:
+        self.by_member: dict[int, list[frozenset[int]]] = defaultdict(list)
+
+    def add(self, failed: frozenset[int]) -> None:
+        for member in failed:
+            self.by_member[member].append(failed)
+
+    def has_one_within(self, failed: frozenset[int], members: Iterable[int]) -> bool:
+        """Of those that have any of the members."""
+        return any(any(map(failed.issuperset, self.by_member[member])) for member in members)
+
+
+def _neighbours(
+    reflection: Reflection, failed: frozenset[int], weights: dict[int, int]
+) -> Iterator[frozenset[int]]:
+    """The sets of the same cost that rotation finds. They may hold a smaller correction."""
     rotation = reflection.rotation
     rotation.count(failed, False)
     for member in sorted(failed):

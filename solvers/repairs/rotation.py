@@ -113,6 +113,16 @@ class Rotation:
             guarded(self._rotate(code))
         return [self.engine.legend().literal(self.found[i]) for i in range(self.found.size())]
 
+    def failing(self, selectors: Iterable[int]) -> list[int]:
+        """Those of the members that the last model breaks, whatever it makes of their selectors."""
+        guarded(self._make_room())
+        found = []
+        for selector in selectors:
+            code = self.engine.code(selector, False)
+            if code >= 0 and self._false_clause(code) >= 0:
+                found.append(selector)
+        return found
+
     def _counts(self, place: int) -> bool:
         return self.words[place] == -1 or self.members.has(self.words[place])
 

@@ -23,6 +23,7 @@ from tms.solvers import (
     minimal_core,
     minimal_cores,
 )
+from tms.solvers.repairs import parts
 
 ATOMS = 5
 WORLDS = [
@@ -50,11 +51,11 @@ def members(found):
 
 def brute_force(engine, background):
     """The minimal cores and corrections, with assumptions as text."""
-    parts = {name: engine.clauses(name) for name in engine.groups if engine.is_enabled(name)}
-    parts |= {f"{literal}": [[literal]] for literal in engine.assumptions}
-    soft = frozenset(parts) - set(background)
-    held = [{n for n in parts if all(world & set(c) for c in parts[n])} for world in WORLDS]
-    held = [each for each in held if each >= parts.keys() - soft]
+    stated = {name: engine.clauses(name) for name in engine.groups if engine.is_enabled(name)}
+    stated |= {f"{literal}": [[literal]] for literal in engine.assumptions}
+    soft = frozenset(stated) - set(background)
+    held = [{n for n in stated if all(world & set(c) for c in stated[n])} for world in WORLDS]
+    held = [each for each in held if each >= stated.keys() - soft]
     fits = cache(lambda names: any(names <= each for each in held))
     subsets = [frozenset(c) for size in range(len(soft) + 1) for c in combinations(soft, size)]
     return (
@@ -68,6 +69,9 @@ def brute_force(engine, background):
 def test_all_equal_brute_force_across_random_switches(seed, monkeypatch):
     for name in ("cores", "corrections") if seed % 2 else ():  # rotate from the start
         monkeypatch.setattr(import_module(f"tms.solvers.repairs.{name}"), "_FEW", 0)
+    if seed % 4 > 1:  # take unrelated clashes apart at the first chance
+        monkeypatch.setattr(parts, "_FEW", 1)
+        monkeypatch.setattr(parts, "_WORDS_A_SEARCH", 10**9)
     rng, engine = random.Random(seed), TMS()
     solvers = CDCL(engine), ISAT(engine)
     engine._network.garbage_slack = 0  # so that atoms are numbered anew
@@ -84,6 +88,9 @@ def test_all_equal_brute_force_across_random_switches(seed, monkeypatch):
         assert set(map(members, found)) == repairs and len(found) == len(repairs)
         costs = [sum(Fraction(weights.get(n, 1)) for n in members(each)) for each in found]
         assert costs == sorted(costs) and [each.cost for each in found] == pytest.approx(costs)
+        found = list(corrections(engine, background=background, weights=weights, order="any"))
+        assert set(map(members, found)) == repairs and len(found) == len(repairs)
+        assert sorted(each.cost for each in found) == pytest.approx(costs)
         one = minimal_core(engine, background=background)
         assert members(one) in cores if cores else one is None
         found = list(minimal_cores(engine, background=background))
@@ -204,3 +211,41 @@ def test_each_query_ends_at_its_timeout():
             query()
     engine.disable(0)
     assert minimal_core(engine) is None
+
+
+@pytest.mark.parametrize("tie", [[], [[-100]], [[*range(1, 51), 101]]])
+def test_unrelated_clashes_add_their_costs(tie):
+    """A shared atom ties nothing if the background settles it, or if one value suits all."""
+    engine, shared = TMS(), [100] * (tie == [[-100]])
+    engine.switch(add={0: tie} | {s * i: [[s * i, *shared]] for i in range(1, 51) for s in (1, -1)})
+    cores = [each.groups for each in minimal_cores(engine, background=[0])]
+    assert len(cores) == 50 and set(cores) == {frozenset([i, -i]) for i in range(1, 51)}
+    weights = {i: 1 + 2**i for i in range(1, 51)}
+    found = islice(corrections(engine, background=[0], weights=weights), 1000)
+    assert [each.cost for each in found] == list(range(50, 2050, 2))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_parts_with_several_clashes_each(seed, monkeypatch):
+    def listed(engine):
+        cheapest = list(corrections(engine, background=[0], weights=weights))
+        cores = list(minimal_cores(engine, background=[0]))
+        return [each.cost for each in cheapest], set(cheapest), len(cores), set(cores)
+
+    rng, engine = random.Random(seed), TMS()
+    engine.add(0, [[-7], [7, rng.choice([-1, 1]), 2]])
+    for name in range(1, 16):
+        own = [2 * (name % 3) + 1, 2 * (name % 3) + 2]
+        clause = [rng.choice((a, -a)) for a in rng.sample(own, rng.choice([1, 1, 2]))]
+        engine.add(name, [clause + [7] * rng.randrange(2)])
+    engine.assume(rng.choice([-1, 1]) * rng.randint(3, 7))
+    weights = {name: rng.randint(1, 9) for name in range(1, 16)}
+    monkeypatch.setattr(parts, "_FEW", 10**9)
+    whole = listed(pickle.loads(pickle.dumps(engine)))
+    monkeypatch.setattr(parts, "_FEW", 1)
+    assert listed(engine) == whole
+
+
+def test_an_unknown_order():
+    with pytest.raises(UsageError, match="order is"):
+        corrections(TMS(), order="largest")

@@ -1,0 +1,97 @@
+"""Splits a problem into parts that share no atom, so that unrelated clashes are listed apart.
+
+Each minimal core lies within one part, and each minimal correction is one of each part's.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+
+from tms import TMS
+
+from ..sat.budget import Budget
+from ..sat.copying import Copier
+from .mirror import Reflection
+
+_BACKGROUND = 0  # which no selector is
+_WORDS_A_SEARCH = 100  # of clauses that can be split in the time of the cheapest search
+_FEW = 16  # searches, after which most listings have ended
+_Clause = tuple[int, list[int]]  # its selector, and its other literals
+
+
+def patience(reflection: Reflection) -> int:
+    """The searches that cost about as much as a try at splitting."""
+    return _FEW + Copier(reflection.bench.engine).words() // _WORDS_A_SEARCH
+
+
+def clashing_parts(
+    reflection: Reflection, correction: Collection[int], budget: Budget
+) -> list[Reflection]:
+    """Those that a correction touches, or none if that is just one. Their groups are selectors."""
+    clauses = _without_pure(list(_clauses(reflection, budget)), budget)
+    holders = defaultdict(list)  # by atom, or selector of a group
+    for clause in clauses:
+        budget.check()
+        for atom in _atoms(clause):
+            holders[atom].append(clause)
+    engines = []
+    for selector in correction:
+        groups, waiting, seen = defaultdict(list), [abs(selector)], set()
+        while waiting:
+            budget.check()
+            for clause in holders.pop(waiting.pop(), ()):
+                if id(clause) not in seen:
+                    seen.add(id(clause))
+                    groups[clause[0]].append(clause[1])
+                    waiting += _atoms(clause)
+        if groups:
+            engines.append(engine := TMS())
+            engine.switch(add={_BACKGROUND: [], **groups})
+    return [Reflection(each, [_BACKGROUND]) for each in engines] if len(engines) > 1 else []
+
+
+def selectors_of(part: Reflection, members: Iterable[int]) -> frozenset[int]:
+    """A part's own selectors, as those of the whole."""
+    return frozenset(map(part.groups.__getitem__, members))  # type: ignore[arg-type]
+
+
+def _atoms(clause: _Clause) -> list[int]:
+    return [abs(each) for each in (clause[0], *clause[1]) if each]
+
+
+def _clauses(reflection: Reflection, budget: Budget) -> Iterator[_Clause]:
+    """Simplified by what the background propagates to. An assumption is a clause of its own."""
+    engine, mirror, facts = reflection.bench.engine, reflection.mirror, TMS()
+    found: list[_Clause] = [(each, [each]) for each in reflection.assumptions]
+    for name in [*mirror.base, *map(str, mirror.background)]:
+        for clause in engine.clauses(name):
+            budget.check()
+            literals = list(map(int, clause))
+            selector = next((-each for each in literals if not each & 1), _BACKGROUND)
+            if selector == _BACKGROUND or selector in reflection.groups:
+                found.append((selector, [each for each in literals if each & 1]))
+    facts.add(_BACKGROUND, [literals for selector, literals in found if selector == _BACKGROUND])
+    labels = facts.labels()
+    for selector, literals in found:
+        budget.check()
+        if labels.isdisjoint(literals):
+            yield selector, [each for each in literals if -each not in labels]
+
+
+def _without_pure(clauses: list[_Clause], budget: Budget) -> list[_Clause]:
+    """A literal whose opposite is in no clause can always hold, so its clauses tie nothing."""
+    places: dict[int, set[int]] = defaultdict(set)
+    for place, (_, literals) in enumerate(clauses):
+        budget.check()
+        for literal in literals:
+            places[literal].add(place)
+    left, waiting = dict(enumerate(clauses)), list(places)
+    while waiting:
+        budget.check()
+        literal = waiting.pop()
+        for place in () if places[-literal] else list(places[literal]):
+            for other in left.pop(place)[1]:
+                places[other].discard(place)
+                waiting += () if places[other] else [-other]
+    return list(left.values())
