@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import signal
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from tms import TMS, Cnf, Literal, files, solvers
+from tms import TMS, Cnf, files, solvers
 from tms.cnf import read_clauses, without_queries
 from tms.solvers import CDCL, Core, Correction, InterruptedSearchError
+from tms.solvers.repairs.anytime import solutions
 from tms.solvers.sat.budget import Budget
 from tms.wcnf import Wcnf
 
@@ -72,15 +74,25 @@ def cores(file: CnfFile, k: Most = None, timeout: Timeout = None) -> None:
     raise _list(islice(found(), k), if_none=True)
 
 
-def corrections(file: CnfFile, k: Most = None, timeout: Timeout = None) -> None:
+def corrections(
+    file: CnfFile,
+    k: Most = None,
+    timeout: Timeout = None,
+    any_order: Annotated[
+        bool, typer.Option("--any-order", help="Faster, and not cheapest first.")
+    ] = False,
+) -> None:
     """List the minimal sets of groups (GCNF) or of clauses to do without, cheapest first."""
     budget = Budget(timeout)
-    raise _list(islice(_corrections(_grouped(read_problem(file), file), budget), k), if_none=False)
+    engine, weights = _grouped(read_problem(file), file)
 
+    def found() -> Iterator[Correction]:
+        order, left = "any" if any_order else "cheapest", budget.left()
+        yield from solvers.corrections(
+            engine, background=[0], weights=weights, order=order, timeout=left
+        )
 
-def _corrections(groups: _Groups, budget: Budget) -> Iterator[Correction]:
-    engine, weights = groups
-    yield from solvers.corrections(engine, background=[0], weights=weights, timeout=budget.left())
+    raise _list(islice(found(), k), if_none=False)
 
 
 def _list(found: Iterator[Core | Correction], if_none: bool) -> typer.Exit:
@@ -115,42 +127,28 @@ def backbone(file: CnfFile, timeout: Timeout = None) -> None:
 
 
 def optimise(problem: Cnf | Wcnf, file: str, budget: Budget, as_bits: bool) -> typer.Exit:
-    """Any model of the hard clauses comes first, so that there is an answer if time runs out."""
-    groups = engine, weights = _grouped(problem, file)
-    soft = {name: engine.clauses(name) for name in engine.groups if name}
-    solver = CDCL(engine)
-
-    def cost_of(model: frozenset[Literal]) -> int:
-        """A variable that the model leaves out is false."""
-        return sum(
-            weights.get(name, 1)  # type: ignore[call-overload]
-            for name, clauses in soft.items()
-            if not all(any(_holds(int(each), model) for each in clause) for clause in clauses)
-        )
-
-    model, is_optimal = None, False
+    """A timeout, Ctrl-C and SIGTERM each end it with the best model so far."""
+    best, shown, is_stopped = None, None, False
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        engine.switch(disable=list(soft))
-        if (model := budget.solve(solver).model) is None:
-            return print_status(False)
-        print("o", first := cost_of(model), flush=True)
-        engine.switch(enable=list(soft))
-        engine.switch(disable=next(_corrections(groups, budget)).groups)
-        model, is_optimal = budget.solve(solver).model or frozenset(), True
-        if (least := cost_of(model)) < first:
-            print("o", least)
-    except InterruptedSearchError:
-        if model is None:
-            return print_status(None)
-    if is_optimal:
+        engine, weights = _grouped(problem, file)
+        soft = {name: weights.get(name, 1) for name in engine.groups if name}  # type: ignore[call-overload]
+        for best in solutions(engine, soft, budget):
+            if best.cost != shown:
+                print("o", shown := best.cost, flush=True)
+    except (InterruptedSearchError, KeyboardInterrupt):
+        is_stopped = True
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+    if best is None:
+        return print_status(None if is_stopped else False)
+    if best.cost != shown:
+        print("o", best.cost)
+    if best.is_optimal:
         print("s OPTIMUM FOUND")
-    status = typer.Exit(_OPTIMUM_FOUND) if is_optimal else print_status(True)
+    status = typer.Exit(_OPTIMUM_FOUND) if best.is_optimal else print_status(True)
     if as_bits:
-        print_bits(model, problem.variables)
+        print_bits(best.model, problem.variables)
     else:
-        print_values(whole_model(model, problem.variables))
+        print_values(whole_model(best.model, problem.variables))
     return status
-
-
-def _holds(literal: int, model: frozenset[Literal]) -> bool:
-    return literal in model if literal > 0 else -literal not in model

@@ -30,9 +30,12 @@ class Budget:
         if self.deadline is not None:
             self.deadline += monotonic() - self._paused_at
 
+    def is_spent(self) -> bool:
+        return self.deadline is not None and monotonic() >= self.deadline
+
     def check(self) -> None:
         """Raises if the time is up."""
-        if self.deadline is not None and monotonic() >= self.deadline:
+        if self.deadline is not None and self.is_spent():
             raise self.stopped()
 
     def left(self) -> float | None:
@@ -44,8 +47,9 @@ class Budget:
         return seconds
 
     def stopped(self) -> InterruptedSearchError:
-        is_late = self.deadline is not None and monotonic() >= self.deadline
-        return InterruptedSearchError("time ran out" if is_late else "the search was interrupted")
+        return InterruptedSearchError(
+            "time ran out" if self.is_spent() else "the search was interrupted"
+        )
 
     def solve(self, solver: _Solves, assume: Iterable[Literal] = ()) -> Result:
         """A result that is never "unknown"."""

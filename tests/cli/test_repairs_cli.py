@@ -1,6 +1,9 @@
 import json
 import random
-from itertools import product
+import signal
+import subprocess
+import sys
+from itertools import combinations, product
 
 import pytest
 
@@ -60,6 +63,44 @@ def test_the_optimum_of_a_random_file_is_that_of_brute_force(tms_command, write)
     *_, last, _, values = run.stdout.splitlines()
     least = min(map(cost, product(*((a, -a) for a in range(1, 10)))))
     assert last == f"o {least}" and cost(list(map(int, values.split()[1:]))) == least
+
+
+def pigeons(weights):
+    """One hole too few, which no search proves in time."""
+    count = len(weights) - 1
+    holes = [range(i * count + 1, (i + 1) * count + 1) for i in range(count + 1)]
+    hard = [
+        f"h -{a} -{b} 0\n" for hole in zip(*holes, strict=True) for a, b in combinations(hole, 2)
+    ]
+    return "".join(
+        hard + [f"{w} {' '.join(map(str, own))} 0\n" for w, own in zip(weights, holes, strict=True)]
+    )
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("weights", [[1] * 17, range(20, 3, -1)])
+def test_a_signal_gives_the_best_model_so_far(write, stop, weights):
+    command = [
+        sys.executable,
+        "-m",
+        "tms.cli",
+        "solve",
+        write("p.wcnf", pigeons(weights)),
+        "--bits",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
+        costs = [int(run.stdout.readline().split()[1])]
+        while costs[-1] > min(weights):
+            costs.append(int(run.stdout.readline().split()[1]))
+        run.send_signal(stop)
+        status, bits = run.stdout.read().splitlines()
+    assert (status, run.returncode) == ("s SATISFIABLE", 10) and costs == sorted(set(costs))[::-1]
+    assert sum("1" in bits[2 + 16 * i : 18 + 16 * i] for i in range(17)) == 16
+
+
+def test_a_timeout_gives_the_best_model_so_far(tms_command, write):
+    run = tms_command("solve", write("p.wcnf", pigeons([1] * 13)), "--timeout", 3)
+    assert "o 1\ns SATISFIABLE\nv " in run.stdout and run.returncode == 10
 
 
 @pytest.mark.parametrize(
