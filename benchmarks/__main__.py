@@ -20,6 +20,7 @@ PARTS = [
     "monitoring",
     "planning",
     "diagnosis",
+    "timeouts",
     "engines",
     "watches",
 ]

@@ -7,7 +7,7 @@ A term with two values needs only the atom of its second, and any other has an e
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from tms import TMS, Explanation, Formula, Literal, exactly_one, iff, negate
 from tms.formulas.encoding import ClauseList, Encoder
@@ -77,20 +77,21 @@ class Theory:
     def behaviours(self) -> dict[str, ClauseList]:
         """The groups of the components and the constraints."""
         groups: dict[str, ClauseList] = {}
-
-        def add(name: str, clauses: ClauseList) -> None:
+        for name, clauses in self.each_behaviour():
             groups.setdefault(name, []).extend(clauses)
+        return groups
 
+    def each_behaviour(self) -> Iterator[tuple[str, ClauseList]]:
+        """A component and a constraint may have the same name."""
         for name, component in self.model.components.items():
             guarded = [
                 (negate(self.modes[name][mode]), *clause)
                 for mode, constraint in component.modes.items()
                 for clause in self.clauses(constraint)
             ]
-            add(name, guarded)
+            yield name, guarded
         for name, constraint in self.model.constraints.items():
-            add(name, self.clauses(constraint))
-        return groups
+            yield name, self.clauses(constraint)
 
     def groups(self) -> dict[str, ClauseList]:
         groups = self.behaviours()

@@ -175,8 +175,7 @@ def _advanced(
 ) -> list[_Run]:
     """Runs that come to the same state become one."""
     found: dict[Key | None, _Run] = {}
-    for run in runs:
-        part.budget.check()
+    for run in part.budget.over(runs):
         assert run.state is not None
         if not part.is_consistent({**run.state, **commands}):
             found.setdefault(None, _Run(None, 0.0, ((), run)))

@@ -77,10 +77,10 @@ class _Study:
     ) -> None:
         self._budget = budget
         self._model, self._modes, self._horizon = model, modes, horizon
-        self._structure = structure = Structure(model)
+        self._structure = structure = Structure(model, budget)
         self._sensors = {
-            name: frozenset(structure.observables_on([component]))
-            for component, name in enumerate(model.components)
+            name: frozenset(structure.observables_on([component], budget))
+            for component, name in budget.over(enumerate(model.components))
         }
         self._views: dict[frozenset[int], Appearances] = {}
         part = Slice(structure, [], budget)
@@ -92,7 +92,7 @@ class _Study:
         part = Slice(self._structure, [], self._budget)
         return [
             (name, mode)
-            for name, component in self._model.components.items()
+            for name, component in self._budget.over(self._model.components.items())
             for mode, chance in component.faults.items()
             if chance
             and mode != (self._modes.get(name) or self._structure.initial(name))

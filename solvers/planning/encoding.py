@@ -37,8 +37,7 @@ def bundles(part: Slice, questions: Iterable[Question]) -> list[list[int]]:
     keys = [key for key in keys if vertices[key]]
     found: list[list[int]] = []
     placed = set(part.components)
-    for places in connected(wires):
-        part.budget.check()
+    for places in part.budget.over(connected(wires)):
         line = narrowest([wires[place] for place in places], min(len(places) // _SHORT, STARTS))
         found.append([])
         for place in [places[each] for each in line if places[each] < len(keys)]:

@@ -28,8 +28,7 @@ class Selection:
     def __init__(self, links: list[Link], first: int, test: Test, budget: Budget) -> None:
         self._links, self._first, self._test, self._budget = links, first, test, budget
         places, layers = {(first, 0)}, []  # each a state of the test, and a hidden state
-        for name, rows in links:
-            budget.check()
+        for name, rows in budget.over(links):
             layers.append(
                 {
                     (node, left): [((test(node, name, s), right), p) for s, right, p in rows[left]]
@@ -39,8 +38,7 @@ class Selection:
             places = {to for arcs in layers[-1].values() for to, _ in arcs if to[0]}
         # Before each link, and at the end: by place, the chance to pass from there.
         self._onward = [{place: float(place[0] > 0) for place in places}]
-        for layer in reversed(layers):
-            budget.check()
+        for layer in budget.over(reversed(layers)):
             after = self._onward[-1]
             self._onward.append(
                 {at: sum(p * after.get(to, 0.0) for to, p in arcs) for at, arcs in layer.items()}
@@ -60,8 +58,9 @@ class Selection:
         # What is chosen so far, the state of the test, and a mass for each hidden state.
         particles: list[_Particle] = [((), self._first, {0: 1.0})]
         weights = [self.probability]
-        for (name, rows), onward in zip(self._links, self._onward[1:], strict=True):
-            self._budget.check()
+        for (name, rows), onward in self._budget.over(
+            zip(self._links, self._onward[1:], strict=True)
+        ):
             grown: list[_Particle] = []
             for chosen, node, masses in particles:
                 branches: dict[tuple[Local | None, int], dict[int, float]] = defaultdict(dict)

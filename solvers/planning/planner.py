@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from tms import Explanation, Formula, LimitError
@@ -16,7 +16,7 @@ from ..arguments import require_count
 from ..estimation.belief import Belief, State, joint_of
 from ..estimation.findings import headed
 from ..estimation.plant import Plant
-from ..sat.budget import Budget
+from ..sat.budget import UNLIMITED, Budget
 from ..sat.results import InterruptedSearchError
 from .checking import Checker, Demand
 from .inputs import Inputs, Start
@@ -70,7 +70,7 @@ class Planner:
         budget, structure = Budget(timeout), self._structure
         budget.check()
         starts, wanted = self._inputs.starts(state), self._inputs.formula(goal)
-        aims, kept = map(structure.questions, (wanted, self._inputs.formula(keep)))
+        aims, kept = (structure.questions(f, budget) for f in (wanted, self._inputs.formula(keep)))
         joint = joint_of(state) if isinstance(state, Belief) else None
         present = joint and structure.numbered(joint[1])
         checker = Checker(structure, Demand(tuple(aims), tuple(kept)), present, budget)
@@ -112,7 +112,7 @@ class Planner:
         observables = None
         while (found := structure.observables_on(doubted)) != observables:
             observables = found
-            part = Slice(structure, [*found, *(v for q in kept for v in named_by(q))], Budget(None))
+            part = Slice(structure, [*found, *(v for q in kept for v in named_by(q))], UNLIMITED)
             states = [part.numbered(start.modes, start.ages) for start in starts]
             doubted |= undetermined(part, states)
         return best_trial(part, states, [start.probability for start in starts], kept)
@@ -143,11 +143,7 @@ class Planner:
             faults = self._obstacles(checker, task, failed.task)
         if faults:
             cause += ", because of " + " and ".join(f"{n} = {mode}" for n, mode in faults.items())
-        modes = {
-            name: best.modes.get(name) or self._structure.initial(name)
-            for name in self.model.components
-        }
-        return NoPlanError(cause, self._explanation(cause, goal, faults, modes), faults)
+        return NoPlanError(cause, partial(self._explanation, cause, goal, faults, best), faults)
 
     def _obstacles(self, checker: Checker, task: Task, failed: Task) -> dict[str, str]:
         """Faults that rule out every plan, none of them needless. Empty if health has none."""
@@ -178,10 +174,11 @@ class Planner:
         return dict(fault for fault in faults if fault not in harmless)
 
     def _explanation(
-        self, cause: str, goal: Formula, faults: dict[str, str], modes: dict[str, str]
+        self, cause: str, goal: Formula, faults: dict[str, str], best: Start
     ) -> Explanation:
         """Why the faults alone, or else the whole state, contradict the goal, if they do."""
-        plant = self._plant
+        plant, initial = self._plant, self._structure.initial
+        modes = {name: best.modes.get(name) or initial(name) for name in self.model.components}
         literal = plant.guard(goal)
         contexts = ([*plant.context(each), literal] for each in (faults, modes | faults))
         found = next(

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
 import attrs
 
 from tms import Explanation, TMSError
@@ -40,12 +44,24 @@ class NoPlanError(TMSError):
     def __init__(
         self,
         message: str,
-        explanation: Explanation | None = None,
+        explanation: Explanation | Callable[[], Explanation] | None = None,
         faults: dict[str, str] | None = None,
     ) -> None:
         super().__init__(message)
-        self.explanation = explanation
+        self._source = explanation
         self.faults = faults or {}
+
+    @cached_property
+    def explanation(self) -> Explanation | None:
+        """Worked out when it is first read, since that takes an engine for the whole plant."""
+        return self._source() if callable(self._source) else self._source
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (
+            type(self),
+            self.args,
+            {"explanation": self.explanation, **vars(self), "_source": None},
+        )
 
 
 @attrs.frozen

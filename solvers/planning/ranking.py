@@ -47,8 +47,7 @@ def _has_mode(modes: Mapping[str, int], _: int, name: str, state: Local) -> int:
 def likeliest(part: Slice, starts: list[Start]) -> list[Start]:
     """Best first, until they are likely enough. Those that are alike in the slice count as one."""
     alike = defaultdict(list)
-    for start in starts:
-        part.budget.check()
+    for start in part.budget.over(starts):
         alike[tuple(part.numbered(start.modes, start.ages).values())].append(start)
     found: list[Start] = []
     for group in sorted(alike.values(), key=lambda each: -sum(s.probability for s in each)):

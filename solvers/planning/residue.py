@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from functools import cache
 
+from ..sat.budget import Budget
 from .rules import Rule
 
 _MOST_RULES = 600  # of a variable that is tried; a hub is tried once its neighbours have gone
@@ -17,19 +18,20 @@ _MOST_TRIES = 2000  # for one variable, which then stays
 
 
 def peeled(
-    rules: list[Rule], everything: list[int], first_free: int
+    rules: list[Rule], everything: list[int], first_free: int, budget: Budget
 ) -> tuple[list[Rule], dict[int, list[Rule]]]:
     """The residue if the variables from `first_free` on are free, and by variable what went."""
     taken: dict[int, list[Rule]] = {}
     left = dict(enumerate(rules))
     holders: dict[int, dict[int, Rule]] = defaultdict(dict)
-    for key, rule in left.items():
+    for key, rule in budget.over(left.items()):
         for variable in rule:
             if variable >= first_free:
                 holders[variable][key] = rule
     waiting = deque(reversed(holders))
     queued = set(waiting)
     while waiting:
+        budget.check()
         queued.remove(variable := waiting.popleft())
         own = holders[variable]
         if len(own) > _MOST_RULES or _can_fail(variable, list(own.values()), everything):

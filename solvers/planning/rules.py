@@ -13,6 +13,8 @@ from tms.models import Model
 from tms.models.model import Equals, Term
 from tms.models.theory import Theory
 
+from ..sat.budget import Budget
+
 # By variable, the values that satisfy the rule, as a bit mask. One of them is enough.
 Rule = dict[int, int]
 _UNLABELLED = 1 << 30
@@ -25,7 +27,7 @@ class Rules:
     cannot fail ties nothing together.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, budget: Budget) -> None:
         self._theory = theory = Theory(model)
         terms = [*theory.modes.values(), *theory.values.values()]
         self.first_command = len(model.components)
@@ -33,17 +35,19 @@ class Rules:
         self.first_hidden = self.first_observable + len(model.observables)
         self.everything = [(1 << len(literals)) - 1 for literals in terms]  # by variable
         self._meanings: dict[Any, tuple[int, int]] = {}  # by literal: a variable and a mask
-        for variable, literals in enumerate(terms):
+        for variable, literals in budget.over(enumerate(terms)):
             for place, literal in enumerate(literals.values()):
                 self._define(literal, variable, 1 << place)
-        clauses = [clause for group in theory.behaviours().values() for clause in group]
+        clauses = [clause for _, group in budget.over(theory.each_behaviour()) for clause in group]
         engine = TMS()
         engine.add(0, clauses)
-        self._unify(self._rules(clauses, {}))
+        self._unify(self._rules(budget.over(clauses), {}), budget)
         self._facts = self._allowed_by(engine.labels() if engine.consistent else ())
-        rules = _merged(self._rules(clauses, self._facts), self.first_command)
+        rules = _merged(
+            budget.over(self._rules(budget.over(clauses), self._facts)), self.first_command
+        )
         self.rules = [{variable: mask} for variable, mask in sorted(self._facts.items())] + rules
-        self._sort_by_depth(engine, model)
+        self._sort_by_depth(engine, model, budget)
 
     def _define(self, literal: Any, variable: int, mask: int) -> None:
         self._meanings[literal] = variable, mask
@@ -55,10 +59,10 @@ class Rules:
             self._define(literal, len(self.everything) - 1, 0b01 if is_negative(literal) else 0b10)
         return self._meanings[literal]
 
-    def _unify(self, rules: list[Rule]) -> None:
+    def _unify(self, rules: list[Rule], budget: Budget) -> None:
         """A hidden variable that always equals another, as the ends of a wire do, becomes it."""
         copied: dict[tuple[int, int], int] = defaultdict(int)  # values that one passes to the other
-        for rule in rules:
+        for rule in budget.over(rules):
             if len(rule) == 2 and min(rule) >= self.first_command:
                 for (a, unless), (b, then) in permutations(rule.items()):
                     is_alike = self.everything[a] == self.everything[b]
@@ -93,12 +97,12 @@ class Rules:
                 )
         return rules
 
-    def _sort_by_depth(self, engine: TMS, model: Model) -> None:
+    def _sort_by_depth(self, engine: TMS, model: Model, budget: Budget) -> None:
         """Rules near a source come first, so that a proof walks upstream before it fans out.
 
         A variable's depth is its propagation number in the initial state.
         """
-        for name, part in model.components.items():
+        for name, part in budget.over(model.components.items()):
             mode = self._theory.modes[name][part.likeliest_start]
             if engine.consistent and engine.value(mode) is None:
                 engine.assume(mode)
@@ -107,7 +111,7 @@ class Rules:
                 engine.assume(idle)
         depths = [0] * self.first_observable
         depths += [_UNLABELLED] * (len(self.everything) - len(depths))
-        for literal, _, _, number in engine.__getstate__()["supports"]:
+        for literal, _, _, number in budget.over(engine.__getstate__()["supports"]):
             if literal in self._meanings:
                 variable = self._meanings[literal][0]
                 depths[variable] = min(depths[variable], number)
@@ -122,16 +126,16 @@ class Rules:
         allowed = self._facts.get(variable, -1)
         return allowed & -allowed
 
-    def of(self, formula: Formula) -> list[Rule]:
+    def of(self, formula: Formula, budget: Budget) -> list[Rule]:
         """The rules of any formula over the model, with auxiliary variables of their own."""
         atom = formula.operands[0] if formula.operator == "not" else formula
         if isinstance(atom.subject, Equals):  # most guards are made of these
             literal = self._theory.literals(atom.subject.term)[atom.subject.value]
             return self._rules([[literal if atom is formula else negate(literal)]], self._facts)
-        return self._rules(self._theory.clauses(formula), self._facts)
+        return self._rules(budget.over(self._theory.clauses(formula)), self._facts)
 
 
-def _merged(rules: list[Rule], modes: int) -> list[Rule]:
+def _merged(rules: Iterable[Rule], modes: int) -> list[Rule]:
     """Modes that say the same share one rule, so that a proof for one holds for the others."""
     merged: dict[Hashable, Rule] = {}
     for rule in rules:

@@ -74,8 +74,7 @@ class _Sets:
         self._levels: dict[int, int] = {}
         self.registers: dict[str, Register] = {}
         fresh = count()
-        for place, bundle in sorted(by_place.items()):
-            checker.budget.check()
+        for place, bundle in checker.budget.over(sorted(by_place.items())):
             for variable in bundle:
                 if variable >= structure.first_command:
                     self._levels[variable] = next(fresh)

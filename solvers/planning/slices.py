@@ -28,7 +28,7 @@ Guard = tuple[int, int]  # a component, and the place of one of its guards
 class Slice:
     def __init__(self, structure: Structure, start: Iterable[int], budget: Budget) -> None:
         self.structure, self.budget = structure, budget
-        variables, rules = structure.cone(start, over_time=True)
+        variables, rules = structure.cone(start, over_time=True, budget=budget)
         self.variables = variables
         self.components = sorted(v for v in variables if v < structure.first_command)
         self._timed = [c for c in self.components if any(structure.behaviour(c).waits)]
@@ -48,13 +48,12 @@ class Slice:
     def _add(self, rules: list[Rule], *unless: int, variables: Iterable[int] = ()) -> int:
         """Returns the new group."""
         clauses = []
-        for variable in sorted(set(variables).union(*rules) - self._atoms.keys()):
+        for variable in self.budget.over(sorted(set(variables).union(*rules) - self._atoms.keys())):
             size = self.structure.everything[variable].bit_length()
             atoms = self._atoms[variable] = [next(self._numbers) for _ in range(size)]
             self._meanings.update({atom: (variable, value) for value, atom in enumerate(atoms)})
             clauses += [atoms, *self._at_most_one(atoms)]
-        for rule in rules:
-            self.budget.check()
+        for rule in self.budget.over(rules):
             clauses.append(clause := list(unless))
             for variable, mask in rule.items():
                 clause += self._among(variable, mask)
@@ -248,7 +247,7 @@ class Slice:
         return basis
 
     def holds(self, questions: Iterable[Question], state: Values) -> bool:
-        return all(self.entails(question, state) for question in questions)
+        return all(self.entails(question, state) for question in self.budget.over(questions))
 
     def is_consistent(self, values: Values) -> bool:
         return not (self.structure.residue and self.entails(self.structure.absurdity, values))
@@ -258,7 +257,7 @@ class Slice:
         """By command and value, the components that it may move. Those at None need no command."""
         structure = self.structure
         found: dict[tuple[int, int] | None, set[int]] = defaultdict(set)
-        for component in self.components:
+        for component in self.budget.over(self.components):
             for needs in map(needs_of, structure.guards(component)):
                 needed = [c for c, mask in needs.items() if structure.can_issue(c) and not mask & 1]
                 if not needed:

@@ -19,6 +19,7 @@ from tms.models import Model
 from tms.models.behaviour import Behaviour
 from tms.models.model import Component, Fallback
 
+from ..sat.budget import UNLIMITED, Budget
 from .residue import peeled
 from .rules import Rule, Rules, connected
 
@@ -46,21 +47,22 @@ class Question:
 
 
 class Structure:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, budget: Budget = UNLIMITED) -> None:
         """Plans assume that nothing fails, so the conditions of faults do not matter."""
         self.model = model = attrs.evolve(model, conditions={})
-        self.rules = rules = Rules(model)
+        self.rules = rules = Rules(model, budget)
         self.everything = rules.everything
         self.first_command, self.first_free = rules.first_command, rules.first_observable
         self.first_auxiliary = len(rules.everything)  # that only a question names
         self.names = [*model.components, *model.commands, *model.observables]
         self.values = [tuple(part.modes) for part in model.components.values()]
         self.values += [*model.commands.values(), *model.observables.values()]
-        self.residue, self.rules_of = peeled(rules.rules, rules.everything, self.first_free)
+        self.residue, self.rules_of = peeled(rules.rules, rules.everything, self.first_free, budget)
         self.turns = {variable: turn for turn, variable in enumerate(self.rules_of)}  # of leaving
         self._questions: dict[Formula, Question] = {}
         self._after_readings: dict[tuple[Formula, Readings], Question] = {}
         self.forks = {c for c, part in enumerate(model.components.values()) if _has_fork(part)}
+        self._watchers: dict[int, list[int]] | None = None
         self._behaviours: dict[int, Behaviour] = {}
         self._guards: dict[int, list[list[Question]]] = {}
         self.absurdity = Question(any_of(), [{}], [], is_direct=False)
@@ -82,17 +84,15 @@ class Structure:
         """The likeliest mode at the start."""
         return self.model.components[component].likeliest_start
 
-    def observables_on(self, variables: Iterable[int]) -> list[int]:
+    def observables_on(self, variables: Iterable[int], budget: Budget = UNLIMITED) -> list[int]:
         """Those that any of the variables can bear on, at some time."""
+        if self._watchers is None:
+            watchers: dict[int, list[int]] = {}
+            for observable in range(self.first_free, len(self.names)):
+                for variable in self.cone([observable], True, budget)[0]:
+                    watchers.setdefault(variable, []).append(observable)
+            self._watchers = watchers
         return sorted({each for variable in variables for each in self._watchers.get(variable, ())})
-
-    @cached_property
-    def _watchers(self) -> dict[int, list[int]]:
-        watchers: dict[int, list[int]] = {}
-        for observable in range(self.first_free, len(self.names)):
-            for variable in self.cone([observable], over_time=True)[0]:
-                watchers.setdefault(variable, []).append(observable)
-        return watchers
 
     def downstream(self, variables: Iterable[int]) -> set[int]:
         """These variables, and those that they can bear on within one step."""
@@ -157,12 +157,16 @@ class Structure:
         """The rules that set each variable, after those of the variables that it follows from."""
         return [*([rule] for rule in self.residue), *reversed(self.rules_of.values())]
 
-    def questions(self, formula: Formula) -> list[Question]:
+    def questions(self, formula: Formula, budget: Budget = UNLIMITED) -> list[Question]:
         """One for each conjunct, since each has a smaller basis than the whole."""
         if formula.operator == "and":
-            return [each for part in formula.operands for each in self.questions(part)]
+            return [
+                each
+                for part in budget.over(formula.operands)
+                for each in self.questions(part, budget)
+            ]
         if formula not in self._questions:
-            holding, failing = self.rules.of(formula), self.rules.of(~formula)
+            holding, failing = self.rules.of(formula, budget), self.rules.of(~formula, budget)
             is_direct = all(variable < self.first_free for rule in holding for variable in rule)
             self._questions[formula] = Question(formula, holding, failing, is_direct)
         return [self._questions[formula]]
@@ -192,7 +196,9 @@ class Structure:
             self._guards[component] = list(map(self.questions, self.behaviour(component).guards))
         return self._guards[component]
 
-    def cone(self, start: Iterable[int], over_time: bool) -> tuple[set[int], list[Rule]]:
+    def cone(
+        self, start: Iterable[int], over_time: bool, budget: Budget = UNLIMITED
+    ) -> tuple[set[int], list[Rule]]:
         """The variables and rules that can bear on these variables, now or through guards too.
 
         Any other rule can be satisfied whatever they are: see `residue.py`.
@@ -202,6 +208,7 @@ class Structure:
         while waiting:
             if (variable := waiting.pop()) in variables:
                 continue
+            budget.check()
             variables.add(variable)
             rules += self.rules_of.get(variable, ())
             waiting += set().union(*self.rules_of.get(variable, ()))

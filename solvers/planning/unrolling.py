@@ -102,8 +102,7 @@ class Unrolling:
     def aim(self, goal: list[Question], keep: list[Question]) -> None:
         gates, absurdity = self.gates, self._part.structure.absurdity
         for start in range(len(self._starts)):
-            for time in range(self._horizon + 1):
-                self._part.budget.check()
+            for time in self._part.budget.over(range(self._horizon + 1)):
                 place, (lasts, goes_on) = (start, time), self.lasts[time : time + 2]
                 gates.require(-lasts, -self._entailed(absurdity, place, False))
                 if time < self._horizon:
@@ -144,8 +143,9 @@ class Unrolling:
 
     def _apply(self, question: Question, place: Place, with_commands: bool, atom: int) -> None:
         key, is_asked = (question, place, with_commands), self.lasts[place[1] + with_commands]
-        for basis, answer, _ in question.answers[self._applied.get(key, 0) :]:
-            self._part.budget.check()
+        for basis, answer, _ in self._part.budget.over(
+            question.answers[self._applied.get(key, 0) :]
+        ):
             premises = [self._is_among(*item, place, with_commands) for item in basis.items()]
             self.gates.require(-is_asked, *[-each for each in premises], atom if answer else -atom)
         self._applied[key] = len(question.answers)
@@ -175,8 +175,7 @@ class Unrolling:
     def _orders(self, command: int) -> list[list[int]]:
         if command not in self.issued:
             gates, self.issued[command] = self.gates, []
-            for lasts in self.lasts[1:-1]:
-                self._part.budget.check()
+            for lasts in self._part.budget.over(self.lasts[1:-1]):
                 atoms = [gates.atom() for _ in self._part.structure.values[command][1:]]
                 for one, other in [*combinations(atoms, 2), *((atom, -lasts) for atom in atoms)]:
                     gates.require(-one, -other)
@@ -192,8 +191,7 @@ class Unrolling:
             )
             state, history = self._starts[start], []
             reached = {state[component]: state.get(~component, 0)}  # by mode, the greatest age
-            for _ in range(self._horizon + 1):
-                self._part.budget.check()
+            for _ in self._part.budget.over(range(self._horizon + 1)):
                 atoms = {
                     mode: self.gates.atom() if len(reached) > 1 else TRUE
                     for mode in sorted(reached)
@@ -218,8 +216,7 @@ class Unrolling:
         moves, guards = structure.behaviour(component).moves, structure.guards(component)
         stays_in = [Stays(gates) for _ in moves]
         stays_in[state[component]].head_start = state.get(~component, 0)
-        for time, (now, then) in enumerate(pairwise(history)):
-            self._part.budget.check()
+        for time, (now, then) in self._part.budget.over(enumerate(pairwise(history))):
             readings = self._scenarios[start].before(time)
             ways: list[list[int]] = [[] for _ in then]  # into each mode
             for mode, is_here in enumerate(now):

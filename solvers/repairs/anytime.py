@@ -60,11 +60,14 @@ def _within(budget: Budget, seconds: float) -> Budget:
 class _Exact:
     def __init__(self, engine: TMS, weights: Mapping[Hashable, int], budget: Budget) -> None:
         atoms = set()
-        for name in engine.groups:
-            budget.check()
+        for name in budget.over(engine.groups):
             atoms.update([abs(int(each)) for clause in engine.clauses(name) for each in clause])
         self._atoms = dict(zip(Copier(engine).numbers(atoms), atoms, strict=True))
-        reflection = Reflection(engine, [name for name in engine.groups if name not in weights])
+        reflection = Reflection(
+            engine, [name for name in engine.groups if name not in weights], budget
+        )
+        if not reflection.is_whole:
+            raise budget.stopped()
         self._weights = {each: weights[name] for each, name in reflection.groups.items()}
         self._optimum = Optimum(reflection.bench, self._weights)
 

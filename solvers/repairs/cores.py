@@ -34,7 +34,7 @@ def minimal_core(
     """
     budget = Budget(timeout)
     extra = plain_literals(assume, "assume")
-    reflection = Reflection(engine, background, extra, narrow=True)
+    reflection = Reflection(engine, background, budget, extra, narrow=True)
     return next(reflection.results(map(reflection.core, _cores(reflection, budget)), budget), None)
 
 
@@ -46,7 +46,7 @@ def minimal_cores(
     After `timeout` seconds of search, reading on raises `InterruptedSearchError`.
     """
     budget = Budget(timeout)
-    reflection = Reflection(engine, background)
+    reflection = Reflection(engine, background, budget)
     return reflection.results(map(reflection.core, _cores(reflection, budget)), budget)
 
 

@@ -51,7 +51,7 @@ def corrections(
     budget = Budget(timeout)
     if weights is not None and not isinstance(weights, Mapping):
         raise UsageError("weights maps the names of groups to numbers")
-    reflection = Reflection(engine, background)
+    reflection = Reflection(engine, background, budget)
     checked = {name: _weight(engine, name, weight) for name, weight in (weights or {}).items()}
     by_selector = {each: checked.get(name, 1) for each, name in reflection.groups.items()}
     by_selector |= dict.fromkeys(reflection.assumptions, 1)

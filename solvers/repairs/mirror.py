@@ -8,8 +8,9 @@ own selector. The mirror is kept from one query to the next, and copies only wha
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary, ref
 
@@ -25,6 +26,7 @@ from .rotation import Rotation
 
 _T = TypeVar("_T")
 _SLACK = 50_000  # words out of force that are never worth a new mirror
+_BATCH = 10_000  # groups that are copied between two looks at the clock
 
 
 class Mirror:
@@ -36,12 +38,18 @@ class Mirror:
         self.background: set[int] = set()  # those of them that are enabled
         self.cores: list[frozenset[int]] = []  # minimal ones, under this background
 
-    def take_groups(self, copier: Copier, serials: dict[Hashable, int]) -> list[int]:
+    def take_groups(
+        self, copier: Copier, serials: dict[Hashable, int], budget: Budget
+    ) -> list[int]:
         """Returns their selectors."""
-        new = [name for name, serial in serials.items() if serial not in self.selectors]
-        if guards := dict(zip(new, self.bench.fresh, strict=False)):
-            self.selectors.update(zip(map(serials.__getitem__, new), guards.values(), strict=True))
+        new = (name for name, serial in serials.items() if serial not in self.selectors)
+        while guards := dict(zip(islice(new, _BATCH), self.bench.fresh, strict=False)):
+            self.selectors.update(
+                zip(map(serials.__getitem__, guards), guards.values(), strict=True)
+            )
             self.bench.add(copier.clauses(guards), self.base)
+            if len(guards) == _BATCH:
+                budget.check()
         return list(map(self.selectors.__getitem__, serials.values()))
 
     def take_background(self, copier: Copier, serials: dict[Hashable, int]) -> None:
@@ -69,6 +77,7 @@ class Reflection:
         self,
         engine: TMS,
         background: Collection[Hashable],
+        budget: Budget,
         extra: Iterable[Literal] = (),
         narrow: bool = False,
     ) -> None:
@@ -87,10 +96,14 @@ class Reflection:
         if not mirror or Copier(mirror.bench.engine).words() > 4 * copier.words() + _SLACK:
             mirror = Mirror()
         mirror.take_background(copier, copier.serials(fixed))
-        self._engine = ref(engine)
+        self._engine, self._budget = ref(engine), budget
         self.mirror = mirror
         self.bench = mirror.bench
-        self.groups = dict(zip(mirror.take_groups(copier, groups), groups, strict=True))
+        self.groups: dict[int, Hashable] = {}
+        self.is_whole = False  # if the time runs out first, `results` says so
+        with suppress(InterruptedSearchError):
+            self.groups = dict(zip(mirror.take_groups(copier, groups, budget), groups, strict=True))
+            self.is_whole = True
         assumed = {*first.assumptions} if first else {*engine.assumptions, *extra}
         self.assumptions = self._numbered(copier, assumed)
         self.selectors = [*self.groups, *self.assumptions]
@@ -107,7 +120,7 @@ class Reflection:
     def rotation(self) -> Rotation:
         """All selectors count in it at first."""
         groups = [*self.mirror.base, *map(str, self.mirror.background)]
-        return Rotation(self.bench.search, groups, self.selectors)
+        return Rotation(self.bench.search, self._budget.over(groups), self.selectors)
 
     def named(self, selectors: Collection[int]) -> tuple[frozenset[Any], frozenset[Any]]:
         """As groups and assumptions."""
@@ -129,6 +142,8 @@ class Reflection:
         self.bench.layer = self.bench.new_layer()
         try:
             budget.resume()
+            if not self.is_whole:
+                raise budget.stopped()
             for result in search:
                 budget.pause()
                 yield result

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from tms import TMS
 
-from ..sat.budget import Budget
+from ..sat.budget import UNLIMITED, Budget
 from ..sat.copying import Copier
 from .mirror import Reflection
 
@@ -31,8 +31,7 @@ def clashing_parts(
     """Those that a correction touches, or none if that is just one. Their groups are selectors."""
     clauses = _without_pure(list(_clauses(reflection, budget)), budget)
     holders = defaultdict(list)  # by atom, or selector of a group
-    for clause in clauses:
-        budget.check()
+    for clause in budget.over(clauses):
         for atom in _atoms(clause):
             holders[atom].append(clause)
     engines = []
@@ -48,7 +47,11 @@ def clashing_parts(
         if groups:
             engines.append(engine := TMS())
             engine.switch(add={_BACKGROUND: [], **groups})
-    return [Reflection(each, [_BACKGROUND]) for each in engines] if len(engines) > 1 else []
+    return (
+        [Reflection(each, [_BACKGROUND], UNLIMITED) for each in budget.over(engines)]
+        if len(engines) > 1
+        else []
+    )
 
 
 def selectors_of(part: Reflection, members: Iterable[int]) -> frozenset[int]:
@@ -65,16 +68,14 @@ def _clauses(reflection: Reflection, budget: Budget) -> Iterator[_Clause]:
     engine, mirror, facts = reflection.bench.engine, reflection.mirror, TMS()
     found: list[_Clause] = [(each, [each]) for each in reflection.assumptions]
     for name in [*mirror.base, *map(str, mirror.background)]:
-        for clause in engine.clauses(name):
-            budget.check()
+        for clause in budget.over(engine.clauses(name)):
             literals = list(map(int, clause))
             selector = next((-each for each in literals if not each & 1), _BACKGROUND)
             if selector == _BACKGROUND or selector in reflection.groups:
                 found.append((selector, [each for each in literals if each & 1]))
     facts.add(_BACKGROUND, [literals for selector, literals in found if selector == _BACKGROUND])
     labels = facts.labels()
-    for selector, literals in found:
-        budget.check()
+    for selector, literals in budget.over(found):
         if labels.isdisjoint(literals):
             yield selector, [each for each in literals if -each not in labels]
 
@@ -82,8 +83,7 @@ def _clauses(reflection: Reflection, budget: Budget) -> Iterator[_Clause]:
 def _without_pure(clauses: list[_Clause], budget: Budget) -> list[_Clause]:
     """A literal whose opposite is in no clause can always hold, so its clauses tie nothing."""
     places: dict[int, set[int]] = defaultdict(set)
-    for place, (_, literals) in enumerate(clauses):
-        budget.check()
+    for place, (_, literals) in budget.over(enumerate(clauses)):
         for literal in literals:
             places[literal].add(place)
     left, waiting = dict(enumerate(clauses)), list(places)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from time import monotonic
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from tms import Literal
 
 from ..arguments import deadline_after
 from .results import InterruptedSearchError, Result
+
+_T = TypeVar("_T")
 
 
 class _Solves(Protocol):
@@ -38,6 +40,15 @@ class Budget:
         if self.deadline is not None and self.is_spent():
             raise self.stopped()
 
+    def over(self, items: Iterable[_T]) -> Iterable[_T]:
+        """The same items, with a check before each."""
+        return items if self.deadline is None else self._checked(items)
+
+    def _checked(self, items: Iterable[_T]) -> Iterator[_T]:
+        for item in items:
+            self.check()
+            yield item
+
     def left(self) -> float | None:
         """Seconds. Raises if there are none."""
         if self.deadline is None:
@@ -57,3 +68,6 @@ class Budget:
         if result.satisfiable is None:
             raise self.stopped()
         return result
+
+
+UNLIMITED = Budget(None)

@@ -45,6 +45,7 @@ def by_switches(
     solve: Callable[[list[Literal]], Result],
     path: list[Literal],
     atoms: list[Literal] | None,
+    check: Callable[[], None],
 ) -> Iterator[Model]:
     """By any solver, on any engine."""
     shown = None if atoms is None else {*atoms, *map(negate, atoms)}
@@ -52,7 +53,7 @@ def by_switches(
     while True:
         if (model := solve(path).model) is not None:
             model = model if shown is None else model & shown
-            decisions = _decisions(engine, path, model)
+            decisions = _decisions(engine, path, model, check)
             untried += range(len(path), len(path) + len(decisions))
             path += decisions
             yield model
@@ -62,7 +63,9 @@ def by_switches(
         path[place:] = [negate(path[place])]
 
 
-def _decisions(engine: Engine, path: list[Literal], model: Model) -> list[Literal]:
+def _decisions(
+    engine: Engine, path: list[Literal], model: Model, check: Callable[[], None]
+) -> list[Literal]:
     """The literals of a model that the path and the earlier ones do not propagate to."""
     placed = [literal for literal in dict.fromkeys(path) if not engine.value(literal)]
     decisions = []
@@ -70,6 +73,7 @@ def _decisions(engine: Engine, path: list[Literal], model: Model) -> list[Litera
         try:
             engine.switch(assume=placed)
             for literal in sorted(model - engine.labels(), key=str):
+                check()
                 if not engine.value(literal):
                     decisions.append(literal)
                     engine.switch(assume=[literal])

@@ -104,9 +104,11 @@ class Solver:
     ) -> Iterator[frozenset[Literal]]:
         def solve(assume: list[Literal]) -> Result:
             check()
-            return self._decide(assume, check)
+            result = self._decide(assume, check)
+            check()
+            return result
 
-        return by_switches(self.engine, solve, path, atoms)
+        return by_switches(self.engine, solve, path, atoms, check)
 
     def backbone(
         self, assume: Iterable[LiteralLike] = (), *, timeout: float | None = None

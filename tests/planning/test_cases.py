@@ -174,3 +174,11 @@ def test_a_plant_too_wide_for_diagrams_pays_only_for_the_horizon_that_it_needs(m
     model, goal = relays(guards, {f"cmd{i}": ["none", "close"] for i in range(60)})
     assert Planner(model).plan(goal, horizon=10_000).cost == 60
     assert 0 < max(horizons) <= 64
+
+
+def test_a_failure_keeps_its_explanation_in_a_pickle():
+    with pytest.raises(NoPlanError) as caught:
+        Planner(valves(2)).plan("flow0", {"valve0": "stuck_shut"})
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert error.faults == {"valve0": "stuck_shut"} and str(error) == str(caught.value)
+    assert str(error.explanation) == str(caught.value.explanation) != "None"
