@@ -63,7 +63,7 @@ def record_simulation(model: Model, steps: int, seed: int = 0) -> Recording:
 def compare_engines(recording: Recording, search: bool) -> dict[str, Stats]:
     """Each engine's counters for the switches, without the loading.
 
-    With `search`, ISAT runs after each switch. All engines must agree with the compiled one.
+    With `search`, ISAT runs after each switch. All engines must agree with the default one.
     """
     expected: list[object] = []
     totals = {}
@@ -77,6 +77,6 @@ def compare_engines(recording: Recording, search: bool) -> dict[str, Stats]:
             outcome = answer, hash(frozenset(engine.labels())) if engine.consistent else None
             expected += [outcome] * (number == len(expected))
             if outcome != expected[number]:
-                raise InvariantError(f"{name} disagrees with itms-wl after switch {number + 1}")
+                raise InvariantError(f"{name} disagrees with TMS() after switch {number + 1}")
         totals[name] = engine.stats - loaded
     return {name: totals[name] for name in ENGINES}

@@ -2,6 +2,7 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t
 
+from tms.kernel.flow cimport Flow
 from tms.kernel.native cimport *
 from tms.kernel.ordering cimport avoids, is_safe_support, lift, trace_label
 from tms.kernel.store cimport Store
@@ -23,6 +24,7 @@ cdef class Network(Store):
     cdef bint revisiting
     cdef int dense_roots, dense_streak, rebuilds_due, run_length
     cdef int64_t levelled
+    cdef Flow flow
     cdef public int rebuild_roots, rebuild_slack, sketch_after, level_slack
 
     cdef void begin(self) noexcept nogil

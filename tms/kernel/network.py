@@ -31,6 +31,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
+    from tms.kernel.flow import Flow
     from tms.kernel.native import (
         ASSUMED,
         AWAITED,
@@ -85,10 +86,12 @@ class Network(Store):
     rebuilds_due: int
     run_length: int
     levelled: int  # how many labels there were when all were last numbered afresh
+    flow: Flow
 
     def __init__(self, aggressive: bool) -> None:
         Store.__init__(self)
         self.aggressive = aggressive
+        self.flow = Flow()
         self.strained.try_pad(MOST_INLINED + 1)
         self.picked.try_pad(MOST_INLINED + 1)
         self.resting.try_pad(MOST_INLINED + 1)

@@ -1,5 +1,6 @@
 cimport cython
 
+from tms.kernel.flow cimport Flow
 from tms.kernel.native cimport *
 from tms.kernel.store cimport Store
 
@@ -12,6 +13,6 @@ cdef void lift(Store store, int var, int number) noexcept nogil
 @cython.locals(unsafe=int)
 cdef void _reach(Store store, int var) noexcept nogil
 cdef int _trace(Store store, int avoid) noexcept nogil
-cdef void level(Store store) noexcept nogil
+cdef void level(Store store, Flow flow) noexcept nogil
 @cython.locals(first=int, second=int, i=int)
 cdef int _highest_completed(Store store, int var) noexcept nogil

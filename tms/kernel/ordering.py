@@ -14,6 +14,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
+    from tms.kernel.flow import Flow
     from tms.kernel.native import ASSUMED, DOUBTFUL, NONE, RESTS_ON_DOUBT, SAFE, UNDECIDED
     from tms.kernel.store import Store
 
@@ -101,18 +102,22 @@ def lift(store: Store, var: int, number: int) -> None:
                 dependent.number = info.number + 1
 
 
-def level(store: Store) -> None:
+def level(store: Store, flow: Flow) -> None:
     """Number the labels afresh, by a guess at the signal flow.
 
     Propagation numbers a gate just above the one input that decided it. Here variables are taken in
-    their order, each after its antecedents, and put above every inlined clause that they complete.
+    the flow's order, each after its antecedents, and put above every inlined clause they complete.
     """
+    for index in range(store.groups.size()):
+        flow.take(store, index)
+    flow.sort(store, True)
     store.marks.clear()
     store.stack.clear()
     for var in range(store.vars.size()):
         if store.vars.at(var).reason == ASSUMED:
             store.marks.add(var)
-    for root in range(store.vars.size()):
+    while flow.order.size():
+        root = flow.order.pop()
         if store.vars.at(root).reason > NONE:
             store.stack.push(root)
         while store.stack.size():

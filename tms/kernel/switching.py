@@ -25,7 +25,7 @@ def commit(network: Network, may_rebuild: bool) -> int:
     if labels > 2 * network.levelled + network.level_slack and 8 * labels > network.vars.size():
         network.levelled = labels
         if may_rebuild:
-            level(network)
+            level(network, network.flow)
     if network.journal_start:
         record(network, network.log.data(), network.log.size())
     return 0

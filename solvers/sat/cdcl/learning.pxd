@@ -8,6 +8,7 @@ from .analysis cimport learn, refute
 from .bases cimport Bases
 from .lemmas cimport reduce, sweep
 from .mending cimport Mender
+from .ranks cimport Ranks
 from .refutation cimport Refutation
 from .snapshots cimport Edition
 from .state cimport State

@@ -59,7 +59,7 @@ class Learning(State):
     touched_vars: Worklist  # while catching up
     touched_groups: Worklist
     # Most calls end after a few conflicts, and the heap would cost more than all the rest. So until
-    # `ranking_due`, decisions mend the last model or, without one, go in variable order. After it,
+    # `ranking_due`, decisions mend the last model or, without one, go along the flow. After it,
     # a search that mends ranks only the variables that it has met, and mends what they leave. The
     # heap is better at refuting, and mending alone at large circuits, so from one conflict to the
     # next they take turns, and get equal numbers of decisions.
@@ -150,6 +150,7 @@ class Learning(State):
             if self.lemma_watches.at(literal).size:
                 self.waking.add(literal)
         self.mender.notice(vars)
+        self.mender.ranks.update(self.network, groups)
         if self.has_model:
             self.mender.take_in(groups)
         self._seed_phases()
@@ -274,11 +275,12 @@ class Learning(State):
         ref = self.mender.choose(self.trail.size() - 1)
         choice = -1
         best = -1.0
+        ranks = self.mender.ranks.of.data()
         for i in range(self.network.arena.clause(ref).size if ref else 0):
             literal = self.network.arena.clause(ref).lits[i]
             if self.network.values[literal] == UNKNOWN:
                 score = self.order.score(literal >> 1) if self.met.has(literal >> 1) else 0.0
-                if score > best or (score == best and literal < choice):
+                if score > best or (score == best and ranks[literal >> 1] < ranks[choice >> 1]):
                     choice, best = literal, score
         return choice
 
@@ -490,9 +492,10 @@ class Learning(State):
     def _choose(self) -> int:
         """The variable to decide, or -1 if all have values."""
         if not self.ranking:
-            while self.cursor < self.network.vars.size() and not self._is_open(self.cursor):
+            line = cython.address(self.mender.ranks.line)
+            while self.cursor < line.size() and not self._is_open(line.data()[self.cursor]):
                 self.cursor += 1
-            return self.cursor if self.cursor < self.network.vars.size() else -1
+            return line.data()[self.cursor] if self.cursor < line.size() else -1
         self.random ^= self.random << 13  # Marsaglia's xorshift
         self.random ^= self.random >> 7
         self.random ^= self.random << 17

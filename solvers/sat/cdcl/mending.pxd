@@ -3,11 +3,13 @@ from libc.stdint cimport int64_t
 
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
+from .ranks cimport Ranks
 
 
 @cython.final
 cdef class Mender:
     cdef Network network
+    cdef Ranks ranks
     cdef Vector[signed char] guess
     cdef WatchTable holders
     cdef Vector[int] loose, flips, places
@@ -28,7 +30,7 @@ cdef class Mender:
     cdef void retreat(self, int place) noexcept nogil
     cdef void accept(self) noexcept nogil
     cdef inline void _flip(self, int literal) noexcept nogil
-    @cython.locals(is_due=bint, is_free=bint, last=int, holder=int, ref=int)
+    @cython.locals(is_due=bint, is_free=bint, last=int, rank=int, holder=int, ref=int)
     cdef int choose(self, int place) noexcept nogil
-    @cython.locals(first=int, second=int)
+    @cython.locals(first=int, second=int, is_own=int)
     cdef inline bint _is_harmless(self, int literal) noexcept nogil

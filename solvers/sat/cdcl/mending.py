@@ -6,9 +6,9 @@ which is *held* by a true literal. When none is loose, the guess is a model, alt
 were never assigned. Backtracking gives the guess its old values back, so a failed branch leaves
 nothing to mend.
 
-Later variables tend to be defined by earlier ones, as a gate's output is by its inputs. So a clause
-*belongs* to its last variable. If that is free, and flipping it breaks none of its own clauses, it
-is just flipped in the guess. Done from the earliest on, this simulates a circuit, without search.
+Variables are ranked along the signal flow (ranks.py), so that a gate's output is later than its
+inputs, and a clause *belongs* to its last variable. If that is free, and flipping it breaks none of
+its own clauses, it is just flipped in the guess. Done from the earliest on, this simulates a circuit.
 Only the other loose clauses take a decision, and those come first.
 """
 
@@ -35,13 +35,16 @@ if not cython.compiled:
     )
     from tms.kernel.network import Network
 
+    from .ranks import Ranks
+
 
 class Mender:
     network: Network
+    ranks: Ranks
     guess: Vector[int]  # by literal
     holders: WatchTable  # in place of a blocker, an entry has the variable that it belongs to
     loose: Vector[int]
-    ripples: Agenda  # loose clauses that a flip may mend, under their variables
+    ripples: Agenda  # loose clauses that a flip may mend, under the ranks of their variables
     flips: Vector[int]  # literals made true in the guess since the last model
     places: Vector[int]  # theirs on the trail, or for a plain flip the last place then
     unfollowed: Worklist  # variables whose labels may contradict the guess
@@ -51,6 +54,7 @@ class Mender:
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.ranks = Ranks()
         self.collections = -1
 
     def notice(self, vars: Worklist) -> None:
@@ -157,6 +161,7 @@ class Mender:
 
     def choose(self, place: int) -> int:
         """A clause that takes a decision, or NONE at a model. `place` is the trail's last."""
+        ranks = self.ranks.of.data()
         while self.loose.size() or self.ripples.size():
             is_due = not self.loose.size()
             if is_due:
@@ -165,15 +170,15 @@ class Mender:
             clause = self.network.arena.clause(ref)
             if clause.flags & OFF:
                 continue
-            last = 0
-            holder = -1
+            last = rank = holder = -1
             for i in range(clause.size):
-                last = max(last, clause.lits[i])
+                last = either(ranks[clause.lits[i] >> 1] > rank, clause.lits[i], last)
+                rank = max(rank, ranks[clause.lits[i] >> 1])
                 holder = clause.lits[i] if self.guess[clause.lits[i]] == TRUE else holder
             if holder < 0:
                 is_free = self.network.values[last] == UNKNOWN
                 if is_free and not is_due:
-                    self.ripples.push(last >> 1, ref)
+                    self.ripples.push(rank, ref)
                     continue
                 if not (is_free and self._is_harmless(last)):
                     self.loose.push(ref)
@@ -188,12 +193,13 @@ class Mender:
 
     def _is_harmless(self, literal: int) -> bool:
         """Whether its variable's own clauses all survive its becoming true."""
-        info = self.network.vars.at(literal >> 1)
+        info, ranks = self.network.vars.at(literal >> 1), self.ranks.of.data()
         entries = self.network.inlined.of(info, literal ^ 1)
         for i in range(self.network.inlined.count_of(info, literal ^ 1)):
             first, second = entries[i].first, entries[i].second
             second = either(second == literal ^ 1, first, second)
-            if (max(first, second) < literal) & (self.guess[first] + self.guess[second] < FALSE):
+            is_own = max(ranks[first >> 1], ranks[second >> 1]) < ranks[literal >> 1]
+            if is_own & (self.guess[first] + self.guess[second] < FALSE):
                 return False
         held = self.holders.at(literal ^ 1)
         for i in range(held.size):

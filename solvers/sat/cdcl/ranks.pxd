@@ -1,0 +1,21 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from tms.kernel.flow cimport Flow
+from tms.kernel.native cimport *
+from tms.kernel.network cimport Network
+
+
+@cython.final
+cdef class Ranks:
+    cdef Vector[int] line, of
+    cdef Flow flow
+    cdef Vector[int64_t] serials
+    cdef int sorted_words
+
+    @cython.locals(is_whole=bint, serial=int64_t, words=int64_t, index=int, i=int)
+    cdef void update(self, Network network, Worklist* touched) noexcept nogil
+    @cython.locals(kept=int)
+    cdef inline void _drop_stale(self, Network network) noexcept nogil
+    cdef inline bint _is_live(self, Network network, int place) noexcept nogil
+    cdef inline void _append(self, int var) noexcept nogil

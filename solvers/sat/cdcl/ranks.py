@@ -1,0 +1,68 @@
+"""Keeps the variables in force in a line along the signal flow, as groups come and go.
+
+Those that only new groups have are sorted among themselves, and go after all the others. So a
+query pays for what was added. The whole is sorted again once it has grown by half.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from tms.kernel.flow import Flow
+    from tms.kernel.native import ENABLED, Vector, Worklist
+    from tms.kernel.network import Network
+
+
+class Ranks:
+    line: Vector[int]  # has every variable in force. An entry that is not at its rank is stale.
+    of: Vector[int]  # by variable: its place in the line
+    flow: Flow
+    serials: Vector[int]  # by group: its serial, if it was in force at the last update
+    sorted_words: int  # the size of the clauses when all were last sorted
+
+    def __init__(self) -> None:
+        self.flow = Flow()
+
+    def update(self, network: Network, touched: Worklist) -> None:
+        self.of.pad(network.vars.size())
+        self.serials.pad(network.groups.size())
+        words = network.arena.size() - network.dead_words
+        is_whole = 2 * (words - self.sorted_words) > self.sorted_words
+        if is_whole:
+            self.sorted_words = words
+            self.line.clear()
+        for i in range(network.groups.size() if is_whole else touched.size()):
+            index = i if is_whole else touched.item(i)
+            group = network.groups.at(index)
+            serial = group.serial * (group.state == ENABLED)
+            if is_whole or serial != self.serials[index]:
+                self.flow.take(network, index)
+            self.serials[index] = serial
+        self.flow.sort(network, False)
+        for i in range(self.flow.order.size()):
+            self.of[self.flow.order[i]] = -1
+        self._drop_stale(network)
+        while self.flow.order.size():
+            self._append(self.flow.order.pop())
+
+    def _drop_stale(self, network: Network) -> None:
+        """From the end, or from everywhere if they are many."""
+        while self.line.size() and not self._is_live(network, self.line.size() - 1):
+            self.line.pop()
+        if self.line.size() > 2 * network.vars.size():
+            kept = 0
+            for place in range(self.line.size()):
+                if self._is_live(network, place):
+                    self.line[kept] = self.line[place]
+                    self.of[self.line[kept]] = kept
+                    kept += 1
+            self.line.truncate(kept)
+
+    def _is_live(self, network: Network, place: int) -> bool:
+        var = self.line[place]
+        return self.of[var] == place and network.usage.at(var).active > 0
+
+    def _append(self, var: int) -> None:
+        self.of[var] = self.line.size()
+        self.line.push(var)

@@ -1,0 +1,5 @@
+cdef struct Occurrences:
+    int start
+    int end
+    int count
+    int marks
