@@ -25,7 +25,7 @@ if not cython.compiled:
 class Flow:
     """Call `take` for some groups, and then `sort`. Only variables in no other group are sorted."""
 
-    order: Vector[int]  # the result: outputs first
+    order: Vector[int]  # the result, outputs first: each variable's clauses, and then `~variable`
     arena: Arena
     clauses: Vector[int]  # references; 0 once set aside
     variables: Vector[int]  # in them
@@ -111,7 +111,6 @@ class Flow:
         return -1
 
     def _set_aside(self, var: int) -> None:
-        self.order.push(var)
         self.is_open[var] = 0
         literals = self.literals.data()
         for literal in range(2 * var, 2 * var + 2):
@@ -119,6 +118,7 @@ class Flow:
             for at in range(literals[literal].start, literals[literal].end):
                 if ref := self.clauses[self.places[at]]:
                     self.clauses[self.places[at]] = 0
+                    self.order.push(ref)
                     clause = self.arena.clause(ref)
                     for i in range(clause.size):
                         other = clause.lits[i]
@@ -126,6 +126,7 @@ class Flow:
                         if self.is_open[other >> 1] == 1:
                             self.is_open[other >> 1] = 2
                             self.untested.push(other >> 1)
+        self.order.push(~var)
 
     def _cover(self, var: int) -> int:
         """The share of all cases in which the variable's gate fixes it, or more where they overlap.

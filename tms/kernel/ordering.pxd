@@ -13,6 +13,11 @@ cdef void lift(Store store, int var, int number) noexcept nogil
 @cython.locals(unsafe=int)
 cdef void _reach(Store store, int var) noexcept nogil
 cdef int _trace(Store store, int avoid) noexcept nogil
-cdef void level(Store store, Flow flow) noexcept nogil
+@cython.locals(var=int, least=int)
+cdef void level(Store store, Flow flow, bint finds_flow) noexcept nogil
+@cython.locals(number=int)
+cdef void _renumber(Store store, int root, int least) noexcept nogil
+@cython.locals(number=int)
+cdef int _highest_in(Store store, int ref) noexcept nogil
 @cython.locals(first=int, second=int, i=int)
 cdef int _highest_completed(Store store, int var) noexcept nogil

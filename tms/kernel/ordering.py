@@ -102,39 +102,59 @@ def lift(store: Store, var: int, number: int) -> None:
                 dependent.number = info.number + 1
 
 
-def level(store: Store, flow: Flow) -> None:
+def level(store: Store, flow: Flow, finds_flow: bool) -> None:
     """Number the labels afresh, by a guess at the signal flow.
 
-    Propagation numbers a gate just above the one input that decided it. Here variables are taken in
-    the flow's order, each after its antecedents, and put above every inlined clause they complete.
+    Propagation numbers a gate just above the one input that decided it. Here each variable is put
+    above all its inputs. Finding those reads every clause, so with few labels it is not worth it,
+    and the order of the variables stands in for the flow.
     """
-    for index in range(store.groups.size()):
-        flow.take(store, index)
-    flow.sort(store, True)
     store.marks.clear()
     store.stack.clear()
     for var in range(store.vars.size()):
         if store.vars.at(var).reason == ASSUMED:
             store.marks.add(var)
+    for index in range(store.groups.size() if finds_flow else 0):
+        flow.take(store, index)
+    flow.sort(store, True)
     while flow.order.size():
-        root = flow.order.pop()
-        if store.vars.at(root).reason > NONE:
-            store.stack.push(root)
-        while store.stack.size():
-            var = store.stack.back()
-            waiting = store.stack.size()
-            number = 0
-            clause = store.arena.clause(store.vars.at(var).reason)
-            for i in range(0 if store.marks.has(var) else clause.size):
-                other = clause.lits[i] >> 1
-                if store.marks.has(other):
-                    number = max(number, store.vars.at(other).number)
-                elif other != var:
-                    store.stack.push(other)
-            if store.stack.size() == waiting and store.marks.add(store.stack.pop()) and number:
-                store.vars.at(var).number = 0
-                store.vars.at(var).number = max(number, _highest_completed(store, var)) + 1
+        var, least = ~flow.order.pop(), 0
+        while flow.order.size() and flow.order.back() > 0:
+            least = max(least, _highest_in(store, flow.order.pop()))
+        _renumber(store, var, least)
+    flow.order.trim()
+    for var in range(store.vars.size()):
+        _renumber(store, var, 0)
+
+
+def _renumber(store: Store, root: int, least: int) -> None:
+    """Put a label above `least`, its antecedents and every inlined clause that it completes."""
+    if store.vars.at(root).reason > NONE:
+        store.stack.push(root)
+    while store.stack.size():
+        var = store.stack.back()
+        waiting = store.stack.size()
+        ref = store.vars.at(var).reason
+        clause = store.arena.clause(ref)
+        for i in range(0 if store.marks.has(var) else clause.size):
+            other = clause.lits[i] >> 1
+            if other != var and not store.marks.has(other):
+                store.stack.push(other)
+        if store.stack.size() == waiting and not store.marks.has(store.stack.pop()):
+            if clause.size > 1:
+                number = max(_highest_in(store, ref), _highest_completed(store, var))
+                store.vars.at(var).number = max(number, least * (var == root)) + 1
                 store.highest = max(store.highest, store.vars.at(var).number)
+            store.marks.add(var)
+
+
+def _highest_in(store: Store, ref: int) -> int:
+    """Of the variables in a clause that have their new numbers."""
+    clause, number = store.arena.clause(ref), 0
+    for i in range(clause.size):
+        if store.marks.has(clause.lits[i] >> 1):
+            number = max(number, store.vars.at(clause.lits[i] >> 1).number)
+    return number
 
 
 def _highest_completed(store: Store, var: int) -> int:
@@ -143,6 +163,7 @@ def _highest_completed(store: Store, var: int) -> int:
     number = 0
     for i in range(info.count[0] + info.count[1]):
         first, second = entries[i].first >> 1, entries[i].second >> 1
+        second = first if second == var else second
         if store.marks.has(first) and store.marks.has(second):
             number = max(number, store.vars.at(first).number, store.vars.at(second).number)
     return number

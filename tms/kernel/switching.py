@@ -22,10 +22,13 @@ if not cython.compiled:
 def commit(network: Network, may_rebuild: bool) -> int:
     _relabel(network, may_rebuild)
     labels = network.assigned - network.unassigned
-    if labels > 2 * network.levelled + network.level_slack and 8 * labels > network.vars.size():
+    has_doubled = labels > 2 * network.levelled + network.level_slack
+    is_nearly_all = 8 * labels > 7 * network.mentioned
+    has_filled = is_nearly_all and 2 * labels > 3 * network.levelled + 2 * network.level_slack
+    if has_filled or (has_doubled and 8 * labels > network.vars.size()):
         network.levelled = labels
         if may_rebuild:
-            level(network, network.flow)
+            level(network, network.flow, is_nearly_all)
     if network.journal_start:
         record(network, network.log.data(), network.log.size())
     return 0

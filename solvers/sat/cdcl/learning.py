@@ -269,18 +269,18 @@ class Learning(State):
         return self._mend() if literal < 0 else literal
 
     def _mend(self) -> int:
-        """Of a loose clause, the literal with the most conflicts of late, or else the earliest."""
+        """Of a loose clause, the literal with the most conflicts of late, or else the easiest."""
         self.mender.follow(self.trail.data(), self.followed, self.trail.size())
         self.followed = self.trail.size()
         ref = self.mender.choose(self.trail.size() - 1)
         choice = -1
         best = -1.0
-        ranks = self.mender.ranks.of.data()
+        efforts = self.mender.ranks.efforts.data()
         for i in range(self.network.arena.clause(ref).size if ref else 0):
             literal = self.network.arena.clause(ref).lits[i]
             if self.network.values[literal] == UNKNOWN:
                 score = self.order.score(literal >> 1) if self.met.has(literal >> 1) else 0.0
-                if score > best or (score == best and ranks[literal >> 1] < ranks[choice >> 1]):
+                if score > best or (score == best and efforts[literal] < efforts[choice]):
                     choice, best = literal, score
         return choice
 

@@ -8,7 +8,7 @@ from tms.kernel.network cimport Network
 
 @cython.final
 cdef class Ranks:
-    cdef Vector[int] line, of
+    cdef Vector[int] line, of, efforts
     cdef Flow flow
     cdef Vector[int64_t] serials
     cdef int sorted_words
@@ -18,4 +18,5 @@ cdef class Ranks:
     @cython.locals(kept=int)
     cdef inline void _drop_stale(self, Network network) noexcept nogil
     cdef inline bint _is_live(self, Network network, int place) noexcept nogil
-    cdef inline void _append(self, int var) noexcept nogil
+    @cython.locals(own=int, total=int, is_own=bint)
+    cdef inline void _append(self, Network network, int var) noexcept nogil

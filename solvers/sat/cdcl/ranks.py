@@ -10,13 +10,15 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.flow import Flow
-    from tms.kernel.native import ENABLED, Vector, Worklist
+    from tms.kernel.native import ENABLED, Vector, Worklist, either
     from tms.kernel.network import Network
 
 
 class Ranks:
     line: Vector[int]  # has every variable in force. An entry that is not at its rank is stale.
     of: Vector[int]  # by variable: its place in the line
+    # By literal: about how many gates it takes to make it true. This is SCOAP (Goldstein).
+    efforts: Vector[int]
     flow: Flow
     serials: Vector[int]  # by group: its serial, if it was in force at the last update
     sorted_words: int  # the size of the clauses when all were last sorted
@@ -26,6 +28,7 @@ class Ranks:
 
     def update(self, network: Network, touched: Worklist) -> None:
         self.of.pad(network.vars.size())
+        self.efforts.pad(network.values.size())
         self.serials.pad(network.groups.size())
         words = network.arena.size() - network.dead_words
         is_whole = 2 * (words - self.sorted_words) > self.sorted_words
@@ -41,10 +44,11 @@ class Ranks:
             self.serials[index] = serial
         self.flow.sort(network, False)
         for i in range(self.flow.order.size()):
-            self.of[self.flow.order[i]] = -1
+            if self.flow.order[i] < 0:
+                self.of[~self.flow.order[i]] = -1
         self._drop_stale(network)
         while self.flow.order.size():
-            self._append(self.flow.order.pop())
+            self._append(network, ~self.flow.order.pop())
 
     def _drop_stale(self, network: Network) -> None:
         """From the end, or from everywhere if they are many."""
@@ -63,6 +67,17 @@ class Ranks:
         var = self.line[place]
         return self.of[var] == place and network.usage.at(var).active > 0
 
-    def _append(self, var: int) -> None:
+    def _append(self, network: Network, var: int) -> None:
         self.of[var] = self.line.size()
         self.line.push(var)
+        efforts, order = self.efforts.data(), cython.address(self.flow.order)
+        efforts[2 * var] = efforts[2 * var + 1] = 0
+        while order.size() and order.back() > 0:
+            clause = network.arena.clause(order.pop())
+            own, total = 0, 1
+            for i in range(clause.size):
+                is_own = clause.lits[i] >> 1 == var
+                own = either(is_own, clause.lits[i], own)
+                total = min(total + either(is_own, 0, efforts[clause.lits[i] ^ 1]), 1 << 29)
+            if not 0 < efforts[own] < total:
+                efforts[own] = total
