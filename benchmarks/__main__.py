@@ -13,6 +13,7 @@ PARTS = [
     "scaling",
     "solving",
     "atpg",
+    "orders",
     "listing",
     "repairs",
     "beliefs",

@@ -51,30 +51,33 @@ def faults(circuit: Circuit, how_many: int, seed: int) -> list[Fault]:
         for each in inputs:
             readers[each].append(signal)
     found = []
-    for site in rng.sample(list(gates), how_many):
-        affected = sorted(_reached([site], readers))
-        fresh, stuck = count(max(gates) + 1), rng.choice((1, -1))
+    in_order = partial(sorted, key={signal: place for place, signal in enumerate(gates)}.get)
+    for site in rng.sample(sorted(gates), how_many):
+        stuck, affected = rng.choice((1, -1)), in_order(_reached([site], readers))
+        fresh = count(max(gates) + 1)
         faulty = dict(zip(affected, fresh, strict=False))
         cone = [[stuck * faulty[site]], [-stuck * site]]
-        cone += _renamed([clause for each in affected[1:] for clause in gates[each]], faulty)
+        cone += _renamed(
+            [clause for each in affected if each != site for clause in gates[each]], faulty
+        )
         differs = dict(zip(sorted(faulty.keys() & set(circuit.outputs)), fresh, strict=False))
         for output, atom in differs.items():
             cone += gate_clauses("xor", atom, [output, faulty[output]])
         cone.append(list(differs.values()))
-        support = sorted(_reached(affected, sources) & gates.keys())
+        support = in_order(_reached(affected, sources) & gates.keys())
         alone = [clause for signal in support for clause in gates[signal]] + cone
         atoms = sorted({abs(literal) for clause in alone for literal in clause})
         found.append(Fault(cone, _renamed(alone, dict(zip(atoms, count(1))))))
     return found
 
 
-def ours(circuit: Circuit, chosen: list[Fault], seed: int) -> tuple[float, Answers]:
+def ours(base: Clauses, cones: list[Clauses], seed: int) -> tuple[float, Answers]:
     engine = TMS()
-    engine.add("circuit", circuit.clauses())
+    engine.add("circuit", base)
     solver, answers = CDCL(engine, seed=seed), []
     start = perf_counter()
-    for fault in chosen:
-        engine.add("fault", fault.cone)
+    for cone in cones:
+        engine.add("fault", cone)
         answers.append(solver.solve().satisfiable)
         engine.remove("fault")
     return perf_counter() - start, answers
@@ -120,7 +123,7 @@ def _row(table: Table, circuit: Circuit, how_many: int, runs: int) -> None:
     answers = {}
 
     def our_time(run: int) -> float:
-        seconds, answers[run] = ours(circuit, chosen[run], run)
+        seconds, answers[run] = ours(circuit.clauses(), [f.cone for f in chosen[run]], run)
         return seconds / how_many
 
     def their_time(route: str, run: int, limit: float = float("inf")) -> float:
@@ -140,12 +143,17 @@ def _row(table: Table, circuit: Circuit, how_many: int, runs: int) -> None:
     table.add(circuit.name, *race(our_time, partial(their_time, best[1]), runs).cells(1e3), best[1])
 
 
-def run(quick: bool) -> Iterator[Table]:
-    table = Table("atpg", ["Circuit", "Ours, ms", "Peer, ms", "Ratio", "Spread", "Fastest peer"])
-    if HAS_DATA and not quick:
-        for name in ("c7552", "s38417", "b17_C"):
-            _row(table, circuits.public(name), 200, 5)
-    else:
-        _row(table, circuits.generated(2000), 20, 2)
+def _table(name: str, chosen: list[Circuit], how_many: int, runs: int) -> Table:
+    table = Table(name, ["Circuit", "Ours, ms", "Peer, ms", "Ratio", "Spread", "Fastest peer"])
+    for circuit in chosen:
+        _row(table, circuit, how_many, runs)
     table.add("Geometric mean", None, None, geometric_mean(row[3] for row in table.rows), "", "")
-    yield table
+    return table
+
+
+def run(quick: bool) -> Iterator[Table]:
+    if quick or not HAS_DATA:
+        yield _table("atpg", [circuits.generated(2000)], 20, 2)
+        return
+    yield _table("atpg", [*map(circuits.public, ["c3540", "c7552", "s38417", "b17_C"])], 200, 5)
+    yield _table("atpg held back", [*map(circuits.public, circuits.HELD_BACK)], 200, 3)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from benchmarks.data import DATA
@@ -11,12 +11,11 @@ from tms.files import read_text
 from tms.models.readers.bench import read_bench
 
 PUBLIC = {
-    "c432": "iscas85",
-    "c6288": "iscas85",
-    "c7552": "iscas85",
-    "s38417": "iscas89",
-    "b17_C": "itc99",
+    **dict.fromkeys(["c432", "c2670", "c3540", "c5315", "c6288", "c7552"], "iscas85"),
+    **dict.fromkeys(["s5378", "s38417"], "iscas89"),
+    **dict.fromkeys(["b14_C", "b17_C"], "itc99"),
 }
+HELD_BACK = "c2670", "c5315", "s5378", "b14_C"  # nothing was tuned on these
 _BLOCK = 300  # gates in a block of a generated circuit
 _BLOCK_INPUTS = 30
 
@@ -25,11 +24,18 @@ _BLOCK_INPUTS = 30
 class Circuit:
     name: str
     inputs: list[int]
-    gates: list[list[list[int]]]  # in the order of the signal flow
-    outputs: Sequence[int] = ()
+    gates: list[list[list[int]]]  # in the order of its file, as its atoms are
+    outputs: Sequence[int]
+    flow: list[int]  # the atoms, each after those that it follows from
 
     def clauses(self) -> list[list[int]]:
         return [clause for gate in self.gates for clause in gate]
+
+    def along_the_flow(self) -> Circuit:
+        """The same atoms, with each gate after those that feed it."""
+        by_output = {signals_of(gate)[0]: gate for gate in self.gates}
+        gates = [by_output[atom] for atom in self.flow if atom in by_output]
+        return replace(self, gates=gates)
 
 
 def gate_clauses(kind: str, output: int, inputs: list[int]) -> list[list[int]]:
@@ -50,14 +56,15 @@ def signals_of(gate: list[list[int]]) -> list[int]:
 
 def public(name: str) -> Circuit:
     netlist = read_bench(read_text(DATA / PUBLIC[name] / f"{name}.bench"), name)
-    signals = [*netlist.inputs, *(gate.output for gate in netlist.gates)]
+    listed = sorted(netlist.gates, key=lambda gate: gate.line or 0)
+    signals = [*netlist.inputs, *(gate.output for gate in listed)]
     number = {signal: i for i, signal in enumerate(signals, 1)}
     gates = [
         gate_clauses(gate.kind, number[gate.output], [number[signal] for signal in gate.inputs])
-        for gate in netlist.gates
+        for gate in listed
     ]
     inputs, outputs = ([number[s] for s in ports] for ports in (netlist.inputs, netlist.outputs))
-    return Circuit(name, inputs, gates, outputs)
+    return Circuit(name, inputs, gates, outputs, inputs + [number[g.output] for g in netlist.gates])
 
 
 def generated_gates(clauses: int) -> Iterator[list[list[int]]]:
@@ -82,4 +89,5 @@ def generated(clauses: int) -> Circuit:
     inputs = [start + i for start in starts for i in range(_BLOCK_INPUTS)]
     read = {signal for gate in gates for signal in signals_of(gate)[1:]}
     outputs = [signal for gate in gates if (signal := signals_of(gate)[0]) not in read]
-    return Circuit(f"generated {clauses:,}", inputs, gates, outputs)
+    flow = sorted([*inputs, *(signals_of(gate)[0] for gate in gates)])
+    return Circuit(f"generated {clauses:,}", inputs, gates, outputs, flow)

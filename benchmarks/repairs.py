@@ -96,7 +96,9 @@ def _wrong_outputs(circuit: circuits.Circuit, seed: int) -> Clash:
     rng, engine = Random(seed), TMS()
     inputs = [rng.choice((each, -each)) for each in circuit.inputs]
     engine.switch(add={0: circuit.clauses()}, assume=inputs)
-    late = sorted(engine.labels(), key=abs)[-len(circuit.gates) // 10 :]
+    late = [
+        each if engine.value(each) else -each for each in circuit.flow[-len(circuit.gates) // 10 :]
+    ]
     facts = [*inputs, *(-literal for literal in rng.sample(late, 3))]
     return Clash([[literal] for literal in facts], circuit.clauses())
 

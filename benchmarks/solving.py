@@ -83,7 +83,7 @@ def _files(quick: bool) -> Iterator[Table]:
     yield table
 
 
-def _our_rounds(base: Clauses, groups: list[Clauses], seed: int) -> tuple[float, list[bool | None]]:
+def our_rounds(base: Clauses, groups: list[Clauses], seed: int) -> tuple[float, list[bool | None]]:
     engine = TMS()
     engine.add("base", base)
     solver, answers = CDCL(engine, seed=seed), []
@@ -126,7 +126,7 @@ def _turnover(quick: bool) -> Table:
         times, best = [], (math.inf, "")
         for seed in range(1 if quick else 3):
             groups = random_groups(base, count, seed)
-            ours, answers = _our_rounds(base, groups, seed)
+            ours, answers = our_rounds(base, groups, seed)
             for peer in () if seed else peers.SOLVERS:
                 best = min(best, (_their_rounds(peer, base, groups, answers, best[0]), peer))
             times.append((ours, _their_rounds(best[1], base, groups, answers)))

@@ -45,7 +45,9 @@ def churn(workload: Workload, resupport: str) -> float:
 
 
 def _small_circuits(quick: bool) -> list[Circuit]:
-    names = list(circuits.PUBLIC)[: 1 if quick else None] if HAS_DATA else []
+    names = (
+        ["c432", "c6288", "c7552", "s38417", "b17_C"][: 1 if quick else None] if HAS_DATA else []
+    )
     return [*map(circuits.public, names), circuits.generated(10_000)]
 
 
@@ -91,7 +93,7 @@ def _label_row(table: Table, circuit: Circuit, count: int, testbed: Path, runs: 
     workload = workloads.flips(circuit, count)
     engine = workload.engine()
     flipped = sum(len(engine.switch(**switch).assigned) for switch in workload.switches)
-    lines = list(map(_for_simulator, circuit.gates))
+    lines = list(map(_for_simulator, circuit.along_the_flow().gates))
     lines += [(3, workload.assumed), (4, [switch["assume"][0] for switch in workload.switches])]
 
     def simulated(_: int) -> float:

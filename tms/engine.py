@@ -103,6 +103,19 @@ class TMS(Core, Engine):
         return f"<TMS with {len(self.groups)} groups, {self.resupport} resupport>"
 
 
+class WatchingTMS(TMS):
+    """LTMS-WL and ITMS-WL as the thesis has them: every clause watched, every switch repaired."""
+
+    def __init__(self, resupport: str = "aggressive") -> None:
+        super().__init__(resupport)
+        self._network.inline_limit = 0
+        self._network.rebuild_roots = self._network.level_slack = 1 << 30
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        WatchingTMS.__init__(self)
+        super().__setstate__(state)
+
+
 def _blank(cls: type[_T]) -> _T:
     """Pickles name this function, so it must keep its name and place."""
     return cls.__new__(cls)

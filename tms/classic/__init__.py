@@ -12,7 +12,7 @@ from tms.classic.counters import LtmsC
 from tms.classic.itms import ItmsC, RootAntecedentItms
 from tms.classic.levels import DecisionLevelItms
 from tms.classic.stack import HeadTail, Stack
-from tms.engine import TMS
+from tms.engine import TMS, WatchingTMS
 from tms.protocol import Engine
 
 __all__ = ["ENGINES"]
@@ -24,6 +24,8 @@ ENGINES: dict[str, Callable[[], Engine]] = {
     "itms-c": ItmsC,
     "ra-itms": RootAntecedentItms,
     "dl-itms": DecisionLevelItms,
-    "ltms-wl": partial(TMS, "conservative"),
-    "itms-wl": partial(TMS, "aggressive"),
+    "ltms-wl": partial(WatchingTMS, "conservative"),
+    "itms-wl": partial(WatchingTMS, "aggressive"),
+    "conservative": partial(TMS, "conservative"),
+    "aggressive": partial(TMS, "aggressive"),
 }

@@ -7,7 +7,7 @@ clauses of its own gate, and so on down to the inputs. This is blocked clause el
 (Järvisalo, Biere and Heule), a variable at a time.
 
 A clause that has no such partner, like a demand on `o`, is no part of a gate and stops nothing.
-Where no output is left, the last variable goes next. The order only ever serves as a guess.
+Where no output is left, the last to appear goes next. The order only ever serves as a guess.
 """
 
 from __future__ import annotations
@@ -53,10 +53,6 @@ class Flow:
     def sort(self, store: Store, skips_assumed: bool) -> None:
         self.order.clear()
         if self._index(store, skips_assumed):
-            self.untested.sort()
-            self.variables.swap(self.untested)
-            self.untested.clear()
-            self.untested.extend(self.variables.data(), self.variables.size())
             while (var := self._next()) >= 0:
                 self._set_aside(var)
         self.variables.clear()

@@ -29,6 +29,7 @@ cdef class Mender:
     cdef void follow(self, int* trail, int start, int stop) noexcept nogil
     cdef void retreat(self, int place) noexcept nogil
     cdef void accept(self) noexcept nogil
+    @cython.locals(first=int, second=int, last=int)
     cdef inline void _flip(self, int literal) noexcept nogil
     @cython.locals(is_due=bint, is_free=bint, last=int, rank=int, holder=int, ref=int)
     cdef int choose(self, int place) noexcept nogil

@@ -143,11 +143,16 @@ class Mender:
 
     def _flip(self, literal: int) -> None:
         self._set(literal)
-        info = self.network.vars.at(literal >> 1)
+        info, ranks = self.network.vars.at(literal >> 1), self.ranks.of.data()
         entries = self.network.inlined.of(info, literal ^ 1)
         for i in range(self.network.inlined.count_of(info, literal ^ 1)):
-            if self.guess[entries[i].first] + self.guess[entries[i].second] == 2 * FALSE:
-                self.loose.push(entries[i].clause)
+            first, second = entries[i].first, entries[i].second
+            if self.guess[first] + self.guess[second] == 2 * FALSE:
+                last = either(ranks[first >> 1] > ranks[second >> 1], first, second)
+                if ranks[last >> 1] > ranks[literal >> 1] and self.network.values[last] == UNKNOWN:
+                    self.ripples.push(ranks[last >> 1], entries[i].clause)
+                else:
+                    self.loose.push(entries[i].clause)
 
     def _set(self, literal: int) -> None:
         self.guess[literal] = TRUE
