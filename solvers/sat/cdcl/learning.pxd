@@ -10,6 +10,7 @@ from .lemmas cimport reduce, sweep
 from .mending cimport Mender
 from .ranks cimport Ranks
 from .refutation cimport Refutation
+from .samples cimport Samples
 from .snapshots cimport Edition
 from .state cimport State
 from .trace cimport Trace
@@ -17,7 +18,7 @@ from .trace cimport Trace
 
 cdef class Learning(State):
     cdef int propagated, cursor, schedule, followed
-    cdef bint ranking, heap_has_turn, mending, has_model
+    cdef bint ranking, heap_has_turn, mending, guided, has_model
     cdef public bint expects_refutations
     cdef Mender mender
     cdef Edition edition
@@ -34,6 +35,7 @@ cdef class Learning(State):
 
     @cython.locals(is_hard=bint)
     cdef int start(self) noexcept nogil
+    cdef bint _pick_sample(self) noexcept nogil
     cdef void _rank(self) noexcept nogil
     cdef int advance(self) noexcept nogil
     cdef int finish(self) noexcept nogil

@@ -19,6 +19,7 @@ if not cython.compiled:
     from tms.kernel.journal import read_journal
     from tms.kernel.native import (
         ADAPTIVE,
+        ASSUMED,
         EXHAUSTED,
         FALSE,
         LISTED,
@@ -67,6 +68,7 @@ class Learning(State):
     edition: Edition | None
     has_model: bool
     mending: bool
+    guided: bool  # by a sample, until the first conflict
     followed: int  # how much of the trail the mender has seen
     ranking: bool
     ranking_due: int
@@ -151,6 +153,10 @@ class Learning(State):
                 self.waking.add(literal)
         self.mender.notice(vars)
         self.mender.ranks.update(self.network, groups)
+        for i in range(vars.size()):
+            if self.network.vars.at(vars.item(i)).reason == ASSUMED:
+                literal = 2 * vars.item(i) + (self.network.values[2 * vars.item(i)] == FALSE)
+                self.mender.ranks.samples.require(literal)
         if self.has_model:
             self.mender.take_in(groups)
         self._seed_phases()
@@ -175,6 +181,7 @@ class Learning(State):
         self.mending = self.has_model and not is_hard
         if is_hard:
             self._rank()
+        self.guided = self.mending and self._pick_sample()
         self.inner = self.outer = 100.0
         self.restart_due = self.conflicts + 100
         self.reduction_due = self.reduction_due or 3 * self.reduction_interval
@@ -189,11 +196,19 @@ class Learning(State):
 
     def refocus(self) -> None:
         """Begin without the heap."""
-        self.ranking = self.heap_has_turn = False
+        self.ranking = self.heap_has_turn = self.guided = False
         self.lead = 0
         self.order.clear()
         self.met.clear()
         self.ranking_due = self.conflicts + 10
+
+    def _pick_sample(self) -> bool:
+        newest = cython.address(self.mender.ranks.newest)
+        for i in range(newest.size()):
+            self.mender.ranks.samples.require_group(self.network, newest.data()[i])
+        for i in range(self.assumptions.size()):
+            self.mender.ranks.samples.require(self.assumptions[i])
+        return self.mender.ranks.samples.pick()
 
     def _rank(self) -> None:
         self.ranking = True
@@ -269,7 +284,7 @@ class Learning(State):
         return self._mend() if literal < 0 else literal
 
     def _mend(self) -> int:
-        """Of a loose clause, the literal with the most conflicts of late, or else the easiest."""
+        """Of a loose clause's literals, the easiest of the sample's, or of the most contested."""
         self.mender.follow(self.trail.data(), self.followed, self.trail.size())
         self.followed = self.trail.size()
         ref = self.mender.choose(self.trail.size() - 1)
@@ -280,6 +295,8 @@ class Learning(State):
             literal = self.network.arena.clause(ref).lits[i]
             if self.network.values[literal] == UNKNOWN:
                 score = self.order.score(literal >> 1) if self.met.has(literal >> 1) else 0.0
+                if self.guided:
+                    score = self.mender.ranks.samples.has(literal)
                 if score > best or (score == best and efforts[literal] < efforts[choice]):
                     choice, best = literal, score
         return choice
@@ -292,6 +309,9 @@ class Learning(State):
 
     def _succeed(self) -> int:
         if self.mending:
+            # A pass over 3,000 variables takes about as long as a conflict.
+            if self.conflicts - self.conflicts_before > 4 + self.network.vars.size() // 3000:
+                self.mender.ranks.samples.keep(self.mender.guess.data(), self.network.vars.size())
             self.mender.accept()
             return SATISFIED
         self.keep_model()
@@ -443,6 +463,7 @@ class Learning(State):
         return conflict
 
     def _after_conflict(self) -> None:
+        self.guided = False
         self.ticks += 10 * self.cited.size()
         self.increment /= 0.95
         if self.increment > 1e100:

@@ -4,11 +4,13 @@ from libc.stdint cimport int64_t
 from tms.kernel.flow cimport Flow
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
+from .samples cimport Samples
 
 
 @cython.final
 cdef class Ranks:
-    cdef Vector[int] line, of, efforts
+    cdef Vector[int] line, of, efforts, newest
+    cdef Samples samples
     cdef Flow flow
     cdef Vector[int64_t] serials
     cdef int sorted_words

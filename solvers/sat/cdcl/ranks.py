@@ -13,6 +13,8 @@ if not cython.compiled:
     from tms.kernel.native import ENABLED, Vector, Worklist, either
     from tms.kernel.network import Network
 
+    from .samples import Samples
+
 
 class Ranks:
     line: Vector[int]  # has every variable in force. An entry that is not at its rank is stale.
@@ -20,16 +22,20 @@ class Ranks:
     # By literal: about how many gates it takes to make it true. This is SCOAP (Goldstein).
     efforts: Vector[int]
     flow: Flow
+    samples: Samples
+    newest: Vector[int]  # the groups that came into force at the last update
     serials: Vector[int]  # by group: its serial, if it was in force at the last update
     sorted_words: int  # the size of the clauses when all were last sorted
 
     def __init__(self) -> None:
-        self.flow = Flow()
+        self.flow, self.samples = Flow(), Samples()
 
     def update(self, network: Network, touched: Worklist) -> None:
         self.of.pad(network.vars.size())
         self.efforts.pad(network.values.size())
         self.serials.pad(network.groups.size())
+        self.samples.begin(network.vars.size())
+        self.newest.clear()
         words = network.arena.size() - network.dead_words
         is_whole = 2 * (words - self.sorted_words) > self.sorted_words
         if is_whole:
@@ -41,6 +47,7 @@ class Ranks:
             serial = group.serial * (group.state == ENABLED)
             if is_whole or serial != self.serials[index]:
                 self.flow.take(network, index)
+                self.newest.push(index)
             self.serials[index] = serial
         self.flow.sort(network, False)
         for i in range(self.flow.order.size()):
@@ -68,8 +75,10 @@ class Ranks:
         return self.of[var] == place and network.usage.at(var).active > 0
 
     def _append(self, network: Network, var: int) -> None:
+        """Its own clauses are next in the flow's order."""
         self.of[var] = self.line.size()
         self.line.push(var)
+        self.samples.draw(var)
         efforts, order = self.efforts.data(), cython.address(self.flow.order)
         efforts[2 * var] = efforts[2 * var + 1] = 0
         while order.size() and order.back() > 0:
@@ -81,3 +90,4 @@ class Ranks:
                 total = min(total + either(is_own, 0, efforts[clause.lits[i] ^ 1]), 1 << 29)
             if not 0 < efforts[own] < total:
                 efforts[own] = total
+            self.samples.derive(var, clause)
