@@ -152,7 +152,7 @@ class Learning(State):
             if self.lemma_watches.at(literal).size:
                 self.waking.add(literal)
         self.mender.notice(vars)
-        self.mender.ranks.update(self.network, groups)
+        self.mender.ranks.update(self.network, groups, self.decisions)
         for i in range(vars.size()):
             if self.network.vars.at(vars.item(i)).reason == ASSUMED:
                 literal = 2 * vars.item(i) + (self.network.values[2 * vars.item(i)] == FALSE)

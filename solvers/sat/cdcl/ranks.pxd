@@ -14,9 +14,11 @@ cdef class Ranks:
     cdef Flow flow
     cdef Vector[int64_t] serials
     cdef int sorted_words
+    cdef int64_t sorted_decisions
+    cdef bint has_changed
 
     @cython.locals(is_whole=bint, serial=int64_t, words=int64_t, index=int, i=int)
-    cdef void update(self, Network network, Worklist* touched) noexcept nogil
+    cdef void update(self, Network network, Worklist* touched, int64_t decisions) noexcept nogil
     @cython.locals(kept=int)
     cdef inline void _drop_stale(self, Network network) noexcept nogil
     cdef inline bint _is_live(self, Network network, int place) noexcept nogil

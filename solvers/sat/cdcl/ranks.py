@@ -1,7 +1,9 @@
 """Keeps the variables in force in a line along the signal flow, as groups come and go.
 
 Those that only new groups have are sorted among themselves, and go after all the others. So a
-query pays for what was added. The whole is sorted again once it has grown by half.
+query pays for what was added. A gate that comes after its readers is misplaced by that, so the whole
+is sorted again once it has grown by half, or has changed and been searched for much longer than
+the sorting takes.
 """
 
 from __future__ import annotations
@@ -26,11 +28,13 @@ class Ranks:
     newest: Vector[int]  # the groups that came into force at the last update
     serials: Vector[int]  # by group: its serial, if it was in force at the last update
     sorted_words: int  # the size of the clauses when all were last sorted
+    sorted_decisions: int  # the search's count then
+    has_changed: bool  # since
 
     def __init__(self) -> None:
         self.flow, self.samples = Flow(), Samples()
 
-    def update(self, network: Network, touched: Worklist) -> None:
+    def update(self, network: Network, touched: Worklist, decisions: int) -> None:
         self.of.pad(network.vars.size())
         self.efforts.pad(network.values.size())
         self.serials.pad(network.groups.size())
@@ -38,8 +42,9 @@ class Ranks:
         self.newest.clear()
         words = network.arena.size() - network.dead_words
         is_whole = 2 * (words - self.sorted_words) > self.sorted_words
+        is_whole |= self.has_changed and 3 * (decisions - self.sorted_decisions) > words
         if is_whole:
-            self.sorted_words = words
+            self.sorted_words, self.sorted_decisions = words, decisions
             self.line.clear()
         for i in range(network.groups.size() if is_whole else touched.size()):
             index = i if is_whole else touched.item(i)
@@ -49,6 +54,7 @@ class Ranks:
                 self.flow.take(network, index)
                 self.newest.push(index)
             self.serials[index] = serial
+        self.has_changed = not is_whole and (self.has_changed or self.newest.size() > 0)
         self.flow.sort(network, False)
         for i in range(self.flow.order.size()):
             if self.flow.order[i] < 0:
