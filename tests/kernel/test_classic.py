@@ -1,4 +1,5 @@
 import json
+import pickle
 import random
 from collections import Counter
 
@@ -18,7 +19,9 @@ from tms.models import example_files
 from tms.solvers import ISAT
 from tms.solvers.simulation.replay import compare_engines, record_simulation
 
-classic = pytest.mark.parametrize("name", [name for name in ENGINES if not name.endswith("wl")])
+classic = pytest.mark.parametrize(
+    "name", [name for name in ENGINES if name not in ("conservative", "aggressive")]
+)
 
 
 @classic
@@ -94,9 +97,22 @@ def test_compare(tms_command):
 
 def test_watched_literals_save_what_the_thesis_found_and_beat_the_stack():
     totals = Counter()
-    for _, model in models():
+    for name, model in models():
         stats = compare_engines(record_simulation(model, 20), search=False)
         totals.update({name: each.visits for name, each in stats.items()})
+        for kind in ("ltms", "itms") if name == "circuit breakers" else ():
+            assert stats[f"{kind}-wl"].visits <= stats[f"{kind}-c"].visits / 2
     assert totals["ltms-wl"] <= (1 - 0.64) * totals["ltms-c"]
     assert totals["itms-wl"] <= (1 - 0.37) * totals["itms-c"]
     assert totals["itms-wl"] < totals["stack"]
+
+
+@pytest.mark.parametrize("name", ["ltms-wl", "itms-wl"])
+def test_the_engines_of_the_thesis_watch_short_clauses_also_in_a_copy(name):
+    """No clause watches its last literal, so nothing is visited when that becomes false."""
+    engine = ENGINES[name]()
+    engine.add(0, [[2 * i, 2 * i + 1, -1] for i in range(1, 10)])
+    for each in (engine, engine.copy(), pickle.loads(pickle.dumps(engine))):
+        before = each.stats
+        each.assume(1)
+        assert (each.stats - before).visits == 0 and each.resupport == engine.resupport

@@ -68,8 +68,12 @@ class Flow:
         self.is_open.pad(store.vars.size())
         for i in range(self.variables.size()):
             var = self.variables[i]
-            is_open = literals[2 * var].count + literals[2 * var + 1].count == store.usage[var].active
-            if is_open and not (skips_assumed and store.assumed[2 * var] + store.assumed[2 * var + 1]):
+            is_open = (
+                literals[2 * var].count + literals[2 * var + 1].count == store.usage[var].active
+            )
+            if is_open and not (
+                skips_assumed and store.assumed[2 * var] + store.assumed[2 * var + 1]
+            ):
                 self.is_open[var] = 2
                 self.untested.push(var)
             for literal in range(2 * var, 2 * var + 2):
