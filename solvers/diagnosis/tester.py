@@ -44,6 +44,7 @@ class Tester:
         self.search = search
         self.engine = self.search.engine
         self.network = self.search.network
+        self.network.is_in_order = True  # readers sort a netlist's gates
         self.context = Context()
         for literals in options:
             self.first.try_push(self.literals.size())

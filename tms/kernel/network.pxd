@@ -25,6 +25,7 @@ cdef class Network(Store):
     cdef int dense_roots, dense_streak, rebuilds_due, run_length
     cdef int64_t levelled
     cdef Flow flow
+    cdef bint is_in_order
     cdef public int rebuild_roots, rebuild_slack, sketch_after, level_slack
 
     cdef void begin(self) noexcept nogil

@@ -87,6 +87,7 @@ class Network(Store):
     run_length: int
     levelled: int  # how many labels there were when all were last numbered afresh
     flow: Flow
+    is_in_order: bool  # its owner knows that the variables came along the signal flow
 
     def __init__(self, aggressive: bool) -> None:
         Store.__init__(self)

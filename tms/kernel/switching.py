@@ -28,7 +28,7 @@ def commit(network: Network, may_rebuild: bool) -> int:
     if has_filled or (has_doubled and 8 * labels > network.vars.size()):
         network.levelled = labels
         if may_rebuild:
-            level(network, network.flow, is_nearly_all)
+            level(network, network.flow, is_nearly_all and not network.is_in_order)
     if network.journal_start:
         record(network, network.log.data(), network.log.size())
     return 0

@@ -181,7 +181,7 @@ class Learning(State):
         self.mending = self.has_model and not is_hard
         if is_hard:
             self._rank()
-        self.guided = self.mending and self._pick_sample()
+        self.guided = self.mending and not self.mender.ranks.is_rough and self._pick_sample()
         self.inner = self.outer = 100.0
         self.restart_due = self.conflicts + 100
         self.reduction_due = self.reduction_due or 3 * self.reduction_interval

@@ -15,9 +15,10 @@ cdef class Ranks:
     cdef Vector[int64_t] serials
     cdef int sorted_words
     cdef int64_t sorted_decisions
-    cdef bint has_changed
+    cdef bint has_changed, is_rough
 
-    @cython.locals(is_whole=bint, serial=int64_t, words=int64_t, index=int, i=int)
+    @cython.locals(has_grown=bint, has_paid=bint, is_settled=bint, is_whole=bint)
+    @cython.locals(serial=int64_t, words=int64_t, index=int, i=int)
     cdef void update(self, Network network, Worklist* touched, int64_t decisions) noexcept nogil
     @cython.locals(kept=int)
     cdef inline void _drop_stale(self, Network network) noexcept nogil

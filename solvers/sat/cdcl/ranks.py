@@ -30,6 +30,7 @@ class Ranks:
     sorted_words: int  # the size of the clauses when all were last sorted
     sorted_decisions: int  # the search's count then
     has_changed: bool  # since
+    is_rough: bool  # nearly all had labels, which leaves little to search, so none were sorted
 
     def __init__(self) -> None:
         self.flow, self.samples = Flow(), Samples()
@@ -41,20 +42,26 @@ class Ranks:
         self.samples.begin(network.vars.size())
         self.newest.clear()
         words = network.arena.size() - network.dead_words
-        is_whole = 2 * (words - self.sorted_words) > self.sorted_words
-        is_whole |= self.has_changed and 3 * (decisions - self.sorted_decisions) > words
+        has_grown = 2 * (words - self.sorted_words) > self.sorted_words
+        has_paid = self.has_changed and 3 * (decisions - self.sorted_decisions) > words
+        is_settled = 4 * (network.assigned - network.unassigned) > 3 * network.mentioned
+        is_whole = has_grown or has_paid or (self.is_rough and not is_settled)
         if is_whole:
             self.sorted_words, self.sorted_decisions = words, decisions
+            self.is_rough = is_settled and not has_paid
             self.line.clear()
         for i in range(network.groups.size() if is_whole else touched.size()):
             index = i if is_whole else touched.item(i)
             group = network.groups.at(index)
             serial = group.serial * (group.state == ENABLED)
-            if is_whole or serial != self.serials[index]:
+            if not self.is_rough if is_whole else serial != self.serials[index]:
                 self.flow.take(network, index)
                 self.newest.push(index)
             self.serials[index] = serial
-        self.has_changed = not is_whole and (self.has_changed or self.newest.size() > 0)
+        for var in range(network.vars.size() if is_whole and self.is_rough else 0):
+            self.of[var] = var
+            self.line.push(var)
+        self.has_changed = self.is_rough or (not is_whole and (self.has_changed or self.newest.size() > 0))
         self.flow.sort(network, False)
         for i in range(self.flow.order.size()):
             if self.flow.order[i] < 0:
