@@ -49,7 +49,7 @@ class Problem:
         self.numbering = numbering
         self.readings = readings
         self.scout = scout
-        self.bench = Workbench()
+        self.bench = Workbench(is_in_order=True)
         self.groups: list[int] = []
 
     def load(self, budget: Budget) -> None:

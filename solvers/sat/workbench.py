@@ -15,10 +15,13 @@ from .solver import CDCL
 class Workbench:
     """Clauses come in *layers*. A layer leaves as a whole, with the lemmas that used it."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_in_order: bool = False) -> None:
+        """`is_in_order` says that atoms will first appear along the signal flow."""
         self.engine = TMS()
         self.solver = CDCL(self.engine)
         self.search = self.solver._search
+        if is_in_order:
+            self.search.trust_order()
         self.search.expects_refutations = True
         self.fresh = count(2, 2)  # atoms; copying.py has the odd ones
         self._names = count()

@@ -1,12 +1,12 @@
 """Finds the signal flow in clauses, whatever order they and their atoms came in.
 
 A variable is an *output* if its clauses fix its value and can never clash over it. Those of
-`o = a and b` are `~o a`, `~o b` and `o ~a ~b`: any two with opposite signs of `o` also have opposite
-signs of an input. So `o` goes last, and its clauses are set aside. That may leave `a` with only the
-clauses of its own gate, and so on down to the inputs. This is blocked clause elimination
-(Järvisalo, Biere and Heule), a variable at a time.
+`o = a and b` are `~o a`, `~o b` and `o ~a ~b`. Any two with opposite signs of `o` are *partners*:
+they have opposite signs of an input too. So `o` goes last, and its clauses are set aside. That may
+leave `a` with only the clauses of its own gate, and so on down to the inputs. This is blocked
+clause elimination (Järvisalo, Biere and Heule), a variable at a time.
 
-A clause that has no such partner, like a demand on `o`, is no part of a gate and stops nothing.
+A clause that has no partner, like a demand on `o`, is no part of a gate and stops nothing.
 Where no output is left, the last to appear goes next. The order only ever serves as a guess.
 """
 
@@ -84,7 +84,7 @@ class Flow:
         for place in range(self.clauses.size() if end else 0):
             clause = store.arena.clause(self.clauses[place])
             for i in range(clause.size):
-                own = literals + clause.lits[i]
+                own = self.literals.at(clause.lits[i])
                 if own.count:
                     self.places[own.end] = place
                     own.end += 1
@@ -138,7 +138,7 @@ class Flow:
         if not 0 < literals[few].count <= _NARROW:
             return _NO_GATE
         room = _NARROW + self._mark(few, True)
-        many, cover, partners = literals + (few ^ 1), 0, 0
+        many, cover, partners = self.literals.at(few ^ 1), 0, 0
         for at in range(many.start, many.end if many.count <= room else 0):
             if ref := self.clauses[self.places[at]]:
                 clause, found = self.arena.clause(ref), 0
@@ -156,15 +156,14 @@ class Flow:
         return cover if partners else _NO_GATE
 
     def _mark(self, literal: int, is_on: bool) -> int:
-        """Give each other literal a bit for each of these clauses that has it. Returns their sizes."""
-        literals, size, kept = self.literals.data(), 0, 0
-        own = literals + literal
+        """Give other literals a bit for each of these clauses that has them. Sums their sizes."""
+        own, size, kept = self.literals.at(literal), 0, 0
         for at in range(own.start, own.end):
             if ref := self.clauses[self.places[at]]:
                 self.places[own.start + kept] = self.places[at]
                 clause = self.arena.clause(ref)
                 for i in range(clause.size):
-                    other = literals + clause.lits[i]
+                    other = self.literals.at(clause.lits[i])
                     other.marks = (other.marks | 1 << kept) * is_on
                 size += clause.size
                 kept += 1

@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from tms.kernel.flow cimport Flow
 from tms.kernel.native cimport *
@@ -15,6 +16,8 @@ cdef void _reach(Store store, int var) noexcept nogil
 cdef int _trace(Store store, int avoid) noexcept nogil
 @cython.locals(var=int, least=int)
 cdef void level(Store store, Flow flow, bint finds_flow) noexcept nogil
+@cython.locals(count=int64_t)
+cdef bint _is_out_of_order(Store store) noexcept nogil
 @cython.locals(number=int)
 cdef void _renumber(Store store, int root, int least) noexcept nogil
 @cython.locals(number=int)

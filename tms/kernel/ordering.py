@@ -106,15 +106,15 @@ def level(store: Store, flow: Flow, finds_flow: bool) -> None:
     """Number the labels afresh, by a guess at the signal flow.
 
     Propagation numbers a gate just above the one input that decided it. Here each variable is put
-    above all its inputs. Finding those reads every clause, so with few labels it is not worth it,
-    and the order of the variables stands in for the flow.
+    above all its inputs. Finding those takes time and memory for every clause. So with few labels,
+    or if the supports follow the order of the variables, that order stands in for the flow.
     """
     store.marks.clear()
     store.stack.clear()
     for var in range(store.vars.size()):
         if store.vars.at(var).reason == ASSUMED:
             store.marks.add(var)
-    for index in range(store.groups.size() if finds_flow else 0):
+    for index in range(store.groups.size() if finds_flow and _is_out_of_order(store) else 0):
         flow.take(store, index)
     flow.sort(store, True)
     while flow.order.size():
@@ -125,6 +125,18 @@ def level(store: Store, flow: Flow, finds_flow: bool) -> None:
     flow.order.trim()
     for var in range(store.vars.size()):
         _renumber(store, var, 0)
+
+
+def _is_out_of_order(store: Store) -> bool:
+    """Whether more than a few labels rest on later variables that are not assumed."""
+    count = 0
+    for var in range(store.vars.size()):
+        if store.vars.at(var).reason > NONE:
+            clause = store.arena.clause(store.vars.at(var).reason)
+            for i in range(clause.size):
+                other = clause.lits[i] >> 1
+                count += other > var and store.vars.at(other).reason != ASSUMED
+    return 64 * count > store.vars.size()
 
 
 def _renumber(store: Store, root: int, least: int) -> None:

@@ -117,6 +117,9 @@ class Learning(State):
         guarded(self.catch_up())
         return self.lemmas_in_force
 
+    def trust_order(self) -> None:
+        self.network.is_in_order = True
+
     def anchor(self, group: Hashable | None) -> None:
         """Let this group stand for those that are added from now on: see bases.py."""
         self.engine.require_idle()

@@ -8,8 +8,8 @@ nothing to mend.
 
 Variables are ranked along the signal flow (ranks.py), so that a gate's output is later than its
 inputs, and a clause *belongs* to its last variable. If that is free, and flipping it breaks none of
-its own clauses, it is just flipped in the guess. Done from the earliest on, this simulates a circuit.
-Only the other loose clauses take a decision, and those come first.
+its own clauses, it is just flipped in the guess. Done from the earliest on, this simulates a
+circuit. Only the other loose clauses take a decision, and those come first.
 """
 
 from __future__ import annotations

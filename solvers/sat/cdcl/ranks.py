@@ -1,9 +1,9 @@
 """Keeps the variables in force in a line along the signal flow, as groups come and go.
 
 Those that only new groups have are sorted among themselves, and go after all the others. So a
-query pays for what was added. A gate that comes after its readers is misplaced by that, so the whole
-is sorted again once it has grown by half, or has changed and been searched for much longer than
-the sorting takes.
+query pays for what was added. A gate that comes after its readers is misplaced by that. So the
+whole is sorted again once it has grown by half, or has changed and been searched for much longer
+than the sorting takes.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ class Ranks:
     sorted_words: int  # the size of the clauses when all were last sorted
     sorted_decisions: int  # the search's count then
     has_changed: bool  # since
-    is_rough: bool  # nearly all had labels, which leaves little to search, so none were sorted
+    is_rough: bool  # none were sorted: they came in order, or labels left little to search
 
     def __init__(self) -> None:
         self.flow, self.samples = Flow(), Samples()
@@ -45,6 +45,8 @@ class Ranks:
         has_grown = 2 * (words - self.sorted_words) > self.sorted_words
         has_paid = self.has_changed and 3 * (decisions - self.sorted_decisions) > words
         is_settled = 4 * (network.assigned - network.unassigned) > 3 * network.mentioned
+        if network.is_in_order:
+            has_paid, is_settled = False, True
         is_whole = has_grown or has_paid or (self.is_rough and not is_settled)
         if is_whole:
             self.sorted_words, self.sorted_decisions = words, decisions
@@ -59,9 +61,11 @@ class Ranks:
                 self.newest.push(index)
             self.serials[index] = serial
         for var in range(network.vars.size() if is_whole and self.is_rough else 0):
-            self.of[var] = var
+            self.of[var] = self.efforts[2 * var] = self.efforts[2 * var + 1] = var
             self.line.push(var)
-        self.has_changed = self.is_rough or (not is_whole and (self.has_changed or self.newest.size() > 0))
+        self.has_changed |= self.newest.size() > 0
+        if is_whole:
+            self.has_changed = self.is_rough
         self.flow.sort(network, False)
         for i in range(self.flow.order.size()):
             if self.flow.order[i] < 0:
