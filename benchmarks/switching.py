@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
@@ -42,6 +42,21 @@ def churn(workload: Workload, resupport: str) -> float:
     needed = sum(len(change.assigned) + len(change.unassigned) for change in changes)
     made = engine.stats - before
     return (made.assigned + made.unassigned) / needed
+
+
+def _warming(workload: Workload) -> float:
+    """The time for a label in the first tenth of the switches, over that in the rest."""
+    pairs = [(list(each["assume"]), list(each["retract"])) for each in workload.switches]
+    parts, times = (pairs[: len(pairs) // 10], pairs[len(pairs) // 10 :]), []
+    switch = workload.engine().switch
+    labels = [sum(len(switch(assume=a, retract=r).assigned) for a, r in part) for part in parts]
+    switch = workload.engine().switch
+    for part, count in zip(parts, labels, strict=True):
+        start = perf_counter()
+        for assume, retract in part:
+            switch(assume=assume, retract=retract)
+        times.append((perf_counter() - start) / count)
+    return times[0] / times[1]
 
 
 def _small_circuits(quick: bool) -> list[Circuit]:
@@ -102,10 +117,11 @@ def _label_row(table: Table, circuit: Circuit, count: int, testbed: Path, runs: 
         return seconds / flipped
 
     times = race(lambda _: time_per_switch(workload) * count / flipped, simulated, runs)
+    first = median(_warming(workload) for _ in range(runs))
     churns = churn(workload, "aggressive"), churn(workload, "conservative")
     others = (peer(workload, count / 20_000) for peer in (peers.z3_time, peers.ltms_time))
     slower = (seconds and seconds * count / flipped / times.ours for seconds in others)
-    table.add(circuit.name, flipped / count, *times.cells(1e9), *churns, *slower)
+    table.add(circuit.name, flipped / count, *times.cells(1e9), first, *churns, *slower)
 
 
 def run(quick: bool) -> Iterator[Table]:
@@ -119,9 +135,18 @@ def run(quick: bool) -> Iterator[Table]:
     tables["drift"].draw = lambda folder: draw_ratios(ratios, folder / "switching.png")
     yield from tables.values()
 
-    columns = ["Labels a switch", "Ours, ns a label", "Simulator, ns", "Ratio", "Spread", "Churn"]
+    columns = ["Labels a switch", "Ours, ns a label", "Simulator, ns", "Ratio", "Spread"]
     table = Table(
-        "labels", ["Theory", *columns, "Conservative", "z3 over ours", "`ltms` over ours"]
+        "labels",
+        [
+            "Theory",
+            *columns,
+            "First 200",
+            "Churn",
+            "Conservative",
+            "z3 over ours",
+            "`ltms` over ours",
+        ],
     )
     with TemporaryDirectory() as folder:
         testbed = watches.build(Path(folder))

@@ -12,7 +12,7 @@ from tms.solvers import Belief, Estimator, NoPlanError, NoStateError, Planner, S
 from tms.solvers.diagrams.store import TooWideError
 from tms.solvers.planning import shares, symbolic
 
-SEEDS = range(*map(int, os.environ.get("TMS_PLAN_SEEDS", "0,120").split(",")))
+SEEDS = range(*map(int, os.environ.get("TMS_PLAN_SEEDS", "0,80").split(",")))
 
 
 @pytest.fixture(params=["diagrams", "too wide"])
@@ -105,7 +105,7 @@ def test_the_share_is_the_chance_over_the_whole_belief():
 
 def test_plans_work_on_the_simulator_as_often_as_they_say():
     runs, uncertain = 150, 0
-    for seed in SEEDS[: len(SEEDS) // 2]:
+    for seed in SEEDS:
         plant = TimedPlant(seed)
         try:
             belief = Estimator(model := plant.model()).belief
