@@ -29,13 +29,14 @@ cdef class Learning(State):
     cdef int64_t newest_seen, ticks, lead, ranking_due, restart_due, reduction_due, reductions
     cdef readonly int64_t restarts
     cdef double inner, outer, fast_glue, slow_glue, usual_conflicts
-    cdef int64_t conflicts_before
+    cdef int64_t conflicts_before, sorting_due
     cdef uint64_t random
     cdef public int reduction_interval
 
     @cython.locals(is_hard=bint)
     cdef int start(self) noexcept nogil
     cdef bint _pick_sample(self) noexcept nogil
+    cdef void _update_ranks(self) noexcept nogil
     cdef void _rank(self) noexcept nogil
     cdef int advance(self) noexcept nogil
     cdef int finish(self) noexcept nogil

@@ -72,13 +72,14 @@ class Learning(State):
     followed: int  # how much of the trail the mender has seen
     ranking: bool
     ranking_due: int
+    sorting_due: int  # see ranks.py
     heap_has_turn: bool
     lead: int  # the heap's, in decisions
     expects_refutations: bool  # if so, every turn is the heap's
     # And where calls have so many conflicts that the heap costs little beside them, it decides from
     # the start. That retraces the last refutation, whose lemmas then spare most of the next.
     usual_conflicts: float  # of a call, as a moving average
-    conflicts_before: int  # the last call
+    conflicts_before: int  # the last call, or the last model that was kept as a sample
     cursor: int
     random: int
     ticks: int  # work done in this slice
@@ -155,7 +156,7 @@ class Learning(State):
             if self.lemma_watches.at(literal).size:
                 self.waking.add(literal)
         self.mender.notice(vars)
-        self.mender.ranks.update(self.network, groups, self.decisions)
+        self._update_ranks()
         for i in range(vars.size()):
             if self.network.vars.at(vars.item(i)).reason == ASSUMED:
                 literal = 2 * vars.item(i) + (self.network.values[2 * vars.item(i)] == FALSE)
@@ -204,6 +205,11 @@ class Learning(State):
         self.order.clear()
         self.met.clear()
         self.ranking_due = self.conflicts + 10
+
+    def _update_ranks(self) -> None:
+        groups = cython.address(self.touched_groups)
+        self.mender.ranks.update(self.network, groups, self.decisions, self.conflicts)
+        self.sorting_due = self.mender.ranks.conflicts_due(self.network)
 
     def _pick_sample(self) -> bool:
         newest = cython.address(self.mender.ranks.newest)
@@ -267,6 +273,11 @@ class Learning(State):
                 self.levels.push(self.trail.size())
                 if self.network.values[literal] == UNKNOWN:
                     self._assign(literal, NONE)
+            elif self.conflicts >= self.sorting_due:
+                self._backtrack(self.assumptions.size())
+                self._update_ranks()
+                self.refocus()
+                self.cursor = 0
             elif self.conflicts >= self.restart_due:
                 self._restart()
             else:
@@ -315,6 +326,7 @@ class Learning(State):
             # A pass over 3,000 variables takes about as long as a conflict.
             if self.conflicts - self.conflicts_before > 4 + self.network.vars.size() // 3000:
                 self.mender.ranks.samples.keep(self.mender.guess.data(), self.network.vars.size())
+                self.conflicts_before = self.conflicts
             self.mender.accept()
             return SATISFIED
         self.keep_model()

@@ -17,9 +17,11 @@ cdef class Ranks:
     cdef int64_t sorted_decisions
     cdef bint has_changed, is_rough
 
-    @cython.locals(has_grown=bint, has_paid=bint, is_settled=bint, is_whole=bint)
-    @cython.locals(serial=int64_t, words=int64_t, index=int, i=int)
-    cdef void update(self, Network network, Worklist* touched, int64_t decisions) noexcept nogil
+    @cython.locals(is_waiting=bint)
+    cdef int64_t conflicts_due(self, Network network) noexcept nogil
+    @cython.locals(has_grown=bint, has_paid=bint, is_whole=bint)
+    @cython.locals(serial=int64_t, worth=int, words=int64_t, index=int, i=int)
+    cdef void update(self, Network network, Worklist* touched, int64_t decisions, int64_t conflicts) noexcept nogil
     @cython.locals(kept=int)
     cdef inline void _drop_stale(self, Network network) noexcept nogil
     cdef inline bint _is_live(self, Network network, int place) noexcept nogil

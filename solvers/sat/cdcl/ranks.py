@@ -1,9 +1,10 @@
 """Keeps the variables in force in a line along the signal flow, as groups come and go.
 
-Those that only new groups have are sorted among themselves, and go after all the others. So a
-query pays for what was added. A gate that comes after its readers is misplaced by that. So the
-whole is sorted again once it has grown by half, or has changed and been searched for much longer
-than the sorting takes.
+At first the line is *rough*: the variables as they came. Sorting reads every clause, which many
+queries never repay, so it waits for the first conflicts. After that, variables that only new groups
+have are sorted among themselves and go last, so a query pays for what was added. A gate that comes
+after its readers is misplaced by that. So the whole is sorted again once it has grown by half, or
+has changed and been searched for much longer than the sorting takes.
 """
 
 from __future__ import annotations
@@ -30,12 +31,18 @@ class Ranks:
     sorted_words: int  # the size of the clauses when all were last sorted
     sorted_decisions: int  # the search's count then
     has_changed: bool  # since
-    is_rough: bool  # none were sorted: they came in order, or labels left little to search
+    is_rough: bool
 
     def __init__(self) -> None:
         self.flow, self.samples = Flow(), Samples()
+        self.is_rough = True
 
-    def update(self, network: Network, touched: Worklist, decisions: int) -> None:
+    def conflicts_due(self, network: Network) -> int:
+        """In all, at which a rough line is sorted. Each may undo most of a first model."""
+        is_waiting = self.is_rough and not network.is_in_order
+        return 3 if is_waiting else 1 << 62
+
+    def update(self, network: Network, touched: Worklist, decisions: int, conflicts: int) -> None:
         self.of.pad(network.vars.size())
         self.efforts.pad(network.values.size())
         self.serials.pad(network.groups.size())
@@ -43,14 +50,15 @@ class Ranks:
         self.newest.clear()
         words = network.arena.size() - network.dead_words
         has_grown = 2 * (words - self.sorted_words) > self.sorted_words
-        has_paid = self.has_changed and 3 * (decisions - self.sorted_decisions) > words
-        is_settled = 4 * (network.assigned - network.unassigned) > 3 * network.mentioned
-        if network.is_in_order:
-            has_paid, is_settled = False, True
-        is_whole = has_grown or has_paid or (self.is_rough and not is_settled)
+        worth = 20 if self.is_rough else 3  # of a decision, in words
+        has_paid = self.has_changed and worth * (decisions - self.sorted_decisions) > words
+        has_paid = (
+            has_paid or conflicts >= self.conflicts_due(network)
+        ) and not network.is_in_order
+        is_whole = has_grown or has_paid
         if is_whole:
             self.sorted_words, self.sorted_decisions = words, decisions
-            self.is_rough = is_settled and not has_paid
+            self.is_rough &= not has_paid
             self.line.clear()
         for i in range(network.groups.size() if is_whole else touched.size()):
             index = i if is_whole else touched.item(i)
