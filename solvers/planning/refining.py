@@ -15,7 +15,7 @@ from .slices import Values
 from .tasks import Scenario, Task
 
 
-class Solution(NamedTuple):
+class Incumbent(NamedTuple):
     steps: list[Values]
     task: Task  # for which they are the cheapest
     served: int  # they work from so many of the starts, in their order
@@ -29,9 +29,9 @@ class Refinement:
         self.overlapping: set[int] = set()  # components whose guards have spoiled a plan
         self._is_wide = False
 
-    def solve(self, starts: list[Start]) -> Solution:
+    def solve(self, starts: list[Start]) -> Incumbent:
         """The cheapest plan for as many of the starts as have one in common."""
-        best = Solution([], self.task, 0)
+        best = Incumbent([], self.task, 0)
         steps: list[Values] | None = []
         while steps is not None:
             failures = (self._checker.failure(start, steps) for start in starts)
@@ -39,7 +39,7 @@ class Refinement:
                 ((n, f) for n, f in enumerate(failures) if f), (len(starts), None)
             )
             if served > best.served:
-                best = Solution(steps, self.task, served)
+                best = Incumbent(steps, self.task, served)
             if failure is None:
                 break
             self._learn(starts[served], failure)
