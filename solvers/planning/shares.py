@@ -125,7 +125,7 @@ class _Sets:
     def _present(self) -> Readings:
         """Those of the slice. A command in some rule might put one of them out of force."""
         structure, present = self._part.structure, self._checker.present or {}
-        if not set(self._steps[0]).isdisjoint(variables_of(structure.rules.rules)):
+        if present and not set(self._steps[0]).isdisjoint(variables_of(structure.rules.rules)):
             return ()
         return tuple(sorted(each for each in present.items() if each[0] in self._levels))
 
