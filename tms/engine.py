@@ -6,6 +6,7 @@ from typing import Any, Self, TypeVar
 
 from tms import files, saving
 from tms.errors import InputError
+from tms.formulas.counting import Cardinality
 from tms.kernel.audit import audit
 from tms.kernel.core import Core
 from tms.kernel.queries import Reader
@@ -13,7 +14,7 @@ from tms.kernel.restoring import restore
 from tms.literals import Auxiliary
 from tms.protocol import Engine
 
-_STATE_VERSION = 1  # of a pickle
+_VERSIONS = (1, 2)  # of a pickle or a file; 2 is for an engine with a count, which 1 cannot hold
 _SAVED = "itms engine"
 _T = TypeVar("_T")
 
@@ -49,13 +50,15 @@ class TMS(Core, Engine):
 
     def __getstate__(self) -> dict[str, Any]:
         with Reader(self) as reader:
+            groups = [
+                (name, reader.is_enabled(name), list(map(_plain, reader.clauses(name))))
+                for name in reader.group_names()
+            ]
+            has_counts = any(dict in map(type, clauses) for _, _, clauses in groups)
             return {
-                "version": _STATE_VERSION,
+                "version": _VERSIONS[has_counts],
                 "resupport": self.resupport,
-                "groups": [
-                    (name, reader.is_enabled(name), reader.clauses(name))
-                    for name in reader.group_names()
-                ],
+                "groups": groups,
                 "assumptions": reader.assumptions(),
                 "supports": reader.supports(),
                 "stats": reader.stats(),
@@ -63,10 +66,10 @@ class TMS(Core, Engine):
             }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] != _STATE_VERSION:
+        if state["version"] not in _VERSIONS:
             raise InputError(f"the engine is in format {state['version']!r}: upgrade itms")
         Core.__init__(self, state["resupport"])
-        groups = {name: clauses for name, _, clauses in state["groups"]}
+        groups = {name: list(map(_constraint, clauses)) for name, _, clauses in state["groups"]}
         self.switch(add=groups, disable=groups)
         enabled = [is_enabled for _, is_enabled, _ in state["groups"]]
         restore(self, enabled, state["assumptions"], state["supports"], tuple(state["stats"]))
@@ -75,9 +78,10 @@ class TMS(Core, Engine):
     def save(self, path: files.Source) -> None:
         """Write the whole engine to a file, atomically. See docs/formats.md."""
         state = self.__getstate__()
-        del state["attributes"], state["version"]
+        version = state.pop("version")
+        del state["attributes"]
         state["groups"] = [(saving.encode_name(name), *rest) for name, *rest in state["groups"]]
-        saving.write(path, _SAVED, state)
+        saving.write(path, _SAVED, state, version)
 
     @classmethod
     def load(cls, path: files.Source) -> Self:
@@ -89,14 +93,19 @@ class TMS(Core, Engine):
             scope, serial, negated = saved
             return Auxiliary(int(scope), int(serial), bool(negated))
 
-        with saving.reading(path, _SAVED) as state:
+        def clause(saved: Any) -> Any:
+            if type(saved) is dict:
+                return {"at least": int(saved["at least"]), "of": list(map(literal, saved["of"]))}
+            return list(map(literal, saved))
+
+        with saving.reading(path, _SAVED, _VERSIONS[-1]) as state:
             state["groups"] = [
-                (saving.decode_name(name), bool(is_on), [list(map(literal, c)) for c in clauses])
+                (saving.decode_name(name), bool(is_on), list(map(clause, clauses)))
                 for name, is_on, clauses in state["groups"]
             ]
             state["supports"] = [(literal(label), *rest) for label, *rest in state["supports"]]
             engine = _blank(cls)
-            engine.__setstate__({**state, "version": _STATE_VERSION, "attributes": {}})
+            engine.__setstate__({**state, "version": _VERSIONS[-1], "attributes": {}})
             return engine
 
     def __repr__(self) -> str:
@@ -110,10 +119,19 @@ class WatchingTMS(TMS):
         super().__init__(resupport)
         self._network.inline_limit = 0
         self._network.rebuild_roots = self._network.level_slack = 1 << 30
+        self._network.least_clique = 1 << 24
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         WatchingTMS.__init__(self)
         super().__setstate__(state)
+
+
+def _plain(each: Any) -> Any:
+    return {"at least": each.least, "of": each.literals} if type(each) is Cardinality else each
+
+
+def _constraint(each: Any) -> Any:
+    return Cardinality(each["at least"], tuple(each["of"])) if type(each) is dict else each
 
 
 def _blank(cls: type[_T]) -> _T:

@@ -29,6 +29,8 @@ def clashing_parts(
     reflection: Reflection, correction: Collection[int], budget: Budget
 ) -> list[Reflection]:
     """Those that a correction touches, or none if that is just one. Their groups are selectors."""
+    if Copier(reflection.bench.engine).has_counts():
+        return []
     clauses = _without_pure(list(_clauses(reflection, budget)), budget)
     holders = defaultdict(list)  # by atom, or selector of a group
     for clause in budget.over(clauses):

@@ -21,6 +21,8 @@ cdef class Rotation:
     cdef int _load(self, Learning search, groups, list selectors) except -1
     cdef int _make_room(self) noexcept nogil
     cdef int _copy(self, Legend legend, int index) noexcept nogil
+    cdef void _copy_clause(self, Legend legend, Clause* clause) noexcept nogil
+    cdef void _freeze(self, Clause* count) noexcept nogil
     cdef int _index(self, int place) noexcept nogil
     @cython.locals(code=int)
     cpdef count(self, selectors, bint counts)

@@ -14,7 +14,7 @@ import cython
 if not cython.compiled:
     from tms.kernel.access import Access
     from tms.kernel.atoms import Legend
-    from tms.kernel.native import FALSE, TRUE, Marks, Vector, WatchTable, guarded
+    from tms.kernel.native import COUNTED, FALSE, TRUE, Clause, Marks, Vector, WatchTable, guarded
     from tms.kernel.network import Network
 
     from ..sat.cdcl.learning import Learning
@@ -67,22 +67,34 @@ class Rotation:
     def _copy(self, legend: Legend, index: int) -> int:
         ref = self.network.groups.at(index).start
         while ref < self.network.groups.at(index).end:
-            clause = self.network.arena.clause(ref)
-            place = self.words.size()
-            self.words.push(-1)
-            self.words.push(0)
-            for i in range(clause.size):
-                if legend.numbers[clause.lits[i] >> 1] & 1:
-                    self.words.push(clause.lits[i])
-                else:
-                    self.words[place] = clause.lits[i] ^ 1
-            self.words[place + 1] = self.words.size() - place - 2
-            if self._counts(place):
-                self._index(place)
-            else:
-                self.words.truncate(place)
+            if self.network.arena.clause(ref).order != COUNTED:
+                self._copy_clause(legend, self.network.arena.clause(ref))
+            elif not self.network.arena.count(ref).is_pairwise:
+                self._freeze(self.network.arena.clause(ref))
             ref = self.network.arena.after(ref)
         return 0
+
+    def _copy_clause(self, legend: Legend, clause: Clause) -> None:
+        place = self.words.size()
+        self.words.push(-1)
+        self.words.push(0)
+        for i in range(clause.size):
+            if legend.numbers[clause.lits[i] >> 1] & 1:
+                self.words.push(clause.lits[i])
+            else:
+                self.words[place] = clause.lits[i] ^ 1
+        self.words[place + 1] = self.words.size() - place - 2
+        if self._counts(place):
+            self._index(place)
+        else:
+            self.words.truncate(place)
+
+    def _freeze(self, count: Clause) -> None:
+        """No literal of a cardinality constraint may fall: each gets an empty background clause."""
+        for i in range(count.size):
+            self.occurrences.at(count.lits[i]).add(0, self.words.size())
+        self.words.push(-1)
+        self.words.push(0)
 
     def _index(self, place: int) -> int:
         if self.words[place] != -1:

@@ -14,6 +14,7 @@ cdef class Copier:
     cdef Marks shared
     cdef int count
     cdef public int copy
+    cdef Vector[int] counts
 
     cdef inline int _number(self, int code) noexcept nogil
     @cython.locals(code=int)
@@ -21,5 +22,6 @@ cdef class Copier:
     @cython.locals(index=int)
     cpdef dict serials(self, names)
     @cython.locals(index=int, guard=int, packed=PackedClauses)
-    cpdef PackedClauses clauses(self, dict guards)
+    cpdef list clauses(self, dict guards)
+    cdef list _guarded_count(self, int ref, int guard)
     cdef int _pack(self, PackedClauses packed, int index, int guard) noexcept nogil

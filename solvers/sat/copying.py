@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 import cython
 
 from tms.errors import LimitError
+from tms.formulas.counting import Cardinality
 
 if not cython.compiled:
     from tms.kernel.access import Access
     from tms.kernel.core import Core
-    from tms.kernel.native import ENABLED, TAUTOLOGY, Marks, guarded
+    from tms.kernel.native import COUNTED, ENABLED, TAUTOLOGY, Marks, Vector, guarded
     from tms.kernel.network import Network
     from tms.kernel.packed import PackedClauses
+
+_STAND_INS = itertools.count(2**41 + 1, 2)  # atoms that no engine's copy has
 
 
 class Copier:
@@ -28,6 +32,7 @@ class Copier:
     shared: Marks
     count: int  # of atoms, when copying began
     copy: int
+    counts: Vector[int]  # those that `_pack` has passed over
 
     def __init__(self, engine: Core) -> None:
         self.engine = Access(engine)
@@ -66,22 +71,41 @@ class Copier:
         """The size of the engine's clauses."""
         return self.network.arena.size()
 
-    def clauses(self, guards: dict[Hashable, int]) -> PackedClauses:
+    def has_counts(self) -> bool:
+        return self.network.counts.unwritten > 0
+
+    def clauses(self, guards: dict[Hashable, int]) -> list[Any]:
         """Each group's clauses hold where its guard does, or always if that is 0."""
         if self.count >= (1 << 30) // (self.copy + 1):
             raise LimitError("the copies of a model for its observations have over 2**30 atoms")
         packed = PackedClauses()
+        copies: list[Any] = [packed]
         indices = self.engine.group_indices()
         for name, guard in guards.items():
             index = indices[name]
+            self.counts.clear()
             guarded(self._pack(packed, index, guard))
-        return packed
+            for i in range(self.counts.size()):
+                copies += self._guarded_count(self.counts[i], guard)
+        return copies
+
+    def _guarded_count(self, ref: int, guard: int) -> list[Any]:
+        """Under a guard it counts new atoms, each of which implies a literal if the guard holds."""
+        clause, least = self.network.arena.clause(ref), self.network.counts.watched(ref) - 1
+        literals = [self._number(self.network.given(ref, i)) for i in range(clause.size)]
+        if not guard:
+            return [Cardinality(least, tuple(literals))]
+        ties = [[next(_STAND_INS), literal, -guard] for literal in literals]
+        return [*ties, Cardinality(least, tuple([-tie[0] for tie in ties]))]
 
     def _pack(self, packed: PackedClauses, index: int, guard: int) -> int:
         ref = self.network.groups.at(index).start
         while ref < self.network.groups.at(index).end:
             clause = self.network.arena.clause(ref)
-            if not clause.flags & TAUTOLOGY:
+            if clause.order == COUNTED:
+                if not self.network.arena.count(ref).is_pairwise:
+                    self.counts.push(ref)
+            elif not clause.flags & TAUTOLOGY:
                 packed.count += 1
                 packed.words.push(clause.size + (guard != 0))
                 for i in range(clause.size):

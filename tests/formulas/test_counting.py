@@ -67,6 +67,6 @@ def test_a_bad_bound_is_refused(k):
             make(k, "a", "b")
 
 
-def test_a_count_that_is_too_large_is_refused():
+def test_a_count_within_a_formula_that_is_too_large_is_refused():
     with pytest.raises(LimitError, match="too large"):
-        engine_of(at_most(9000, *range(1, 20_000)))
+        engine_of(at_most(9000, *range(1, 20_000)) | "waived")

@@ -2,10 +2,11 @@ import random
 
 import pytest
 from hypothesis import settings
+from hypothesis import strategies as st
 from hypothesis.stateful import run_state_machine_as_test
 
 from benchmarks import circuits
-from law import Mirror, eager, law_machine
+from law import Mirror, clauses, counts, eager, law_machine
 from reference import random_clauses
 from tms import TMS
 
@@ -15,7 +16,7 @@ engines = pytest.mark.parametrize("make", [TMS, eager], ids=["default", "eager"]
 
 @engines
 def test_state_machine(make, resupport):
-    machine = law_machine(lambda: make(resupport))
+    machine = law_machine(lambda: make(resupport), st.one_of(clauses, clauses, counts()))
     run_state_machine_as_test(machine, settings=settings(max_examples=120, stateful_step_count=50))
 
 

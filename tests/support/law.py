@@ -1,12 +1,14 @@
 """The law, as a model of an engine's context that every step is held against."""
 
 import pickle
+from itertools import combinations
 
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from reference import opposite, propagate
 from tms import TMS
+from tms.formulas.counting import Cardinality
 
 
 def eager(resupport):
@@ -14,6 +16,7 @@ def eager(resupport):
     engine = TMS(resupport)
     network = engine._network
     network.inline_limit = 2
+    network.least_clique = 3
     network.search_limit = 2
     network.number_limit = 24
     network.number_growth = 0
@@ -23,6 +26,22 @@ def eager(resupport):
     network.sketch_after = 0
     network.level_slack = -(2**20)
     return engine
+
+
+def spelled_out(group):
+    """With each count as all the clauses that it stands for."""
+    clauses = []
+    for each in group:
+        if type(each) is Cardinality:
+            clauses += map(list, combinations(each.literals, len(each.literals) - each.least + 1))
+        else:
+            clauses.append(each)
+    return clauses
+
+
+def stands_for(count, clause):
+    size = len(count.literals) - count.least + 1
+    return len(clause) == size == len(set(clause) & set(count.literals))
 
 
 class Mirror:
@@ -51,7 +70,7 @@ class Mirror:
         self.last = change, before, self.engine.labels()
 
     def clauses(self, names):
-        return [clause for name in names for clause in self.groups[name]]
+        return [clause for name in names for clause in spelled_out(self.groups[name])]
 
     def assert_law(self, check=True):
         """`check()` completes a sketch, so some steps go without it to let one last."""
@@ -66,7 +85,10 @@ class Mirror:
                 assert literal in self.assumed
                 continue
             assert support.group in self.enabled
-            assert list(support.clause) in self.groups[support.group]
+            group = self.groups[support.group]
+            assert list(support.clause) in group or any(
+                stands_for(each, support.clause) for each in group if type(each) is Cardinality
+            )
             assert literal in support.clause
             for other in set(support.clause) - {literal}:
                 assert engine.support(opposite(other)).number < support.number
@@ -86,12 +108,23 @@ clause = sizes.flatmap(lambda size: st.lists(literals, min_size=size, max_size=s
 clauses = st.lists(clause, max_size=6)
 
 
+@st.composite
+def counts(draw):
+    """A count, as such or pairwise, among some clauses."""
+    members = draw(
+        st.lists(literals, min_size=3, max_size=6, unique_by=lambda x: str(x).strip("-~"))
+    )
+    count = Cardinality(draw(st.integers(2, len(members) - 1)), tuple(members))
+    pairs = list(map(list, combinations(members, 2)))
+    return draw(st.permutations(draw(st.sampled_from([[count], pairs])) + draw(clauses)[:2]))
+
+
 def some(data, items, most=3):
     items = sorted(items, key=str)
     return data.draw(st.lists(st.sampled_from(items), max_size=most, unique=True)) if items else []
 
 
-def law_machine(make_engine):
+def law_machine(make_engine, clauses=clauses):
     class Law(RuleBasedStateMachine):
         def __init__(self):
             super().__init__()

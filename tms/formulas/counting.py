@@ -8,12 +8,23 @@ than `i` of its inputs are. Unit propagation on the network finds all that a bou
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
+
+import attrs
 
 from tms.errors import LimitError
 from tms.formulas.formula import Formula
 
 Name = Callable[[Formula], Formula]  # gives an atom that is equivalent to a formula
 LARGEST = 1_000_000  # `size`
+
+
+@attrs.frozen
+class Cardinality:
+    """At least `least` of the literals hold. The kernel takes this among a group's clauses."""
+
+    least: int
+    literals: tuple[Any, ...]
 
 
 def size(k: int, operands: int) -> int:

@@ -7,20 +7,23 @@ part, so the visible atoms determine it and the clauses have as many models as t
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 from collections.abc import Callable, Iterable
-from itertools import combinations
 from typing import Any, cast
 
 from tms.errors import ClauseError, brief
-from tms.formulas.counting import more_than
-from tms.formulas.formula import Formula
+from tms.formulas import counting
+from tms.formulas.counting import Cardinality, more_than
+from tms.formulas.formula import Formula, at_least
 from tms.formulas.grammar import parse
 from tms.literals import Auxiliary, negate
 
 _SMALL = 16  # clauses in a product, or operands of a pairwise at-most-one
 _FAN = 4  # operands per node in the tree for a larger at-most-one
+# A network up to this `counting.size` is quick to make, and its atoms make lemmas shorter.
+_LARGEST_NETWORK = 4096
 
 ClauseList = list[tuple[Any, ...]]
 
@@ -39,6 +42,7 @@ class Encoder:
     def __init__(self, resolve: Callable[[Any, bool], ClauseList] = _literal) -> None:
         self._resolve = resolve
         self._scope = 0
+        self._serials = itertools.count()
         self._definitions: ClauseList = []
         # Keyed by identity. Each entry holds its formula, so that the identity is not reused.
         self._encoded: dict[tuple[int, bool], tuple[Formula, ClauseList]] = {}
@@ -47,6 +51,33 @@ class Encoder:
 
     def clauses(self, formula: Formula) -> ClauseList:
         return self._encode(formula, True) + self._definitions
+
+    def constraints(self, formula: Formula) -> list[Any]:
+        """`clauses`, but a large count that must hold as a whole becomes a `Cardinality`."""
+        counts, rest = [], []
+        for part in formula.operands if formula.operator == "and" else [formula]:
+            if count := self._cardinality(part):
+                counts.append(count)
+            else:
+                rest.append(part)
+        return [*self.clauses(Formula("and", tuple(rest)) if counts else formula), *counts]
+
+    def _cardinality(self, formula: Formula) -> Cardinality | None:
+        is_ceiling = True
+        while formula.operator == "not":
+            formula, is_ceiling = formula.operands[0], not is_ceiling
+        if formula.operator != "at_most":
+            return None
+        k, size = cast(int, formula.subject), len(formula.operands)
+        if not 0 < k < size - 1 or counting.size(k, size) <= _LARGEST_NETWORK:
+            return None
+        literals: dict[Any, None] = {}
+        for operand in formula.operands:
+            [(literal,)] = self._encode(self._name(operand), not is_ceiling)
+            if literal in literals or negate(literal) in literals:  # a count has distinct atoms
+                literal = self._define([(literal,)], [(negate(literal),)])
+            literals[literal] = None
+        return Cardinality(size - k if is_ceiling else k + 1, tuple(literals))
 
     def _encode(self, formula: Formula, positive: bool) -> ClauseList:
         operator, operands = formula.operator, formula.operands
@@ -105,12 +136,17 @@ class Encoder:
             holds, fails = self._encode(formula, True), self._encode(formula, False)
             if len(holds) == len(fails) == 1 and len(holds[0]) == 1:
                 return formula
-            self._scope = self._scope or int.from_bytes(os.urandom(8))
-            name = self._names[id(formula)] = Auxiliary(self._scope, len(self._names))
+            self._names[id(formula)] = self._define(holds, fails)
             self._encoded[id(formula), True] = (formula, holds)
-            self._definitions += [(negate(name), *clause) for clause in holds]
-            self._definitions += [(name, *clause) for clause in fails]
         return Formula("atom", (), self._names[id(formula)])
+
+    def _define(self, holds: ClauseList, fails: ClauseList) -> Auxiliary:
+        """A new atom, which implies the first clauses if it is true, and the others if not."""
+        self._scope = self._scope or int.from_bytes(os.urandom(8))
+        name = Auxiliary(self._scope, next(self._serials))
+        self._definitions += [(negate(name), *clause) for clause in holds]
+        self._definitions += [(name, *clause) for clause in fails]
+        return name
 
     def _bounded(self, formula: Formula, positive: bool) -> Formula:
         """The bound or its opposite. If there are few subsets, each gets a clause."""
@@ -118,7 +154,9 @@ class Encoder:
         size = k + 1 if positive else len(operands) - k
         if size == len(operands) or size == 1 or _is_few(len(operands), size):
             named = [~self._name(each) if positive else self._name(each) for each in operands]
-            return Formula("and", tuple(Formula("or", each) for each in combinations(named, size)))
+            return Formula(
+                "and", tuple(Formula("or", each) for each in itertools.combinations(named, size))
+            )
         if id(formula) not in self._counts:
             self._counts[id(formula)] = more_than(k, operands, self._name)
         return ~self._counts[id(formula)] if positive else self._counts[id(formula)]
@@ -128,9 +166,9 @@ class Encoder:
         pairs: list[tuple[Formula, Formula]] = []
         while len(level) > _SMALL:
             families = [tuple(level[i : i + _FAN]) for i in range(0, len(level), _FAN)]
-            pairs += [pair for family in families for pair in combinations(family, 2)]
+            pairs += [pair for family in families for pair in itertools.combinations(family, 2)]
             level = [self._name(Formula("or", family)) for family in families]
-        pairs += combinations(level, 2)
+        pairs += itertools.combinations(level, 2)
         return Formula("and", tuple(Formula("or", (~a, ~b)) for a, b in pairs))
 
 
@@ -141,3 +179,22 @@ def as_clauses(given: Any) -> Iterable[Any]:
     if not isinstance(given, Iterable) or isinstance(given, bytes):
         raise ClauseError(f"expected clauses or a formula, not {brief(given)}")
     return given
+
+
+def as_constraints(given: Any) -> Iterable[Any]:
+    """The same for the kernel, which takes a `Cardinality` too."""
+    if isinstance(given, str | Formula):
+        return Encoder().constraints(parse(given) if isinstance(given, str) else given)
+    return as_clauses(given)
+
+
+def written_out(constraints: Iterable[Any]) -> list[list[Any]]:
+    """With the clauses of a network in place of each `Cardinality`."""
+    clauses: list[list[Any]] = []
+    for each in constraints:
+        if type(each) is Cardinality:
+            atoms = (Formula("atom", (), literal) for literal in each.literals)
+            clauses += map(list, Encoder().clauses(at_least(each.least, *atoms)))
+        else:
+            clauses.append(each)
+    return clauses

@@ -14,6 +14,7 @@ if not cython.compiled:
     from tms.kernel.native import (
         ASSUMED,
         BOTH_LISTED,
+        COUNTED,
         DOUBTFUL,
         ENABLED,
         FALSE,
@@ -22,11 +23,13 @@ if not cython.compiled:
         NONE,
         OFF,
         PARKED,
+        PASSIVE,
         TAUTOLOGY,
         TRUE,
         UNKNOWN,
         VACANT,
         VIOLATED,
+        WRITTEN,
     )
     from tms.kernel.network import Network
 
@@ -82,6 +85,7 @@ def _audit_clauses(network: Network, holders: dict[int, list[Any]], edges: set[A
     stored: Any = Counter()
     active: Any = Counter()
     violated = 0
+    counts = []
     for index in range(network.groups.size()):
         group = network.groups.at(index)
         ref = group.end if group.state == VACANT else group.start
@@ -98,7 +102,11 @@ def _audit_clauses(network: Network, holders: dict[int, list[Any]], edges: set[A
                 active[literal >> 1] += group.state == ENABLED
             _audit_watches(network, ref, holders.pop(ref, []), edges)
             violated += clause.flags & VIOLATED != 0
+            if clause.order == COUNTED:
+                counts.append(ref)
+                violated += _audit_count(network, ref, edges)
             ref = network.arena.after(ref)
+    _audit_count_tables(network, counts)
     for ref in holders:
         _demand(network.arena.clause(ref).flags & OFF != 0, "removed clauses are off", ref)
     for var in range(network.vars.size()):
@@ -140,6 +148,8 @@ def _audit_watches(network: Network, ref: int, holders: list[Any], edges: set[An
     parked = "parked" in [entry[0] for entry in holders]
     _demand(parked == (clause.flags & PARKED != 0), "a parked clause can be woken", ref)
     violated = not clause.flags & OFF and values.count(FALSE) == clause.size
+    if clause.flags & PASSIVE:  # its count blames only one
+        violated = violated and clause.flags & VIOLATED != 0
     _demand(violated == (clause.flags & VIOLATED != 0), "violated clauses are flagged", ref)
     _demand(violated == network.violations.has(ref), "violated clauses are recorded", ref)
     if violated:
@@ -147,9 +157,61 @@ def _audit_watches(network: Network, ref: int, holders: list[Any], edges: set[An
             _demand((clause.lits[i] >> 1, -1, ref) in edges, "a violation has its edges", ref)
     elif clause.flags & INLINED:
         _demand(TRUE in values or values.count(UNKNOWN) > 1, "an inlined clause is not unit", ref)
-    elif not clause.flags & OFF:
+    elif not clause.flags & (OFF | PASSIVE):
         _demand(parked or clause.flags & BOTH_LISTED == BOTH_LISTED, "a clause is watched", ref)
     return 0
+
+
+def _audit_count(network: Network, ref: int, edges: set[Any]) -> int:
+    """Returns whether its spare clause is violated."""
+    clause, count = network.arena.clause(ref), network.arena.count(ref)
+    values = (
+        [] if clause.flags & OFF else [network.values[clause.lits[i]] for i in range(clause.size)]
+    )
+    excess = values.count(FALSE) - count.most_false
+    _demand(not count.is_pending and not count.due, "no count waits", ref)
+    _demand(count.is_tight == (excess >= 0), "a count knows that it is tight", ref)
+    _demand(
+        excess >= 0 or FALSE not in values[: network.counts.watched(ref)], "a count is watched", ref
+    )
+    _demand(excess != 0 or (count.has_fired and UNKNOWN not in values), "a count has fired", ref)
+    _demand(excess >= 0 or not count.has_fired, "only a tight count has fired", ref)
+    shared = network.arena.clause(network.arena.shared(ref))
+    for i in range(shared.size if count.has_fired else 0):
+        _demand(network.values[shared.lits[i]] == FALSE, "a count fires on false literals", ref)
+    is_violated = network.arena.clause(ref + count.blamed).flags & VIOLATED != 0
+    _demand(is_violated == (excess > 0), "a violated count has a violated clause", ref)
+    if is_violated and not count.is_pairwise:
+        _audit_watches(network, ref + count.blamed, [], edges)
+    return is_violated and not count.is_pairwise
+
+
+def _audit_count_tables(network: Network, counts: list[int]) -> int:
+    expected, found = [], []
+    in_force = unwritten = 0
+    for ref in counts:
+        clause = network.arena.clause(ref)
+        expected += [("member", network.given(ref, i) >> 1, i, ref) for i in range(clause.size)]
+        if not clause.flags & OFF:
+            _demand(network.counts.in_force.has(ref), "counts in force are known", ref)
+            in_force += 1
+            unwritten += not network.arena.count(ref).is_pairwise
+            expected += [
+                ("watch", clause.lits[i], i, ref) for i in range(network.counts.watched(ref))
+            ]
+    for literal in range(network.counts.watches.size()):
+        entries = network.counts.watches.at(literal)
+        for i in range(entries.size):
+            found.append(("watch", literal, entries.data()[i].blocker, entries.data()[i].clause))
+    for var in range(network.counts.members.size()):
+        entries = network.counts.members.at(var)
+        for i in range(entries.size):
+            found.append(("member", var, entries.data()[i].blocker, entries.data()[i].clause))
+    _demand(sorted(found) == sorted(expected), "counts are in their lists", 0)
+    is_counted = (
+        in_force == network.counts.in_force.size() and unwritten == network.counts.unwritten
+    )
+    return _demand(is_counted, "counts in force are counted", in_force)
 
 
 def _audit_labels(network: Network, edges: set[Any]) -> int:
@@ -175,6 +237,8 @@ def _audit_labels(network: Network, edges: set[Any]) -> int:
         watched = clause.lits[0] == literal or (clause.size > 1 and clause.lits[1] == literal)
         is_inlined = clause.flags & INLINED != 0
         watched |= is_inlined and clause.lits[clause.size - 1] == literal
+        if clause.order == WRITTEN:
+            watched = _is_counted(network, literal, info.reason)
         _demand(watched, "a support watches its label", var)
         for i in range(clause.size):
             other = clause.lits[i] >> 1
@@ -184,6 +248,15 @@ def _audit_labels(network: Network, edges: set[Any]) -> int:
                 has_edge = is_inlined or (other, var, info.reason) in edges
                 _demand(has_edge, "a support has its edges", var)
     return _demand(labels == network.assigned - network.unassigned, "labels are counted", labels)
+
+
+def _is_counted(network: Network, literal: int, shared: int) -> bool:
+    for i in range(network.memberships(literal >> 1)):
+        member = network.counts.members.at(literal >> 1).data()[i]
+        if network.arena.shared(member.clause) == shared:
+            is_member = network.given(member.clause, member.blocker) == literal
+            return is_member and network.arena.count(member.clause).has_fired
+    return False
 
 
 def _audit_atoms(core: Core) -> int:

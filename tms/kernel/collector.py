@@ -9,7 +9,18 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.atoms import Atoms
-    from tms.kernel.native import INLINED, LISTED, NONE, PARKED, TRUE, VACANT, VIOLATED, guarded
+    from tms.kernel.native import (
+        COUNTED,
+        INLINED,
+        LISTED,
+        NONE,
+        OFF,
+        PARKED,
+        TRUE,
+        VACANT,
+        VIOLATED,
+        guarded,
+    )
     from tms.kernel.store import Store
 
 
@@ -59,6 +70,7 @@ def _compact(store: Store) -> int:
             store.watches.at(2 * var).size = store.watches.at(2 * var + 1).size = 0
             store.links.at(var).parked = 0
     store.inlined.clear()
+    store.counts.forget()
     store.berths.reset()
     store.stack.clear()
     store.violations.list_into(store.stack)
@@ -92,6 +104,8 @@ def _compact(store: Store) -> int:
 def _reattach(store: Store, old: int, ref: int) -> None:
     """Restore everything that points to a clause which has moved down from `old`."""
     clause = store.arena.clause(ref)
+    if clause.order == COUNTED:
+        _reattach_count(store, old, ref)
     unparked = clause.flags & PARKED
     if clause.flags & INLINED:
         store.inline_clause(ref)
@@ -107,3 +121,15 @@ def _reattach(store: Store, old: int, ref: int) -> None:
             links.parked = store.berths.link(links.parked, 0, ref)
     if clause.flags & VIOLATED:
         store.violations.add(ref)
+
+
+def _reattach_count(store: Store, old: int, ref: int) -> None:
+    clause, shared = store.arena.clause(ref), store.arena.shared(ref)
+    store.counts.store(ref)
+    if not clause.flags & OFF:
+        store.counts.enable(ref)
+    for place in range(clause.size):
+        if store.vars.at(clause.lits[place] >> 1).reason == shared + old - ref:
+            store.vars.at(clause.lits[place] >> 1).reason = shared
+    if store.arena.clause(ref + store.arena.count(ref).blamed).flags & VIOLATED:
+        store.violations.add(ref + store.arena.count(ref).blamed)

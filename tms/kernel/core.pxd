@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 from tms.kernel.arguments cimport collection, literals_in, spread
 from tms.kernel.atoms cimport Atoms
 from tms.kernel.change cimport Change
+from tms.kernel.cliques cimport Cliques
 from tms.kernel.collector cimport collect
 from tms.kernel.groups cimport disable_group, enable_group
 from tms.kernel.native cimport *
@@ -26,6 +27,7 @@ cdef class Core:
     cdef Vector[int] _bounds
     cdef Vector[int] _starts_on, _incoming
     cdef int _staged_words
+    cdef Cliques _cliques
 
     @cython.final
     cdef int _require(self, int most) except -1
@@ -53,7 +55,13 @@ cdef class Core:
     @cython.final
     cdef int _stage_packed(self, PackedClauses packed) except -1
     @cython.final
+    cdef inline int _read_literals(self, name, literals) except -1
+    @cython.final
     cdef inline int _stage_incoming(self) except -1
+    @cython.final
+    cdef int _stage_count(self, int least) except -1
+    @cython.final
+    cdef inline int _require_room(self, int words_a_literal) except -1
     @cython.final
     cdef int _apply(self) noexcept nogil
     @cython.final

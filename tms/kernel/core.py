@@ -21,7 +21,8 @@ from tms.errors import (
     UnknownGroupError,
     UsageError,
 )
-from tms.formulas.encoding import as_clauses
+from tms.formulas.counting import Cardinality
+from tms.formulas.encoding import as_constraints
 from tms.formulas.formula import Clauses, Formula
 from tms.literals import LiteralLike
 
@@ -29,6 +30,7 @@ if not cython.compiled:
     from tms.kernel.arguments import collection, literals_in, spread
     from tms.kernel.atoms import Atoms
     from tms.kernel.change import Change
+    from tms.kernel.cliques import Cliques
     from tms.kernel.collector import collect
     from tms.kernel.groups import disable_group, enable_group
     from tms.kernel.native import (
@@ -72,10 +74,12 @@ class Core:
     _starts_on: Vector[int]  # by new group
     _incoming: Vector[int]  # the clause in hand
     _staged_words: int  # a size and the literals for each clause
+    _cliques: Cliques
 
     def __cinit__(self) -> None:
         self._network = Network(True)
         self._atoms = Atoms()
+        self._cliques = Cliques(self._network)
         self._indices = {}
         self._names = []
 
@@ -277,6 +281,7 @@ class Core:
                 )
             positions[name] = len(positions)
             self._stage_clauses(name, clauses)
+            guarded(self._cliques.stage(self._bounds.back(), self._atoms.legend.numbers.size()))
             self._bounds.try_push(self._network.arena.size())
             self._starts_on.try_push(True)
         if len(self._indices) + len(positions) >= MOST_GROUPS:
@@ -308,11 +313,15 @@ class Core:
             packed = clauses
             return self._stage_packed(packed)
         if type(clauses) is not list:
-            clauses = as_clauses(clauses)
+            clauses = as_constraints(clauses)
         for clause in clauses:
             if type(clause) is not list and type(clause) is not tuple:
-                if isinstance(clause, Formula):
+                if isinstance(clause, (Formula, PackedClauses)):
                     self._stage_clauses(name, clause)
+                    continue
+                if type(clause) is Cardinality:
+                    self._read_literals(name, clause.literals)
+                    self._stage_count(clause.least)
                     continue
                 if isinstance(clause, (str, bytes, bytearray)) or not isinstance(clause, Iterable):
                     raise ClauseError(
@@ -320,16 +329,20 @@ class Core:
                         f"is not; a unit clause is written [{clause!r}]"
                     )
                 clause = literals_in(clause, "a clause")
-            self._incoming.clear()
-            for literal in clause:
-                try:
-                    code = self._atoms.code(literal, True)
-                except LiteralError as error:
-                    raise LiteralError(f"group {name!r}: {error}") from None
-                self._incoming.try_push(code)
-                if self._incoming.size() > LONGEST_CLAUSE:
-                    raise LimitError(f"group {name!r}: a clause has over 16,777,215 literals")
+            self._read_literals(name, clause)
             self._stage_incoming()
+        return 0
+
+    def _read_literals(self, name: Hashable, literals: Any) -> int:
+        self._incoming.clear()
+        for literal in literals:
+            try:
+                code = self._atoms.code(literal, True)
+            except LiteralError as error:
+                raise LiteralError(f"group {name!r}: {error}") from None
+            self._incoming.try_push(code)
+            if self._incoming.size() > LONGEST_CLAUSE:
+                raise LimitError(f"group {name!r}: a clause has over 16,777,215 literals")
         return 0
 
     def _stage_packed(self, packed: PackedClauses) -> int:
@@ -345,12 +358,23 @@ class Core:
         return 0
 
     def _stage_incoming(self) -> int:
-        self._staged_words += 1 + self._incoming.size()
-        words = self._network.arena.size() + 4 + 2 * self._incoming.size()
-        if self._staged_words > MOST_STAGED or words > MOST_WORDS:
-            raise LimitError("an engine holds 2**30 words, and a switch adds up to 2**28 literals")
+        self._require_room(2)
         atoms = self._atoms.legend.numbers.size()
         return guarded(self._network.stage(self._incoming.data(), self._incoming.size(), atoms))
+
+    def _stage_count(self, least: int) -> int:
+        size = self._incoming.size()
+        if not 1 < least < size or len({self._incoming[i] >> 1 for i in range(size)}) < size:
+            raise ClauseError("a count has distinct atoms, and needs more than one but not all")
+        self._require_room(4)
+        return guarded(self._network.counts.stage(self._incoming.data(), size, size - least, False))
+
+    def _require_room(self, words_a_literal: int) -> int:
+        self._staged_words += 1 + self._incoming.size()
+        words = self._network.arena.size() + 4 + words_a_literal * self._incoming.size()
+        if self._staged_words > MOST_STAGED or words > MOST_WORDS:
+            raise LimitError("an engine holds 2**30 words, and a switch adds up to 2**28 literals")
+        return 0
 
     def _apply(self) -> int:
         self._network.begin()

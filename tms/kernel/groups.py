@@ -6,6 +6,7 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.native import (
+        COUNTED,
         DISABLED,
         ENABLED,
         FALSE,
@@ -13,6 +14,7 @@ if not cython.compiled:
         NONE,
         OFF,
         PARKED,
+        PASSIVE,
         TAUTOLOGY,
         VIOLATED,
         Clause,
@@ -46,8 +48,10 @@ def enable_group(network: Network, index: int) -> None:
                 network.inline_clause(ref)
                 if min(network.values[clause.lits[0]], network.values[clause.lits[1]]) == FALSE:
                     network.pending.push(ref)
-            else:
+            elif not clause.flags & PASSIVE:
                 _enable_watched(network, clause, ref)
+            elif clause.order == COUNTED:
+                _enable_count(network, clause, ref)
         ref = network.arena.after(ref)
 
 
@@ -61,6 +65,22 @@ def _enable_watched(network: Network, clause: Clause, ref: int) -> None:
         network.pending.push(ref)
     elif not clause.flags & PARKED:
         network.watch(clause, ref)
+
+
+def _enable_count(network: Network, clause: Clause, ref: int) -> None:
+    for i in range(clause.size):
+        network.vars.at(clause.lits[i] >> 1).is_linked = True
+    network.counts.enable(ref)
+    network.queue_count(ref)
+
+
+def _disable_count(network: Network, ref: int) -> None:
+    count = network.arena.count(ref)
+    count.is_tight = False
+    network.counts.disable(ref)
+    network.unfire(ref)
+    network.violations.discard(ref + count.blamed)
+    network.arena.clause(ref + count.blamed).flags &= ~VIOLATED
 
 
 def disable_group(network: Network, index: int) -> None:
@@ -82,6 +102,8 @@ def disable_group(network: Network, index: int) -> None:
                 network.doubt(var, NONE)
             if clause.flags & INLINED:
                 network.inlined.remove(network.vars.at(var), clause.lits[i], ref)
+        if clause.order == COUNTED:
+            _disable_count(network, ref)
         if clause.flags & VIOLATED:
             network.violations.discard(ref)
         clause.flags = clause.flags & ~(INLINED | VIOLATED) | OFF

@@ -107,6 +107,7 @@ enum {  // Clause::flags; network.py says what each promises
   VIOLATED = 16,
   OFF = 32,
   TAUTOLOGY = 64,
+  PASSIVE = 128,    // see cardinality.py
   FORGOTTEN = 128,  // of a lemma
 };
 enum { NAMED = -1, HIDDEN = -2 };                // in place of an atom's number
@@ -115,7 +116,8 @@ enum { UNSOLVED, EXHAUSTED, SATISFIED, REFUTED }; // how a search stands
 enum { SLICE = 1000000 };  // work between two looks at the clock: a few milliseconds
 enum { LONGEST_CLAUSE = (1 << 24) - 1, MOST_ATOMS = 1 << 27, MOST_GROUPS = 1 << 28 };
 enum { MOST_WORDS = 1 << 30, MOST_STAGED = 1 << 28 };
-enum { HEADER = 2, LEMMA_HEADER = 5, COPIED = 15, MOST_INLINED = 120 };
+enum { HEADER = 2, LEMMA_HEADER = 5, COUNT_WORDS = 6, MOST_INLINED = 120 };
+enum { WRITTEN = 13, COUNTED = 14, COPIED = 15 };  // Clause::order; the first two are a count's
 
 struct Clause {
   unsigned size : 24, flags : 8;
@@ -123,14 +125,31 @@ struct Clause {
   int lits[1];                     // `size` of them; the first two are the watched slots
 };
 
+struct Count {
+  int words;       // from here to the next clause
+  int most_false;
+  int source;      // the place of the first literal that it last fired on
+  int blamed;      // its last violation, as an offset from its own reference
+  int due;         // the frontier at which it is on the agenda, or 0
+  bool is_pairwise, is_tight, is_pending, has_fired;
+};
+static_assert(sizeof(Count) == COUNT_WORDS * sizeof(int));
+
 // Clauses end to end. A reference is the offset of a header, and offset 0 is never used.
 // A COPIED clause has a tail: where the search for a new watch resumes, a size, and literals.
 struct Arena : Vector<int> {
   Clause *clause(int ref) { assert(ref > 0); return reinterpret_cast<Clause *>(at(ref)); }
   int after(int ref) {
     int end = ref + HEADER + int(clause(ref)->size);
-    return clause(ref)->order == COPIED ? end + 2 + *at(end + 1) : end;
+    if (clause(ref)->order < COUNTED) return end;
+    return end + 2 + *at(end + 1) + (clause(ref)->order == COUNTED ? count(ref)->words : 0);
   }
+  int *given(int ref) { return at(ref + HEADER + int(clause(ref)->size) + 1) + 1; }
+  // The parts of a count, in their order. A pair's entry is how far back its clause is.
+  Count *count(int ref) { return reinterpret_cast<Count *>(given(ref) + clause(ref)->size); }
+  int shared(int ref) { return ref + HEADER + 2 * int(clause(ref)->size) + 2 + COUNT_WORDS; }
+  int spare(int ref) { return shared(ref) + HEADER + count(ref)->most_false; }
+  int *pair(int ref, int row, int column) { return at(spare(ref) + row * int(clause(ref)->size) + column); }
 };
 
 struct Lemma {  // of the solver or the proof checker; from `size` on, it reads as a Clause
@@ -235,6 +254,11 @@ struct WatchList {
   void add_pair(int other, int clause) {
     add(other, clause);
     std::swap(items[pairs++], items[size - 1]);
+  }
+  void remove(int clause) {
+    int i = size - 1;
+    while (items[i].clause != clause) { i--; assert(i >= 0); }
+    items[i] = items[--size];
   }
   void release() { if (items) std::free(items), *this = WatchList{}; }
 };

@@ -28,6 +28,7 @@ cdef extern from "native.h" nogil:
         VIOLATED
         OFF
         TAUTOLOGY
+        PASSIVE
         FORGOTTEN
         NAMED
         HIDDEN
@@ -52,6 +53,9 @@ cdef extern from "native.h" nogil:
         SLICE
         HEADER
         LEMMA_HEADER
+        COUNT_WORDS
+        WRITTEN
+        COUNTED
         COPIED
         MOST_INLINED
         MOST_GROUPS
@@ -84,9 +88,25 @@ cdef extern from "native.h" nogil:
         int order
         int* lits
 
+    struct Count:
+        int words
+        int most_false
+        int source
+        int blamed
+        int due
+        bint is_pairwise
+        bint is_tight
+        bint is_pending
+        bint has_fired
+
     cppclass Arena(Vector[int]):
         Clause* clause(int)
         int after(int)
+        int* given(int)
+        Count* count(int)
+        int shared(int)
+        int spare(int)
+        int* pair(int, int, int)
 
     struct Lemma:
         int basis
@@ -147,6 +167,7 @@ cdef extern from "native.h" nogil:
         Watch* data()
         void add(int, int)
         void add_pair(int, int)
+        void remove(int)
         void release()
 
     cppclass WatchTable(Vector[WatchList]):

@@ -27,6 +27,7 @@ PARKED: int
 VIOLATED: int
 OFF: int
 TAUTOLOGY: int
+PASSIVE: int
 FORGOTTEN: int
 NAMED: int
 HIDDEN: int
@@ -51,6 +52,9 @@ ADAPTIVE: int
 SLICE: int
 HEADER: int
 LEMMA_HEADER: int
+COUNT_WORDS: int
+WRITTEN: int
+COUNTED: int
 COPIED: int
 MOST_INLINED: int
 MOST_GROUPS: int
@@ -97,9 +101,25 @@ class Clause:
     order: int
     lits: Pointer[int]
 
+class Count:
+    words: int
+    most_false: int
+    source: int
+    blamed: int
+    due: int
+    is_pairwise: bool
+    is_tight: bool
+    is_pending: bool
+    has_fired: bool
+
 class Arena(Vector[int]):
     def clause(self, ref: int) -> Clause: ...
     def after(self, ref: int) -> int: ...
+    def given(self, ref: int) -> Pointer[int]: ...
+    def count(self, ref: int) -> Count: ...
+    def shared(self, ref: int) -> int: ...
+    def spare(self, ref: int) -> int: ...
+    def pair(self, ref: int, row: int, column: int) -> Pointer[int]: ...
 
 class Lemma:
     basis: int
@@ -162,6 +182,7 @@ class WatchList:
     def data(self) -> Pointer[Watch]: ...
     def add(self, blocker: int, clause: int) -> None: ...
     def add_pair(self, other: int, clause: int) -> None: ...
+    def remove(self, clause: int) -> None: ...
     def release(self) -> None: ...
 
 class WatchTable(Vector[WatchList]): ...

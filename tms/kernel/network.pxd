@@ -2,6 +2,7 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t
 
+from tms.kernel.cardinality cimport Counts
 from tms.kernel.flow cimport Flow
 from tms.kernel.native cimport *
 from tms.kernel.ordering cimport avoids, is_safe_support, lift, trace_label
@@ -89,3 +90,14 @@ cdef class Network(Store):
     cdef void _unassign(self, int literal) noexcept nogil
     cdef inline void _drop(self, int literal, int mark) noexcept nogil
     cdef void _unlink(self, int var) noexcept nogil
+
+    cdef void queue_count(self, int ref) noexcept nogil
+    cdef void _visit_counts(self, int falsified) noexcept nogil
+    cdef void _wake_counts(self, int var) noexcept nogil
+    cdef void unfire(self, int ref) noexcept nogil
+    cdef void _offer_counts(self, int literal) noexcept nogil
+    cdef void _examine_count(self, int ref) noexcept nogil
+    @cython.locals(earliest=int, wait=int)
+    cdef inline int _choose_safe(self, Clause* clause) noexcept nogil
+    @cython.locals(is_doubted=bint)
+    cdef inline void _imply_the_rest(self, int ref) noexcept nogil

@@ -20,6 +20,9 @@ So a lost label has to wake only its own parked clauses, and with its entries th
 candidates for resupport. A clause that is OFF keeps its flags and is dropped from a list when met,
 so disabling never searches one.
 
+**Counts** (cardinality.py). Between switches a tight count has fired and left no literal open, or
+is violated. The loss of any label in it brings it up again, through `counts.members`.
+
 **Order.** Aggressive resupport settles doubtful labels by rising number. A label is *safe* if it
 is not doubtful and is either no higher than the `frontier` or was shown safe in this switch. New
 labels are derived from safe ones only; other clauses wait on the agenda. Hence a new label is
@@ -36,6 +39,7 @@ if not cython.compiled:
         ASSUMED,
         AWAITED,
         BOTH_LISTED,
+        COUNTED,
         DOUBTFUL,
         FALSE,
         INLINED,
@@ -45,11 +49,13 @@ if not cython.compiled:
         NONE,
         OFF,
         PARKED,
+        PASSIVE,
         RESTS_ON_DOUBT,
         SAFE,
         TRUE,
         UNKNOWN,
         VIOLATED,
+        WRITTEN,
         Agenda,
         Clause,
         Inlined,
@@ -254,6 +260,8 @@ class Network(Store):
             self._follow(entries[picked[i]], info)
         if info.is_linked:
             self._visit_watchers(falsified)
+            if falsified < self.counts.watches.size():
+                self._visit_counts(falsified)
 
     def _follow(self, entry: Inlined, info: Var) -> None:
         """The entry's own literal, of the variable `info`, has just become false."""
@@ -311,7 +319,9 @@ class Network(Store):
     def _examine(self, ref: int) -> None:
         """Put a clause into one of the states above, or on the agenda."""
         clause = self.arena.clause(ref)
-        if clause.flags & (OFF | PARKED | VIOLATED):
+        if clause.flags & (OFF | PARKED | VIOLATED | PASSIVE):
+            if clause.order == COUNTED:
+                self._examine_count(ref)
             return
         if clause.size == 0:
             self.blame(ref)
@@ -408,7 +418,7 @@ class Network(Store):
 
     def support(self, literal: int, reason: int, number: int) -> None:
         """Give a saved label back its support, which the caller has verified."""
-        if reason != ASSUMED:
+        if reason != ASSUMED and self.arena.clause(reason).order != WRITTEN:
             clause = self.arena.clause(reason)
             for i in range(clause.size):
                 self.vars.at(clause.lits[i] >> 1).is_linked = True
@@ -643,6 +653,8 @@ class Network(Store):
                 return True
             if wait > 0:
                 self.pending.push(ref)
+        if var < self.counts.members.size():
+            self._offer_counts(literal)
         # The numbers forbid what is left, so ask whether the dependency is real.
         for i in range(self.pending.size()):
             ref = self.pending[i]
@@ -732,3 +744,104 @@ class Network(Store):
             berth.clause = NONE
             links.parked = self.berths.unlink(links.parked)
         self.visits_unassign += visits
+        if var < self.counts.members.size():
+            self._wake_counts(var)
+
+    # Counts
+
+    def queue_count(self, ref: int) -> None:
+        count = self.arena.count(ref)
+        if not count.is_pending:
+            count.is_pending = True
+            self.pending.push(ref)
+
+    def _visit_counts(self, falsified: int) -> None:
+        self.visits_assign += self.counts.watches.at(falsified).size
+        tight = self.counts.move_watches(falsified)
+        for i in range(tight.size):
+            self.queue_count(tight.data()[i].clause)
+
+    def _wake_counts(self, var: int) -> None:
+        members = self.counts.members.at(var)
+        self.visits_unassign += members.size
+        for i in range(members.size):
+            ref = members.data()[i].clause
+            if self.arena.count(ref).is_tight:
+                if self.counts.has_fired_on(ref, var):
+                    self.unfire(ref)
+                self.queue_count(ref)
+
+    def unfire(self, ref: int) -> None:
+        """Doubt the labels that rest on a count's shared clause, which is then free again."""
+        self.arena.count(ref).has_fired = False
+        self.counts.chosen.clear()
+        self.counts.list_implied(ref, self.vars.data(), cython.address(self.counts.chosen))
+        for i in range(self.counts.chosen.size()):
+            self.doubt(self.counts.chosen[i], NONE)
+
+    def _offer_counts(self, literal: int) -> None:
+        """Make pending the clauses by which counts would support a doubtful label."""
+        members = self.counts.members.at(literal >> 1)
+        for i in range(members.size):
+            ref, place = members.data()[i].clause, members.data()[i].blocker
+            if self.arena.count(ref).has_fired and self.arena.given(ref)[place] == literal:
+                self.pending.push(self.counts.reason(ref, place))
+
+    def _examine_count(self, ref: int) -> None:
+        """Only safe labels make it fire or violate it. For the others it waits on the agenda."""
+        count = self.arena.count(ref)
+        count.is_pending = False
+        if count.due <= self.frontier:
+            count.due = 0
+        if self.arena.clause(ref + count.blamed).flags & VIOLATED:
+            return
+        count.is_tight = self.counts.is_tight(ref)
+        if not count.is_tight:
+            return
+        wait = self._choose_safe(self.arena.clause(ref))
+        if self.counts.chosen.size() > count.most_false:
+            count.blamed = self.counts.violation(ref) - ref
+            self.blame(ref + count.blamed)
+            return
+        if self.counts.chosen.size() == count.most_false and not count.has_fired:
+            self.counts.fire(ref)
+            count.has_fired = True
+        if count.has_fired:
+            self._imply_the_rest(ref)
+        if wait not in (INT_MAX, count.due):
+            count.due = wait
+            self.agenda.push(2 * wait, ref)
+
+    def _choose_safe(self, clause: Clause) -> int:
+        """Choose the false literals that are safe. Returns when the next is certain, or INT_MAX."""
+        self.counts.chosen.clear()
+        earliest = INT_MAX
+        for place in range(clause.size):
+            if self.values[clause.lits[place]] == FALSE:
+                wait = self._certain_at(clause.lits[place] >> 1) if self.doubts else 0
+                if wait:
+                    earliest = min(earliest, wait)
+                else:
+                    self.counts.chosen.push(place)
+        return earliest
+
+    def _imply_the_rest(self, ref: int) -> None:
+        clause, shared = self.arena.clause(ref), self.arena.clause(self.arena.shared(ref))
+        for i in range(shared.size if self.doubts else 0):
+            if self._certain_at(shared.lits[i] >> 1):
+                return
+        number = self._link(shared, NONE, -1)
+        for place in range(clause.size):
+            literal = clause.lits[place]
+            value, info = self.values[literal], self.vars.at(literal >> 1)
+            # A doubt that clauses wait for is left to `_settle`, which tells them.
+            is_doubted = value == TRUE and info.standing == DOUBTFUL and info.reason != AWAITED
+            if value == UNKNOWN or is_doubted:
+                reason = self.counts.reason(ref, place)
+                if self.arena.count(ref).is_pairwise:
+                    links = self.links.at(shared.lits[0] >> 1)
+                    links.dependents = self.edges.link(links.dependents, literal >> 1, reason)
+                if is_doubted:
+                    self._adopt(literal >> 1, reason, number)
+                else:
+                    self._assign(literal, reason, number)

@@ -8,11 +8,23 @@ from typing import Any
 import cython
 
 from tms.errors import BusyError, NoLabelError
+from tms.formulas.counting import Cardinality
 
 if not cython.compiled:
     from tms.kernel.atoms import Legend
     from tms.kernel.core import Core
-    from tms.kernel.native import ASSUMED, ENABLED, FALSE, NONE, STAGING, TRUE, Vector, guarded
+    from tms.kernel.native import (
+        ASSUMED,
+        COUNTED,
+        ENABLED,
+        FALSE,
+        NONE,
+        STAGING,
+        TRUE,
+        WRITTEN,
+        Vector,
+        guarded,
+    )
     from tms.kernel.network import Network
 
 
@@ -81,12 +93,17 @@ class Reader:
         index = self.core._index(name)
         return self.network.groups.at(index).state == ENABLED
 
-    def clauses(self, name: Hashable) -> list[list[Any]]:
+    def clauses(self, name: Hashable) -> list[Any]:
+        """Each is a list or a `Cardinality`."""
         index = self.core._index(name)
-        clauses = []
+        clauses: list[Any] = []
         ref = self.network.groups.at(index).start
         while ref < self.network.groups.at(index).end:
-            clauses.append(self._given(ref))
+            if self.network.arena.clause(ref).order != COUNTED:
+                clauses.append(self._given(ref))
+            elif not self.network.arena.count(ref).is_pairwise:
+                least = self.network.counts.watched(ref) - 1
+                clauses.append(Cardinality(least, tuple(self._given(ref))))
             ref = self.network.arena.after(ref)
         return clauses
 
@@ -152,6 +169,8 @@ class Reader:
                 for i in range(min(clause.size, 3)):
                     if network.vars.at(clause.lits[i] >> 1).reason == ref:
                         places[ref] = rank, offset
+                if clause.order == COUNTED:
+                    places[network.arena.shared(ref)] = rank, offset
                 offset += 1 + network.given_size(ref)
                 ref = network.arena.after(ref)
         labels = []
@@ -185,6 +204,8 @@ class Reader:
         if info.reason == ASSUMED:
             return literal, None, None, info.number
         clause, group = self._source(info.reason)
+        if self.network.arena.clause(info.reason).order == WRITTEN:
+            clause = (*clause, literal)
         return literal, clause, group, info.number
 
     def _gather(self, var: int, through_visible: bool) -> int:

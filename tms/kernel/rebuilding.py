@@ -3,7 +3,7 @@
 In a run of dense switches, the parking and the edges that repair needs would only be thrown away
 again. So such a rebuild leaves a *sketch*: right labels, supports and numbers, but no edges, and
 satisfied clauses still in the lists of false literals, as in any SAT solver. `unsketch` makes up
-for that when something next needs it.
+for that when something next needs it. Counts are not sketched.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ if not cython.compiled:
         LISTED,
         OFF,
         PARKED,
+        PASSIVE,
         TRUE,
         UNKNOWN,
         VIOLATED,
@@ -46,9 +47,10 @@ def rebuild(network: Network, sketch: bool) -> None:
     network.frontier = INT_MAX
     _drop_all_labels(network)
     _rewatch(network)
+    network.counts.relax()
     network.take_assumptions()
-    network.sketched = sketch
-    if sketch:
+    network.sketched = sketch and not network.counts.in_force.size()
+    if network.sketched:
         _sketch(network)
     else:
         network.drain()
@@ -107,7 +109,7 @@ def _rewatch(network: Network) -> None:
             if clause.size < 2:
                 network.pending[kept] = ref
                 kept += 1
-            elif not clause.flags & (INLINED | OFF):
+            elif not clause.flags & (INLINED | OFF | PASSIVE):
                 network.watch(clause, ref)
     network.visits_unassign += network.pending.size()
     network.pending.truncate(kept)

@@ -11,4 +11,5 @@ from tms.kernel.switching cimport commit
 cpdef restore(Core core, list enabled, list assumptions, list supports, tuple stats)
 @cython.locals(found=int)
 cdef int _restore_label(Network network, int literal, int reason, int number) noexcept nogil
+cdef bint _restore_counted(Network network, int literal, int ref, int number) noexcept nogil
 cdef int _switch_on(Core core) noexcept nogil

@@ -13,7 +13,7 @@ import cython
 if not cython.compiled:
     from tms.kernel.core import Core
     from tms.kernel.groups import enable_group
-    from tms.kernel.native import ASSUMED, FALSE, IDLE, STAGING, UNKNOWN, guarded
+    from tms.kernel.native import ASSUMED, COUNTED, FALSE, IDLE, STAGING, UNKNOWN, guarded
     from tms.kernel.network import Network
     from tms.kernel.switching import commit
 
@@ -65,6 +65,8 @@ def restore(
 def _restore_label(network: Network, literal: int, reason: int, number: int) -> bool:
     if network.values[literal] != UNKNOWN or not 0 < number < 1 << 30:
         return False
+    if reason != ASSUMED and network.arena.clause(reason).order == COUNTED:
+        return _restore_counted(network, literal, reason, number)
     found = reason == ASSUMED and number == 1
     if reason != ASSUMED:
         clause = network.arena.clause(reason)
@@ -80,6 +82,28 @@ def _restore_label(network: Network, literal: int, reason: int, number: int) -> 
     if found:
         network.support(literal, reason, number)
     return found
+
+
+def _restore_counted(network: Network, literal: int, ref: int, number: int) -> bool:
+    """The count fires for its first label. Until it is enabled, `due` has that label's number."""
+    clause, count = network.arena.clause(ref), network.arena.count(ref)
+    if not count.has_fired and not count.is_pairwise:
+        network.counts.chosen.clear()
+        for place in range(clause.size):
+            other = clause.lits[place]
+            if network.values[other] == FALSE and network.vars.at(other >> 1).number < number:
+                network.counts.chosen.push(place)
+        if network.counts.chosen.size() >= count.most_false:
+            network.counts.fire(ref)
+            count.has_fired, count.due = True, number
+    if not count.has_fired or number < count.due:
+        return False
+    for i in range(network.memberships(literal >> 1)):
+        member = network.counts.members.at(literal >> 1).data()[i]
+        if member.clause == ref and network.arena.given(ref)[member.blocker] == literal:
+            network.support(literal, network.arena.shared(ref), number)
+            return True
+    return False
 
 
 def _switch_on(core: Core) -> int:

@@ -2,6 +2,7 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t
 
+from tms.kernel.cardinality cimport Counts
 from tms.kernel.native cimport *
 
 
@@ -19,6 +20,7 @@ cdef class Store:
     cdef Vector[signed char] assumed
     cdef InlinePool inlined
     cdef WatchTable watches
+    cdef Counts counts
     cdef Vector[Var] vars
     cdef Vector[Usage] usage
     cdef Vector[Links] links
@@ -37,7 +39,7 @@ cdef class Store:
     cdef int64_t assigned, unassigned, resupported
     cdef int64_t visits_assign, visits_unassign, visits_resupport
 
-    cdef public int inline_limit, search_limit, number_limit, number_growth, garbage_slack
+    cdef public int inline_limit, least_clique, search_limit, number_limit, number_growth, garbage_slack
 
     cdef int reserve(self, int count) noexcept nogil
     @cython.final
@@ -57,6 +59,8 @@ cdef class Store:
     @cython.final
     @cython.locals(falsified=int, index=int)
     cdef int list_dependents(self, int var, Vector[int]* found) noexcept nogil
+    @cython.final
+    cdef int memberships(self, int var) noexcept nogil
     cdef void discard_group(self, int index) noexcept nogil
     @cython.final
     cdef void note(self, int entry) noexcept nogil

@@ -11,8 +11,10 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
+    from tms.kernel.cardinality import Counts
     from tms.kernel.native import (
         COPIED,
+        COUNTED,
         DISABLED,
         HEADER,
         INLINED,
@@ -22,6 +24,7 @@ if not cython.compiled:
         TRUE,
         VACANT,
         VIOLATED,
+        WRITTEN,
         Arena,
         EdgePool,
         Group,
@@ -54,6 +57,7 @@ class Store:
     assumed: Vector[int]  # by literal
     inlined: InlinePool
     watches: WatchTable  # by literal: the clauses to visit when it becomes false
+    counts: Counts
     vars: Vector[Var]
     usage: Vector[Usage]
     links: Vector[Links]
@@ -81,10 +85,14 @@ class Store:
     def __init__(self) -> None:
         # Thresholds. Tests lower them to reach the rare paths.
         self.inline_limit = 48  # inlined clauses per literal; at most MOST_INLINED
+        self.least_clique = 12  # fewer literals that exclude each other stay as clauses
         self.search_limit = 256  # labels that one test of a dependency may visit
         self.number_limit = 1 << 16  # numbers start afresh above this
         self.number_growth = 4  # what each atom adds to that
         self.garbage_slack = 1 << 14  # sets how much garbage is never worth collecting
+        self.counts = Counts()
+        self.counts.arena = cython.address(self.arena)
+        self.counts.values = cython.address(self.values)
         self.arena.try_pad(1)
         self.edges.try_pad(1)
         self.berths.try_pad(1)
@@ -141,13 +149,13 @@ class Store:
 
     def given_size(self, ref: int) -> int:
         clause = self.arena.clause(ref)
-        return clause.lits[clause.size + 1] if clause.order == COPIED else clause.size
+        return clause.lits[clause.size + 1] if clause.order >= COUNTED else clause.size
 
     def given(self, ref: int, place: int) -> int:
         """A literal of the clause as it came."""
         clause = self.arena.clause(ref)
-        if clause.order == COPIED:
-            return clause.lits[clause.size + 2 + place]
+        if clause.order >= WRITTEN:
+            return clause.lits[place] if clause.order == WRITTEN else self.arena.given(ref)[place]
         rank = clause.order // 3 if place == 1 else clause.order % 3
         if place == 2:
             rank = 3 - rank - clause.order // 3
@@ -179,6 +187,8 @@ class Store:
                 usage = self.usage.at(clause.lits[i] >> 1)
                 self.mentioned += usage.stored == 0
                 usage.stored += 1
+            if clause.order == COUNTED:
+                self.counts.store(start)
             start = self.arena.after(start)
         self.edge_limit = max(self.edge_limit, end // 8)
         self.note(~index)
@@ -215,7 +225,15 @@ class Store:
                 found.push(edge.dependent)
             index = edge.next
             visits += 1
+        for i in range(self.memberships(var)):
+            ref = self.counts.members.at(var).data()[i].clause
+            if self.counts.has_fired_on(ref, var):
+                self.counts.list_implied(ref, self.vars.data(), found)
         return visits
+
+    def memberships(self, var: int) -> int:
+        """How many counts the variable is in."""
+        return self.counts.members.at(var).size if var < self.counts.members.size() else 0
 
     def discard_group(self, index: int) -> None:
         """Forget a disabled group. Its clauses stay in place, off, until they are collected."""
@@ -227,6 +245,8 @@ class Store:
                 usage = self.usage.at(clause.lits[i] >> 1)
                 usage.stored -= 1
                 self.mentioned -= usage.stored == 0
+            if clause.order == COUNTED:
+                self.counts.discard(ref)
             ref = self.arena.after(ref)
         self.dead_words += group.end - group.start
         group.state = VACANT

@@ -27,7 +27,8 @@ def commit(network: Network, may_rebuild: bool) -> int:
     has_filled = is_nearly_all and 2 * labels > 3 * network.levelled + 2 * network.level_slack
     if has_filled or (has_doubled and 8 * labels > network.vars.size()):
         network.levelled = labels
-        if may_rebuild:
+        # It reads each label's reason, which a count shares among very many.
+        if may_rebuild and not network.counts.unwritten:
             level(network, network.flow, is_nearly_all and not network.is_in_order)
     if network.journal_start:
         record(network, network.log.data(), network.log.size())

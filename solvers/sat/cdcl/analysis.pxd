@@ -19,10 +19,11 @@ cdef void _cite_removed(State state, int var) noexcept nogil
 cdef int _reason(State state, int var) noexcept nogil
 @cython.locals(is_volatile=bint)
 cdef int _ground(State state, int root) noexcept nogil
-@cython.locals(is_label=int)
+@cython.locals(is_label=int, literal=int)
 cdef void _ground_one(State state, int var) noexcept nogil
-cdef void _cite(State state, int reason) noexcept nogil
+cdef int _true_literal(State state, int var) noexcept nogil
+cdef void _cite(State state, int reason, int var) noexcept nogil
 cdef void _cite_root(State state, int var) noexcept nogil
 cdef int _record(State state, int* literals, int size) noexcept nogil
 cdef void _cite_assumption(State state, int literal) noexcept nogil
-cdef void _cite_for_core(State state, int reason) noexcept nogil
+cdef void _cite_for_core(State state, int reason, int var) noexcept nogil

@@ -20,6 +20,7 @@ if not cython.compiled:
         REMOVABLE,
         SEEN,
         VOLATILE,
+        WRITTEN,
         Clause,
         Lemma,
         Pointer,
@@ -35,8 +36,9 @@ def learn(state: State, conflict: int) -> int:
     _minimise(state)
     state.bases.begin()
     state.nodes.clear()
+    _cite(state, conflict, -1)
     for i in range(state.cited.size()):
-        _cite(state, state.cited[i])
+        _cite(state, state.assignments.at(state.cited[i]).reason, state.cited[i])
     for i in range(state.touched.size()):
         var = state.touched[i]
         if state.seen[var] == CITED and not state.assignments.at(var).level:
@@ -80,7 +82,6 @@ def _resolve_to_first_uip(state: State, conflict: int) -> None:
     position = state.trail.size()
     unresolved = 0
     while True:
-        state.cited.push(reason)
         clause = _clause(state, reason)
         if reason < 0:
             _note_use(state, state.lemmas.clause(-reason))
@@ -107,7 +108,8 @@ def _resolve_to_first_uip(state: State, conflict: int) -> None:
         if not unresolved:
             state.learnt[0] = state.trail[position] ^ 1
             return
-        reason = state.assignments.at(state.trail[position] >> 1).reason
+        state.cited.push(state.trail[position] >> 1)
+        reason = state.assignments.at(state.cited.back()).reason
 
 
 def _note_use(state: State, lemma: Lemma) -> None:
@@ -189,9 +191,8 @@ def _cite_removed(state: State, var: int) -> None:
     state.work.clear()
     state.work.push(var)
     while state.work.size():
-        reason = state.assignments.at(state.work.pop()).reason
-        state.cited.push(reason)
-        clause = _clause(state, reason)
+        state.cited.push(state.work.pop())
+        clause = _clause(state, state.assignments.at(state.cited.back()).reason)
         for i in range(clause.size):
             other = clause.lits[i] >> 1
             if state.seen[other] == REMOVABLE:
@@ -240,25 +241,27 @@ def _ground_one(state: State, var: int) -> None:
     reason = _reason(state, var)
     state.bases.begin()
     state.nodes.clear()
-    _cite(state, reason)
+    _cite(state, reason, var)
     clause = _clause(state, reason)
-    position = 0
     for i in range(clause.size):
-        other = clause.lits[i] >> 1
-        if other == var:
-            position = i
-        else:
-            _cite_root(state, other)
+        if clause.lits[i] >> 1 != var:
+            _cite_root(state, clause.lits[i] >> 1)
     is_label = state.network.vars.at(var).reason != NONE
     if state.bases.members.size() <= (8 if is_label else 1024):
         root.basis = state.bases.finish()
         if state.nodes.size() == 1:
             root.proof = state.nodes[0]
         else:
-            root.proof = _record(state, clause.lits + position, 1)
+            literal = _true_literal(state, var)
+            root.proof = _record(state, cython.address(literal), 1)
 
 
-def _cite(state: State, reason: int) -> None:
+def _true_literal(state: State, var: int) -> int:
+    return 2 * var + (state.network.values[2 * var] == FALSE)
+
+
+def _cite(state: State, reason: int, var: int) -> None:
+    """The reason of `var`, or with -1 a conflict."""
     if reason < 0:
         state.bases.include_basis(state.lemmas.clause(-reason).basis)
         if state.tracing:
@@ -269,7 +272,11 @@ def _cite(state: State, reason: int) -> None:
     if state.tracing:
         group = state.network.groups.at(clause.group)
         key = group.serial << 30 | (reason - group.start)
-        state.nodes.push(state.trace.original(key, clause.lits, clause.size))
+        if clause.order == WRITTEN:
+            implied = _true_literal(state, var) if var >= 0 else clause.lits[0]
+            state.nodes.push(state.trace.instance(key, clause.lits, clause.size, implied))
+        else:
+            state.nodes.push(state.trace.original(key, clause.lits, clause.size))
 
 
 def _cite_root(state: State, var: int) -> None:
@@ -301,16 +308,16 @@ def refute(state: State, conflict: int, denied: int) -> None:
         _cite_assumption(state, denied)
         _see(state, denied >> 1, SEEN)
     else:
-        _cite_for_core(state, conflict)
+        _cite_for_core(state, conflict, -1)
     head = 0
     while head < state.touched.size():
         var = state.touched[head]
         head += 1
         reason = _reason(state, var)
         if reason in (NONE, ASSUMED):
-            _cite_assumption(state, 2 * var + (state.network.values[2 * var] == FALSE))
+            _cite_assumption(state, _true_literal(state, var))
         else:
-            _cite_for_core(state, reason)
+            _cite_for_core(state, reason, var)
     _unsee(state)
     for i in range(state.bases.members.size()):
         state.blame_group(state.bases.members[i])
@@ -323,8 +330,8 @@ def _cite_assumption(state: State, literal: int) -> None:
         state.nodes.push(state.trace.original(0, cython.address(literal), 1))
 
 
-def _cite_for_core(state: State, reason: int) -> None:
-    _cite(state, reason)
+def _cite_for_core(state: State, reason: int, var: int) -> None:
+    _cite(state, reason, var)
     clause = _clause(state, reason)
     for i in range(clause.size):
         if not state.seen[clause.lits[i] >> 1]:

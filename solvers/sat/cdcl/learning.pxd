@@ -55,6 +55,9 @@ cdef class Learning(State):
     cdef inline int _visit_inlined(self, int falsified) noexcept nogil
     @cython.locals(slot=int, position=int, resumed=int)
     cdef inline int _visit(self, WatchTable* table, int falsified, int sign) noexcept nogil
+    cdef int _visit_counts(self, int falsified) noexcept nogil
+    @cython.locals(is_open=bint)
+    cdef inline int _fire(self, int ref, int source) noexcept nogil
     @cython.locals(choice=int, best=double, score=double)
     cdef inline int _mend(self) noexcept nogil
     @cython.locals(positive=bint)

@@ -182,7 +182,7 @@ class Learning(State):
         self.usual_conflicts += (self.conflicts - self.conflicts_before - self.usual_conflicts) / 8
         self.conflicts_before = self.conflicts
         is_hard = self.expects_refutations and 100 * self.usual_conflicts > self.network.vars.size()
-        self.mending = self.has_model and not is_hard
+        self.mending = self.has_model and not is_hard and not self.network.counts.unwritten
         if is_hard:
             self._rank()
         self.guided = self.mending and not self.mender.ranks.is_rough and self._pick_sample()
@@ -389,6 +389,8 @@ class Learning(State):
             conflict = self._visit_inlined(falsified)
             if not conflict and self.network.vars.at(falsified >> 1).is_linked:
                 conflict = self._visit(cython.address(self.network.watches), falsified, 1)
+                if not conflict and falsified < self.network.counts.watches.size():
+                    conflict = self._visit_counts(falsified)
             if not conflict and self.lemma_watches.at(falsified).size:
                 conflict = self._visit(cython.address(self.lemma_watches), falsified, -1)
             if conflict:
@@ -476,6 +478,42 @@ class Learning(State):
             i += 1
         watchers.size = kept
         return conflict
+
+    def _visit_counts(self, falsified: int) -> int:
+        tight = self.network.counts.move_watches(falsified)
+        for i in range(tight.size):
+            conflict = self._fire(tight.data()[i].clause, tight.data()[i].blocker)
+            if conflict:
+                return conflict
+        return NONE
+
+    def _fire(self, ref: int, source: int) -> int:
+        """A count's watch at `source` is false, and so are all that it does not watch.
+
+        A literal that is open shows that nothing rests on its last firing any more.
+        """
+        clause, values = self.network.arena.clause(ref), self.network.values.data()
+        chosen, watched = (
+            cython.address(self.network.counts.chosen),
+            self.network.counts.watched(ref),
+        )
+        self.ticks += clause.size
+        chosen.clear()
+        chosen.push(source)
+        for place in range(watched, clause.size):
+            chosen.push(place)
+        is_open = False
+        for place in range(watched):
+            is_open |= values[clause.lits[place]] == UNKNOWN
+            if values[clause.lits[place]] == FALSE and place != source:
+                chosen.push(place)
+                return self.network.counts.violation(ref)
+        if is_open:
+            self.network.counts.fire(ref)
+            for place in range(watched):
+                if values[clause.lits[place]] == UNKNOWN:
+                    self._assign(clause.lits[place], self.network.counts.reason(ref, place))
+        return NONE
 
     def _after_conflict(self) -> None:
         self.guided = False

@@ -17,3 +17,5 @@ cdef class Refutation:
 
     @cython.locals(packed=PackedClauses)
     cdef PackedClauses _packed(self, Network network, Group* group)
+    @cython.locals(packed=PackedClauses, word=int)
+    cdef int _add_instances(self) except -1

@@ -54,7 +54,7 @@ class State(Search):
     seen: Vector[int]  # by variable
     touched: Vector[int]  # variables whose `seen` is set
     learnt: Vector[int]
-    cited: Vector[int]  # reasons that were resolved
+    cited: Vector[int]  # variables whose reasons were resolved
     work: Vector[int]
     grounding: Vector[int]
     nodes: Vector[int]

@@ -14,6 +14,7 @@ cdef class Trace:
     cdef int position, size_after_sweep
 
     cdef int original(self, int64_t key, int* literals, int size) noexcept nogil
+    cdef int instance(self, int64_t key, int* literals, int size, int implied) noexcept nogil
     cdef int record(self, int64_t key) noexcept nogil
     cdef void _put(self, int64_t number) noexcept nogil
     cdef void _put_sorted(self, int* items, int size) noexcept nogil

@@ -22,7 +22,7 @@ class Trace:
     literals: Vector[int]  # of the node being written or read
     antecedents: Vector[int]
     originals: IntMap  # an engine clause's key to its node; a derived node's key is 0
-    renamed: dict[int, int]  # the keys that `node` gives in place of those
+    renamed: dict[int, int]  # by node: the key that `node` gives in place of that
     position: int  # of the reader
     size_after_sweep: int
 
@@ -39,7 +39,7 @@ class Trace:
             raise IndexError(number)
         key = self._read(self.data.data(), self.offsets[number])
         return (
-            self.renamed.get(key, key),
+            self.renamed.get(number, key),
             [self.literals[i] for i in range(self.literals.size())],
             [self.antecedents[i] for i in range(self.antecedents.size())],
         )
@@ -53,6 +53,14 @@ class Trace:
             self.antecedents.clear()
             number = self.record(key)
         return number
+
+    def instance(self, key: int, literals: Pointer[int], size: int, implied: int) -> int:
+        """A node for one of the clauses that a count stands for, which all have its key."""
+        self.literals.clear()
+        self.literals.extend(literals, size)
+        self.literals.push(implied)
+        self.antecedents.clear()
+        return self.record(key)
 
     def record(self, key: int) -> int:
         """Make a node of `literals` and `antecedents`."""
