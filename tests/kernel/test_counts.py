@@ -64,7 +64,7 @@ def test_the_law_holds_in_long_histories(make, resupport, seed):
         if step % 40 == 39:
             twin = pickle.loads(pickle.dumps(mirror.engine))
             twin.check()
-            assert twin.labels() >= mirror.engine.labels()
+            assert twin.labels() == mirror.engine.labels()
             assert twin.consistent == mirror.engine.consistent
     assert states == {True, False}
 

@@ -174,7 +174,7 @@ def _audit_count(network: Network, ref: int, edges: set[Any]) -> int:
     _demand(
         excess >= 0 or FALSE not in values[: network.counts.watched(ref)], "a count is watched", ref
     )
-    _demand(excess != 0 or (count.has_fired and UNKNOWN not in values), "a count has fired", ref)
+    _demand(excess < 0 or (count.has_fired and UNKNOWN not in values), "a count has fired", ref)
     _demand(excess >= 0 or not count.has_fired, "only a tight count has fired", ref)
     shared = network.arena.clause(network.arena.shared(ref))
     for i in range(shared.size if count.has_fired else 0):

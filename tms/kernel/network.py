@@ -20,8 +20,8 @@ So a lost label has to wake only its own parked clauses, and with its entries th
 candidates for resupport. A clause that is OFF keeps its flags and is dropped from a list when met,
 so disabling never searches one.
 
-**Counts** (cardinality.py). Between switches a tight count has fired and left no literal open, or
-is violated. The loss of any label in it brings it up again, through `counts.members`.
+**Counts** (cardinality.py). Between switches a tight count has fired and left no literal open, even
+if it is violated. The loss of any label in it brings it up again, through `counts.members`.
 
 **Order.** Aggressive resupport settles doubtful labels by rising number. A label is *safe* if it
 is not doubtful and is either no higher than the `frontier` or was shown safe in this switch. New
@@ -793,17 +793,15 @@ class Network(Store):
         count.is_pending = False
         if count.due <= self.frontier:
             count.due = 0
-        if self.arena.clause(ref + count.blamed).flags & VIOLATED:
-            return
         count.is_tight = self.counts.is_tight(ref)
         if not count.is_tight:
             return
         wait = self._choose_safe(self.arena.clause(ref))
-        if self.counts.chosen.size() > count.most_false:
+        is_blamed = self.arena.clause(ref + count.blamed).flags & VIOLATED
+        if self.counts.chosen.size() > count.most_false and not is_blamed:
             count.blamed = self.counts.violation(ref) - ref
             self.blame(ref + count.blamed)
-            return
-        if self.counts.chosen.size() == count.most_false and not count.has_fired:
+        if self.counts.chosen.size() >= count.most_false and not count.has_fired:
             self.counts.fire(ref)
             count.has_fired = True
         if count.has_fired:
