@@ -85,7 +85,7 @@ class Store:
     def __init__(self) -> None:
         # Thresholds. Tests lower them to reach the rare paths.
         self.inline_limit = 48  # inlined clauses per literal; at most MOST_INLINED
-        self.least_clique = 12  # fewer literals that exclude each other stay as clauses
+        self.least_clique = 32  # fewer literals that exclude each other stay as clauses
         self.search_limit = 256  # labels that one test of a dependency may visit
         self.number_limit = 1 << 16  # numbers start afresh above this
         self.number_growth = 4  # what each atom adds to that
