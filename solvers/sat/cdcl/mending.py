@@ -32,6 +32,7 @@ if not cython.compiled:
         WatchTable,
         Worklist,
         either,
+        prefetch,
     )
     from tms.kernel.network import Network
 
@@ -148,6 +149,7 @@ class Mender:
         for i in range(self.network.inlined.count_of(info, literal ^ 1)):
             first, second = entries[i].first, entries[i].second
             if self.guess[first] + self.guess[second] == 2 * FALSE:
+                prefetch(self.network.arena.data() + entries[i].clause)  # `choose` will read it
                 last = either(ranks[first >> 1] > ranks[second >> 1], first, second)
                 if ranks[last >> 1] > ranks[literal >> 1] and self.network.values[last] == UNKNOWN:
                     self.ripples.push(ranks[last >> 1], entries[i].clause)
