@@ -10,6 +10,7 @@ from benchmarks.report import DOCS
 
 PARTS = [
     "switching",
+    "counts",
     "scaling",
     "solving",
     "atpg",

@@ -27,6 +27,10 @@ MUTANTS = {
         "if is_kept or self._implies(",
         "if self._implies(",
     ),
+    "a count keeps its dependents when it loses what it fired on": (
+        "if self.counts.has_fired_on(ref, var):",
+        "if False:",
+    ),
 }
 
 
