@@ -118,7 +118,7 @@ class WatchingTMS(TMS):
     def __init__(self, resupport: str = "aggressive") -> None:
         super().__init__(resupport)
         self._network.inline_limit = 0
-        self._network.rebuild_roots = self._network.level_slack = 1 << 30
+        self._network.rebuild_roots = self._network.level_slack = 1 << 29
         self._network.least_clique = 1 << 24
 
     def __setstate__(self, state: dict[str, Any]) -> None:
