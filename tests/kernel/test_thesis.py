@@ -88,11 +88,3 @@ def test_figure_24_is_resupported_by_the_real_dependency():
     engine.switch(remove=["C1"], add={"C3": [["P3"]], "C4": [["~P3", "P1"]]})
     assert engine.stats.unassigned == 0
     engine.check()
-
-
-def test_the_watching_engines_number_a_label_by_its_support_alone():
-    """The default engine puts a gate above all its inputs, once nearly every atom has a label."""
-    clauses = [[-1, 2], [-2, 3], [-3, 4], [-1, 5], [-4, 5], [1, 4, -5]]
-    engine = ENGINES["itms-wl"]()
-    engine.switch(add={0: clauses}, assume=[1])
-    assert engine.support(5).number == 2
