@@ -20,6 +20,7 @@ if not cython.compiled:
     from tms.kernel.native import (
         ADAPTIVE,
         ASSUMED,
+        COUNTED,
         EXHAUSTED,
         FALSE,
         LISTED,
@@ -243,6 +244,9 @@ class Learning(State):
             while ref < group.end:
                 clause = self.network.arena.clause(ref)
                 weight = ldexp(1.0, -clause.size)
+                if clause.order == COUNTED and not self.network.arena.count(ref).is_pairwise:
+                    # Its conflicts give long lemmas, so it goes before any clause.
+                    weight = 1000.0 * self.network.counts.watched(ref) / clause.size
                 for i in range(clause.size):
                     literal = clause.lits[i]
                     self.leanings[literal >> 1] += -weight if literal & 1 else weight
