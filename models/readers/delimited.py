@@ -54,6 +54,8 @@ def split(text: str, delimiter: str) -> list[str]:
             return _quoted(text, delimiter, is_strict=False)
         except csv.Error:  # a cell that is too long for it
             pass
+    if len(words := text.split(None, 1)) == 1 and not delimiter.isspace():  # no cell has a space
+        return words[0].split(delimiter)
     return [cell.strip() for cell in text.split(delimiter)]
 
 
