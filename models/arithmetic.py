@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Expression = float | str | tuple[Any, ...]
 _LONGEST_TEXT = 10_000
 _DEEPEST = 100
+_MOST_PREVIOUS = 1000  # samples
 
 _GRAMMAR = r"""
 ?either: both | either OR both -> infix
@@ -48,7 +49,7 @@ _OF_TWO: dict[str, Callable[[float, float], float]] = {
     "^": math.pow,
     "**": math.pow,
 }
-_RELATIONS: dict[str, Callable[[float, float], bool]] = {
+RELATIONS: dict[str, Callable[[float, float], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -64,7 +65,7 @@ _OF_ONE: dict[str, Callable[[float], float]] = {
     "log": math.log,
 }
 _OF_MANY: dict[str, Callable[[list[float]], float]] = {"min": min, "max": max, "median": median}
-OVER_TIME = ("lag", "rate")  # these have a memory, so `evaluator` does not know them
+OVER_TIME = ("lag", "rate", "previous")  # these have a memory, so `evaluator` does not know them
 
 
 class _Builder:
@@ -94,6 +95,14 @@ class _Builder:
             raise UsageError("if takes a condition and two numbers")
         if name in OVER_TIME and not names_in(operands[0]):
             raise UsageError(f"{name} takes a signal, not a constant")
+        if (
+            name == "previous"
+            and operands[1:]
+            and (operands[2:] or operands[1] not in range(1, _MOST_PREVIOUS + 1))
+        ):
+            raise UsageError(
+                f"previous takes a signal, and perhaps a count up to {_MOST_PREVIOUS:,}"
+            )
         if name == "lag" or (name == "rate" and operands[1:]):
             if len(operands) != 2 or not isinstance(seconds := operands[1], float):
                 raise UsageError(f"{name} takes a signal and a plain number of seconds")
@@ -152,8 +161,8 @@ def evaluator(expression: Expression, places: dict[str, int]) -> Callable[[Seque
     if operation in _OF_TWO:
         of_two, (left, right) = _OF_TWO[operation], parts
         return lambda numbers: of_two(left(numbers), right(numbers))
-    if operation in _RELATIONS:
-        holds, (left, right) = _RELATIONS[operation], parts
+    if operation in RELATIONS:
+        holds, (left, right) = RELATIONS[operation], parts
         return lambda numbers: float(holds(left(numbers) - right(numbers), 0))
     if operation in ("and", "or"):
         join = all if operation == "and" else any

@@ -13,7 +13,7 @@ from tms.models.telemetry import Gauge, Signal
 
 from .columns import SLACK, Column, Horizon, Node
 from .gauges import Reader, SilenceReader, StuckReader, ZoneReader
-from .signals import Arithmetic, Baseline, Derived, Lag, Median, Rate
+from .signals import Arithmetic, Baseline, Derived, Lag, Median, Previous, Rate
 
 _MOST_PLANS = 256  # sets of columns that are remembered
 _N = TypeVar("_N", bound=Node)
@@ -59,6 +59,8 @@ class Panel:
         if isinstance(expression, tuple) and expression[0] in OVER_TIME:
             operation, inner, *seconds = expression
             source = self._expression(inner)
+            if operation == "previous":
+                return self._added(Previous(source, int(seconds[0]) if seconds else 1))
             if not seconds:
                 return self._added(Rate(source))
             lag = self._added(Lag(source, seconds[0]))

@@ -173,6 +173,24 @@ class Lag(Derived):
             self.publish(window.popleft()[1])
 
 
+class Previous(Derived):
+    """The sample that came so many before the latest. Unlike a lag, it needs no steady beat."""
+
+    SAVED = (*Node.SAVED, "window")
+
+    def __init__(self, source: Node, count: int) -> None:
+        super().__init__(source)
+        self._count = count
+        self.window: deque[tuple[float, float | None]] = deque()  # from that one on
+
+    def refresh(self, now: float) -> None:
+        self.stale, window = True, self.window
+        if any(column.sampled == now for column in self.columns):
+            window.append((now, self.source.value))
+            if len(window) > self._count:
+                self.publish(window.popleft()[1])
+
+
 class Rate(Derived):
     """The change a second between the last two samples. It is 0 once the next is overdue."""
 
