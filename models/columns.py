@@ -39,3 +39,17 @@ def column_errors(model: Model) -> list[ModelError]:
         for column, by in _numbers(model)
         if column in named
     ]
+
+
+def blank_errors(model: Model) -> list[ModelError]:
+    """One, if the model is a sketch."""
+    command = f"tms fit HEALTHY_LOG --model {model.file or 'MODEL'} -o FITTED_MODEL"
+    return [
+        ModelError(
+            f"{blank.name} still says {'learn' if blank.key != 'predict_from' else blank.key}: "
+            f"fill it in with `{command}`",
+            model.file,
+            blank.line,
+        )
+        for blank in sorted(model.blanks, key=lambda blank: blank.line or 0)[:1]
+    ]

@@ -62,7 +62,7 @@ def load(path: files.Source) -> Model:
     if len(documents) != 1:
         cause = "expected one document" if documents else "the file is empty"
         raise ModelError(cause, file, line_of(*documents[1:]) or 1)
-    return read_native(sound(documents[0]), name, file)
+    return read_native(sound(documents[0]), name, file, text)
 
 
 def example_files() -> dict[str, tuple[Path, Path]]:

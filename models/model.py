@@ -12,7 +12,7 @@ import attrs
 from tms import Formula, UsageError
 from tms.errors import InputError
 
-from .telemetry import CLEAR_AFTER, Gauge, LogFormat, Signal
+from .telemetry import CLEAR_AFTER, Blank, Gauge, LogFormat, Signal
 
 Domain = tuple[str, ...]
 BOOLEAN: Domain = ("false", "true")
@@ -163,6 +163,8 @@ class Model:
     A step stands for `period` seconds. A fault in `conditions` can happen only in a step at whose
     start its condition is entailed. `signals` and `gauges` tell a monitor how to read numbers,
     `log` how to read files, and `clear_after` how long a fault must stay away.
+
+    A *sketch* has `blanks` for `fit` to fill in. It and what `fit` gives have their file's `text`.
     """
 
     name: str
@@ -183,6 +185,8 @@ class Model:
     clear_after: tuple[float, float] = attrs.field(default=CLEAR_AFTER, kw_only=True)
     # By signal and by gauge, for messages.
     lines: Mapping[str, int | None] = attrs.field(factory=dict, eq=False, kw_only=True)
+    blanks: tuple[Blank, ...] = attrs.field(default=(), kw_only=True)
+    text: str | None = attrs.field(default=None, eq=False, kw_only=True)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """What an earlier release's pickle lacks has its default."""

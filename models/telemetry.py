@@ -14,6 +14,7 @@ from tms.errors import UsageError, brief
 from .arithmetic import Expression
 
 CLEAR_AFTER = (10.0, 3600.0)  # seconds, at least and at most
+PREDICTION = "predict"  # in a sketch, `x` with `predict_from: [a]` is ("-", "x", (PREDICTION, "a"))
 _OFFSET = re.compile(r"(?i)(?:UTC|GMT)? ?([+-])([01]?\d)(?::?([0-5]\d))?")
 
 
@@ -37,6 +38,19 @@ class Gauge:
     settle: Mapping[str, float] = attrs.field(factory=dict)  # by command
     stuck: float = 0.0  # if given: true once the signal has kept one number for this long
     silent: float = 0.0  # if given: true once the signal has had no sample for this long
+
+
+@attrs.frozen
+class Blank:
+    """A `predict_from` or a `learn` that `fit` is to fill in. A threshold to learn is NaN."""
+
+    name: str
+    is_gauge: bool  # or else it is a signal's
+    key: str  # "predict_from", "thresholds" or "stuck"
+    line: int | None = attrs.field(eq=False)
+    span: tuple[int, int] = attrs.field(eq=False)  # in the text, if that was read as YAML
+    place: int | None = None  # of one threshold among others
+    terms: tuple[str, ...] = ()  # the predictors, as they would stand in a product
 
 
 # What `time_format` can name, besides a pattern of `strptime` and "excel", each with its seconds.

@@ -26,6 +26,7 @@ _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
 
 class Text(str):
     line: int
+    span = 0, 0  # in the text of YAML, from its anchor or tag on
 
     def __new__(cls, text: str, line: int) -> Self:
         self = super().__new__(cls, text)
@@ -41,6 +42,8 @@ class _MergeKey(Text):
 
 
 class Items(list[Any]):
+    span = 0, 0  # of its last item in the text of YAML, or of the closing bracket
+
     def __init__(self, line: int) -> None:
         self.line = line
 
@@ -55,6 +58,10 @@ class Table(dict[Any, Any]):
 def line_of(*nodes: object) -> int | None:
     """The line of the first node that has one."""
     return next((node.line for node in nodes if isinstance(node, Text | Items | Table)), None)
+
+
+def span_of(node: object) -> tuple[int, int]:
+    return node.span if isinstance(node, Text | Items) else (0, 0)
 
 
 def sound(record: _T | InputError) -> _T:
@@ -140,7 +147,7 @@ def parse_yaml(text: str, file: str) -> list[Any]:
     starts: list[tuple[str | None, int]] = []
     aliased = 0
     try:
-        for event in YAML(typ="base", pure=True).parse(_with_plain_spaces(text)):
+        for event in YAML(typ="base", pure=True).parse(with_plain_spaces(text)):
             line = event.start_mark.line + 1
             if isinstance(event, events.AliasEvent):
                 if event.anchor not in anchors:
@@ -159,7 +166,10 @@ def parse_yaml(text: str, file: str) -> list[Any]:
                 builder.begin(isinstance(event, events.MappingStartEvent), line)
             elif isinstance(event, events.CollectionEndEvent):
                 anchor, before = starts.pop()
-                anchors[anchor or ""] = builder.end(), builder.nodes - before
+                anchors[anchor or ""] = (node := builder.end()), builder.nodes - before
+                if isinstance(node, Items):
+                    start, stop = event.start_mark.index, event.end_mark.index
+                    node.span = (start, stop) if start < stop else span_of(node[-1])
     except InputError:
         raise
     except (YAMLError, ValueError, AssertionError, OverflowError) as error:
@@ -190,10 +200,12 @@ def _scalar(event: Any, file: str) -> Text | None:
     if tag == "null" or (is_plain and event.value in ("", "~", "null", "Null", "NULL")):
         return None
     is_merge = tag == "merge" or (is_plain and event.value == "<<")
-    return (_MergeKey if is_merge else Text)(event.value, line)
+    text = (_MergeKey if is_merge else Text)(event.value, line)
+    text.span = event.start_mark.index, event.end_mark.index
+    return text
 
 
-def _with_plain_spaces(text: str) -> str:
+def with_plain_spaces(text: str) -> str:
     """Tabs as spaces, unless the file indents with both, where their width would be a guess.
 
     Text pasted from a web page has no-break spaces, which YAML would take for part of a name.

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -17,16 +18,20 @@ from tms.text import some
 
 from ..arithmetic import Expression, names_in, parse_arithmetic, renamed
 from ..model import BOOLEAN, Domain, ModelError
-from ..telemetry import Gauge, Signal
+from ..telemetry import PREDICTION, Blank, Gauge, Signal
 from ..values import spell
 from .binding import Scope
-from .documents import line_of
+from .documents import line_of, span_of
 from .shapes import Shapes, as_float
 
-_SIGNAL_KEYS = ("description", "signal", "smooth", "baseline")
+_COMMON_KEYS = ("description", "signal", "smooth", "baseline")
+_SIGNAL_KEYS = (*_COMMON_KEYS, "minus", "predict_from")
 _AMOUNTS = ("hysteresis", "persist", "stuck", "silent")
 _GAUGE_KEYS = (*_SIGNAL_KEYS, "values", "thresholds", "settle", *_AMOUNTS)
-_COMMAND_KEYS = (*_SIGNAL_KEYS, "values", "thresholds", "hysteresis", "persist")
+_COMMAND_KEYS = (*_COMMON_KEYS, "values", "thresholds", "hysteresis", "persist")
+_FACTOR = re.compile(
+    r"""([\w.]|'[^']*'|"[^"]*")+(\(([^()'"]|'[^']*'|"[^"]*")*\))?"""
+)  # needs no brackets
 _KINDS = ("thresholds", "stuck", "silent")  # of a gauge on a number
 
 
@@ -44,6 +49,7 @@ class Telemetry:
         self._ports: dict[tuple[str, str], str] = {}  # by prefix and name: what it is connected to
         self._used: set[tuple[str, str]] = set()  # each a prefix, and a name in an expression there
         self.lines: dict[str, int | None] = {}
+        self.blanks: list[Blank] = []
 
     def add_signals(self, nodes: Mapping[Any, Any], scope: Scope) -> None:
         shapes = self._shapes
@@ -59,11 +65,16 @@ class Telemetry:
                 raise shapes.error(f"the signal {scope.prefix + name} is declared twice", key)
             self._signals[scope.prefix + name] = signal, scope
             self._note(key, signal, scope)
+            self.blanks += _blanks(scope.prefix + name, body, False)
 
     def add_gauge(self, key: Any, node: Any, scope: Scope, is_command: bool) -> Domain:
         domain, gauge = _gauge(key, node, is_command, self._shapes)
         self._gauges[scope.prefix + spell(key)] = gauge, scope
         self._note(key, gauge.signal, scope)
+        for blank in _blanks(scope.prefix + spell(key), node, True):
+            if is_command:
+                raise self._shapes.error(f"{key} is a command, whose limits no log can teach", key)
+            self.blanks.append(blank)
         return domain
 
     def _note(self, key: object, signal: Signal | None, scope: Scope) -> None:
@@ -125,15 +136,51 @@ class Telemetry:
         }
 
 
+def _is_blank(node: Any) -> bool:
+    return isinstance(node, str) and node.lower() == "learn"
+
+
+def _blanks(name: str, body: Mapping[Any, Any], is_gauge: bool) -> Iterator[Blank]:
+    for key, node in body.items():
+        keyword, is_list = spell(key).lower(), isinstance(node, list | tuple)
+        blank = Blank(name, is_gauge, keyword, line_of(key), span_of(node))
+        if keyword == "predict_from":
+            texts = [spell(each).strip() for each in (node if is_list else [node])]
+            terms = tuple(text if _FACTOR.fullmatch(text) else f"({text})" for text in texts)
+            yield attrs.evolve(blank, span=(span_of(key)[0], blank.span[1]), terms=terms)
+        elif keyword in ("thresholds", "stuck"):
+            for place, each in enumerate(node) if is_list else [(None, node)]:
+                if _is_blank(each):
+                    yield attrs.evolve(blank, span=span_of(each), place=place)
+
+
+def _arithmetic(text: Any, key: object, shapes: Shapes) -> Expression:
+    try:
+        return parse_arithmetic(shapes.name(text, "a signal", key))
+    except UsageError as error:
+        raise shapes.error(str(error), text, key) from None
+
+
 def _signal(name: str, fields: dict[str, Any], key: object, shapes: Shapes) -> Signal:
     """Without an expression, it is the column or earlier signal of its own name."""
     expression: Expression = name
     if (text := fields.get("signal")) is not None:
-        try:
-            expression = parse_arithmetic(shapes.name(text, "a signal", key))
-        except UsageError as error:
-            raise shapes.error(str(error), text, key) from None
-    if not (names := names_in(expression)):
+        expression = _arithmetic(text, key, shapes)
+    if "minus" in fields and "predict_from" in fields:
+        raise shapes.error(f"{name} cannot have both minus and predict_from", key)
+    if "minus" in fields:
+        expression = "-", expression, _arithmetic(fields["minus"], key, shapes)
+    if "predict_from" in fields:
+        listed = shapes.several(fields["predict_from"])
+        predictors = [_arithmetic(each, key, shapes) for each in listed]
+        if fields["predict_from"] is None or expression in predictors:
+            raise shapes.error(f"{name} needs a list of other signals to predict from", key)
+        expression = "-", expression, (PREDICTION, *predictors)
+    try:
+        names = names_in(expression)
+    except UsageError as error:
+        raise shapes.error(str(error), text, key) from None
+    if not names:
         raise shapes.error(f"the signal of {name} names no column", text, key)
     shapes.spend(len(names), key)
     smooth, baseline = (shapes.amount(fields.get(k, 0), k, key) for k in ("smooth", "baseline"))
@@ -149,7 +196,7 @@ def _gauge(key: Any, node: Any, is_command: bool, shapes: Shapes) -> tuple[Domai
     kinds = [kind for kind in _KINDS if kind in fields]
     if kinds[1:]:
         raise shapes.error(f"{name} cannot have both {kinds[0]} and {kinds[1]}", key)
-    for keyword in ("signal", "smooth", "baseline", "hysteresis"):
+    for keyword in ("signal", "minus", "predict_from", "smooth", "baseline", "hysteresis"):
         if keyword in fields and (
             not kinds or (keyword == "hysteresis" and kinds != ["thresholds"])
         ):
@@ -157,6 +204,8 @@ def _gauge(key: Any, node: Any, is_command: bool, shapes: Shapes) -> tuple[Domai
     if is_command and "persist" in fields and not kinds:
         raise shapes.error(f"{name} has persist, so it needs thresholds", key)
     domain = shapes.domain(fields.get("values", "bool" if kinds else None), key)
+    if _is_blank(fields.get("stuck")):
+        fields["stuck"] = 1  # until it is fitted
     hysteresis, persist, stuck, silent = (shapes.amount(fields.get(k, 0), k, key) for k in _AMOUNTS)
     thresholds: tuple[float, ...] = ()
     if kinds == ["thresholds"]:
@@ -172,14 +221,14 @@ def _gauge(key: Any, node: Any, is_command: bool, shapes: Shapes) -> tuple[Domai
 
 
 def _thresholds(node: Any, domain: Domain, key: object, shapes: Shapes) -> tuple[float, ...]:
-    listed = shapes.several(node)
+    listed = [node] * (len(domain) - 1) if _is_blank(node) else shapes.several(node)
     for each in listed:
-        if not math.isfinite(as_float(each)):
+        if not (math.isfinite(as_float(each)) or _is_blank(each)):
             raise shapes.error(f"the threshold {brief(each)} is not a number", each, key)
     if len(listed) != len(domain) - 1 or not listed:
         cause = f"{key} needs one threshold between each two of its {len(domain)} values"
         raise shapes.error(cause, node, key)
     thresholds = tuple(map(as_float, listed))
-    if any(low >= high for low, high in pairwise(thresholds)):
+    if any(low >= high for low, high in pairwise(filter(math.isfinite, thresholds))):
         raise shapes.error(f"the thresholds of {key} must rise", node, key)
     return thresholds

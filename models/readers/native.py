@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
+
+import attrs
 
 from tms import Formula
 from tms.errors import brief
@@ -12,7 +16,7 @@ from ..model import Domain, Model, ModelError, Term
 from ..values import spell
 from .behaviours import Behaviour
 from .binding import Binder, Scope
-from .documents import line_of
+from .documents import line_of, parse_yaml, with_plain_spaces
 from .gauges import Telemetry
 from .including import whole_document
 from .settings import read_clear_after, read_log, read_period
@@ -189,13 +193,39 @@ class _Reader(Shapes):
             log=read_log(top.get("log"), document, self),
             clear_after=read_clear_after(top.get("clear_after"), document, self),
             lines=self.telemetry.lines,
+            blanks=tuple(self.telemetry.blanks),
         )
 
 
-def read_native(document: Any, name: str, file: str | None) -> Model:
-    return _Reader(file).model(document, name)
+def read_native(document: Any, name: str, file: str | None, text: str | None = None) -> Model:
+    model = _Reader(file).model(document, name)
+    return attrs.evolve(model, text=text) if model.blanks else model
+
+
+def read_yaml(text: str, name: str, file: str | None) -> Model:
+    """It keeps its text, and the spans of its blanks are in that."""
+    text = with_plain_spaces(text)
+    return attrs.evolve(read_native(parse_yaml(text, file or name)[0], name, file), text=text)
 
 
 def from_dict(description: Mapping[str, Any]) -> Model:
     """Build a model from the same nested mappings and lists that a YAML file holds."""
-    return read_native(description, "model", None)
+    model = read_native(description, "model", None)
+    with suppress(TypeError):  # `fit` then says that it has no text
+        text = (
+            json.dumps(description, indent=2, ensure_ascii=False, default=_plain)
+            if model.blanks
+            else None
+        )
+        return attrs.evolve(model, text=text) if text else model
+    return model
+
+
+def _plain(node: Any) -> Any:
+    return (
+        dict(node)
+        if isinstance(node, Mapping)
+        else list(node)
+        if isinstance(node, range)
+        else float(node)
+    )

@@ -16,7 +16,7 @@ from tms import UsageError, files, saving
 from tms.errors import brief
 from tms.kernel.arguments import collection
 from tms.models import Model, ModelError, ReadingError
-from tms.models.columns import column_errors, columns_of
+from tms.models.columns import blank_errors, column_errors, columns_of
 from tms.models.logs.cells import CellReader
 from tms.models.logs.dates import PATTERNS
 from tms.models.logs.reading import Log
@@ -49,7 +49,7 @@ class Monitor:
 
     def __init__(self, model: Model) -> None:
         require_usable(model)
-        for error in column_errors(model):
+        for error in blank_errors(model) + column_errors(model):
             raise error
         try:
             self._prepare(Tracker(model, likelihood="consistency"))

@@ -12,7 +12,7 @@ from tms import Explanation, negate
 from tms.errors import located
 from tms.models import Model
 from tms.models.behaviour import Behaviour
-from tms.models.columns import column_errors
+from tms.models.columns import blank_errors, column_errors
 from tms.models.model import Component, file_of
 
 from ..estimation.plant import Plant
@@ -38,7 +38,7 @@ def check_model(model: Model) -> list[Problem]:
 
 def _problems(model: Model) -> Iterator[Problem]:
     file = model.file
-    for error in column_errors(model):
+    for error in blank_errors(model) + column_errors(model):
         yield Problem(error.cause, error.file, error.line)
     for name, part in model.components.items():
         if part.reliability < 0:
