@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 
 from tms import InputError
 from tms.errors import did_you_mean
 
-from ..readers.delimited import LONGEST_PREAMBLE, Header, Names, split
+from ..readers.delimited import DELIMITERS, LONGEST_PREAMBLE, Header, Names, split
 from ..readers.titles import clock_title
 
 NO_SAMPLE = "the log holds no sample of the model's columns"
@@ -19,6 +19,16 @@ _DATA = re.compile(r"[-+]?\.?\d[\d\s:./,+TZe-]*|.*\d:\d\d.*")  # a number, a dat
 
 def has_data(cells: list[str], names: Names) -> bool:
     return any(_DATA.fullmatch(cell[:60]) and not names.get(cell) for cell in cells)
+
+
+def likely_titles(lines: Iterable[str]) -> set[str]:
+    """The words of the lines that have no data, whichever the delimiter."""
+    found: set[str] = set()
+    for line in lines:
+        splits = [split(line, delimiter) for delimiter in DELIMITERS]
+        if not any(has_data(cells, Names(())) for cells in splits):
+            found.update(cell for cell in max(splits, key=len) if cell and not clock_title(cell))
+    return found
 
 
 def find_header(

@@ -18,7 +18,16 @@ from .clocks import Clock, LayoutError, Record
 from .ordering import Row
 from .times import Time, seconds_between
 
-_VALUES = ("value", "_value", "val", "reading", "state", "wert", "data", "v")  # likeliest first
+VALUE_TITLES = (
+    "value",
+    "_value",
+    "val",
+    "reading",
+    "state",
+    "wert",
+    "data",
+    "v",
+)  # likeliest first
 _QUALITIES = ("quality", "status", "statuscode")
 _MOST_UNKNOWN = 10_000  # tags that are remembered for a warning
 
@@ -55,7 +64,7 @@ class Pivot:
         folded = {spell(title).casefold(): title for title in titles if title != self.tag}
         self._qualities = [folded.pop(title) for title in _QUALITIES if title in folded]
         others = [title for title in folded.values() if not is_label(title)]
-        found = [folded[title] for title in _VALUES if title in folded][:1] or others
+        found = [folded[title] for title in VALUE_TITLES if title in folded][:1] or others
         if self._given.value:
             found = [_column(self._given.value, titles)]
         if len(found) != 1:

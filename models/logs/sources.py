@@ -10,7 +10,7 @@ import sys
 from collections import Counter
 from collections.abc import Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
-from itertools import chain
+from itertools import chain, islice
 from time import monotonic
 from typing import IO, Any
 
@@ -18,12 +18,12 @@ from tms import InputError, files
 from tms.errors import brief
 
 from ..model import ReadingError
-from ..readers.delimited import Names, rows_under
+from ..readers.delimited import LONGEST_PREAMBLE, Names, rows_under
 from ..readers.documents import Table, parse_json_line
 from ..readers.tables import require_distinct
 from ..readers.titles import clock_title
 from ..values import as_mapping, as_rows, is_frame
-from .headers import find_header
+from .headers import find_header, likely_titles
 
 # A row with its line, the error of one that cannot be read, or None while a live stream is silent.
 Item = tuple[int | None, Mapping[Any, Any]] | InputError | None
@@ -46,7 +46,8 @@ class Source:
         raise NotImplementedError
 
 
-def source_of(log: Any, columns: Collection[str], lenient: bool) -> Source:
+def source_of(log: Any, columns: Collection[str] | None, lenient: bool) -> Source:
+    """`columns` are the model's, or None if any title may be one."""
     return _File(log, columns, lenient) if isinstance(log, str | os.PathLike) else _Rows(log)
 
 
@@ -107,7 +108,7 @@ class _File(Source):
 
     file: str
 
-    def __init__(self, path: files.Source, columns: Collection[str], lenient: bool) -> None:
+    def __init__(self, path: files.Source, columns: Collection[str] | None, lenient: bool) -> None:
         self._path, self._columns, self._lenient = path, columns, lenient
         self.file = files.label(path)
 
@@ -173,8 +174,12 @@ class _File(Source):
                 yield row if isinstance(row, InputError) else (number, row)
 
     def _csv(self, lines: Iterator[str | None]) -> Iterator[Item]:
-        header, lines = find_header(lines, self._columns, self.file)
-        names, counts = Names(self._columns), Counter(header.titles)
+        columns = self._columns
+        if columns is None:
+            first = list(islice(lines, LONGEST_PREAMBLE))
+            columns, lines = likely_titles(filter(None, first)), chain(first, lines)
+        header, lines = find_header(lines, columns, self.file)
+        names, counts = Names(columns), Counter(header.titles)
         read = [title for title in header.titles if names.get(title) or clock_title(title)]
         require_distinct(read, self.file, header.line)
         titles = self.titles = [
