@@ -8,7 +8,7 @@ A row comes before the timers of its own time. Times here are seconds since the 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -64,6 +64,13 @@ class Driver:
                 wakes += 1
                 last = self._ticks_before(end) if wakes > _MOST_WAKES else 0
                 follower.wake = max(follower.wake, follower.ticks + 1, last)
+
+    def situation(self, observables: Iterable[str]) -> tuple[dict[str, str], frozenset[str]]:
+        """The readings and commands that count now, and which of these observables would not."""
+        values = self._pacer.current() | self.follower.levels
+        readers = [*self.panel.readers.values(), *self.panel.levels.values()]
+        is_unsure = self._pacer.news or any(each.candidate != each.value for each in readers)
+        return values, frozenset(n for n in observables if is_unsure or n in self._pacer.unread)
 
     def flush(self) -> list[Event]:
         events = self._weigh_news() + self.ledger.clear(self._pacer.is_read, math.inf, self._time)

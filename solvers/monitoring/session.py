@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
 
 from tms import files
 from tms.models.logs.times import Time
@@ -17,6 +18,18 @@ class Session(Monitor):
     def follow(self, log: files.Source, lenient: bool, given: LogFormat) -> Iterator[list[Event]]:
         """The events of each row, and of each moment of silence. It is whole between any two."""
         return self._follow(self._log(log, lenient, given))
+
+    def take(self, now: float, time: Time, samples: dict[str, Any]) -> None:
+        """A row that has been read already, with its seconds since the first."""
+        self._take(now, time, samples)
+
+    def situation(self, observables: Iterable[str]) -> tuple[dict[str, str], frozenset[str]]:
+        return self._driver.situation(observables)
+
+    @property
+    def last_row(self) -> tuple[float, Time]:
+        """Its seconds and its time, as a new object for each row."""
+        return self._rows[-1]
 
     @property
     def panel(self) -> Panel:
