@@ -1,5 +1,6 @@
 """Component models: what they are, and how to read them."""
 
+from .fitting import fit
 from .loading import example, example_files, load
 from .model import Model, ModelError, ReadingError
 from .observations import load_observations
@@ -14,6 +15,7 @@ __all__ = [
     "Step",
     "example",
     "example_files",
+    "fit",
     "from_dict",
     "load",
     "load_observations",

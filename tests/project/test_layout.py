@@ -23,6 +23,7 @@ ROOMS = [
     "tms.solvers.estimation",
     "tms.solvers.simulation",
     "tms.solvers.monitoring",
+    "tms.solvers.fitting",
     "tms.solvers.planning",
     "tms.solvers",
     "tms.cli",

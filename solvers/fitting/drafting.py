@@ -1,0 +1,187 @@
+"""Drafts a sketch from a log alone, to be filled in like any other. docs/fitting.md explains it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from tms import InputError
+from tms.models.telemetry import LogFormat
+
+from . import ranges
+from .regression import forward_selection
+from .study import CONSTANT, DRIFTS, FEWEST_ROWS, Doubts
+from .table import Table, previous, usual_gap
+from .writing import quoted, written
+
+_DEPTH = 2  # earlier samples of a column that may predict
+_ERROR_WINDOW, _LEVEL_WINDOW = 11, 5  # samples in a median
+_SAMPLES_A_STEP = 10  # A step for each would double the monitor's time while an alarm stands.
+_LONGEST_WAIT = 30  # samples, before a fault that keeps coming back is cleared
+_MOST_WANDER = 1.5  # of `ranges.block_means`, in a column whose level is watched
+_LONGEST_HOLD = 0.05  # as a share of the log, in a column that can be stuck
+_SAMPLED = 4_000_000  # cells, from which predictors are chosen
+_FEWEST_SAMPLES = _ERROR_WINDOW + 3 * FEWEST_ROWS
+_KEYWORDS = ("and", "or", "not", "in", "true", "false", "null")
+
+_HEAD = """\
+# Drafted by `tms fit` from a healthy log. It is an ordinary model: edit it as you like.
+# For each column, `_error` is what other numbers fail to predict, and `_off` says that this is
+# large. `_level` is the column's own range, and `_flat` says that it has stopped moving.
+version: 1
+"""
+_PARTS = """
+# The probabilities only rank the suspects: one sensor, a change of the process, two sensors.
+# A `biased` sensor shows in its own signs, and a `suspect` one need not. A fault ends with them.
+components:
+  process:
+    modes: {usual: , changed: }
+    faults: {changed: 2e-7, usual: &ends {probability: 0.9}}
+"""
+
+
+class _Column(NamedTuple):
+    title: str
+    stem: str  # of the names that are made for it
+    period: float
+    has_level: bool
+    can_stick: bool
+
+    def term(self, depth: int = 0) -> str:
+        name = _name(self.title)
+        return [name, f"previous({name})", f"previous({name}, {depth})"][min(depth, 2)]
+
+    @property
+    def is_ok(self) -> str:
+        return f"{_name(self.title + '_sensor')} = ok"
+
+
+def _name(title: str) -> str:
+    """As a signal or a formula would have it."""
+    if re.fullmatch(r"[A-Za-z_]\w*", title) and title.lower() not in _KEYWORDS:
+        return title
+    return f'"{title}"' if "'" in title else f"'{title}'"
+
+
+def _scalar(text: str) -> str:
+    return (
+        text
+        if re.fullmatch(r"[A-Za-z_][\w =()!>-]*", text) and text.lower() != "null"
+        else quoted(text)
+    )
+
+
+class Draft:
+    def __init__(self, table: Table, doubts: Doubts, file: str | None) -> None:
+        self._table, self._doubts = table, doubts
+        self._columns: list[_Column] = []
+        for title in table.columns:
+            self._take(title)
+        if not self._columns:
+            cause = f"no column has {_FEWEST_SAMPLES} numbers that are not all the same"
+            raise InputError(f"the log is too short or constant: {cause}", file)
+        self._predictors = self._select()
+
+    def _take(self, title: str) -> None:
+        sampled = self._table.sampled([title])
+        times, numbers = self._table.times[sampled], self._table.columns[title][sampled]
+        if len(numbers) < _FEWEST_SAMPLES:
+            self._doubts.add("the log has too few samples of {}, which the draft leaves out", title)
+        elif numbers.min() == numbers.max():
+            self._doubts.add(CONSTANT + ", which the draft leaves out", title)
+        elif "'" in title and '"' in title:
+            self._doubts.add("no signal can name {}, which has both kinds of quotes", title)
+        else:
+            if ranges.drifts(numbers):
+                self._doubts.add(DRIFTS, title)
+            has_level = bool(np.ptp(ranges.block_means(numbers)) <= _MOST_WANDER)
+            hold = ranges.longest_hold(times, numbers, sampled[sampled])
+            can_stick = bool(hold <= _LONGEST_HOLD * np.ptp(times))
+            period = float(f"{usual_gap(times):.3g}")
+            self._columns.append(_Column(title, self._stem(title), period, has_level, can_stick))
+
+    def _stem(self, title: str) -> str:
+        """Its names are no column's, and no other stem's."""
+        stem = re.sub(r"^(?=\d|$)", "_", re.sub(r"\W+", "_", title, flags=re.ASCII).strip("_"))
+        ends = ("error", "off", "level", "flat")
+        while any(stem == each.stem for each in self._columns) or any(
+            f"{stem}_{end}" in self._table.columns for end in ends
+        ):
+            stem += "_"
+        return stem
+
+    def _select(self) -> list[list[tuple[_Column, int]]]:
+        """By column: its predictors, each as a column and how many samples back."""
+        table, depths = self._table, range(_DEPTH + 1)
+        candidates = [(column, depth) for column in self._columns for depth in depths]
+        rows = np.arange(len(table.times))
+        count = max(_SAMPLED // len(candidates), 2000)
+        rows = np.random.default_rng(0).permutation(rows)[:count]
+        data = np.array([
+            previous(table.columns[column.title], table.sampled([column.title]), depth)[rows]
+            for column, depth in candidates
+        ])  # fmt: skip
+        data = np.nan_to_num(data - np.nanmean(data, axis=1, keepdims=True))
+        data = np.nan_to_num(data / np.sqrt((data**2).sum(axis=1, keepdims=True)))
+        correlations, targets = data @ data.T, range(0, len(candidates), len(depths))
+        chosen = (forward_selection(correlations, each, len(rows)) for each in targets)
+        return [[candidates[place] for place in each] for each in chosen]
+
+    def text(self, log: LogFormat) -> str:
+        return "\n".join(self._lines(log)) + "\n"
+
+    def _lines(self, log: LogFormat) -> Iterator[str]:
+        period = min(column.period for column in self._columns)
+        yield f"{_HEAD}period: {written(_SAMPLES_A_STEP * period)}"
+        yield f"clear_after: [{written(period)}, {written(_LONGEST_WAIT * period)}]"
+        given = {key: value for key, value in attrs.asdict(log).items() if value}
+        yield from [f"log: {quoted(given)}"] * bool(given)
+        pairs = list(zip(self._columns, self._predictors, strict=True))
+        yield "\nsignals:"
+        for column, predictors in pairs:
+            terms = ", ".join(_scalar(other.term(depth)) for other, depth in predictors)
+            yield f"  {column.stem}_error:\n    signal: {_scalar(column.term())}"
+            yield f"    predict_from: [{terms}]"
+        yield "\nobservables:"
+        for column in self._columns:
+            yield from self._observables(column)
+        yield _PARTS.rstrip()
+        for column in self._columns:
+            yield from self._sensor(column)
+        yield "\nconstraints:"
+        for column, predictors in pairs:
+            yield from self._constraints(column, [other for other, _ in predictors])
+
+    def _observables(self, column: _Column) -> Iterator[str]:
+        stem, own = column.stem, f"signal: {_scalar(column.term())}"
+        error, level = (written(each * column.period) for each in (_ERROR_WINDOW, _LEVEL_WINDOW))
+        yield f"  {stem}_off: {{signal: abs({stem}_error), smooth: {error}, thresholds: learn}}"
+        if column.has_level:
+            zones = "values: [low, ok, high], thresholds: learn"
+            yield f"  {stem}_level: {{{own}, smooth: {level}, {zones}}}"
+        if column.can_stick:
+            yield f"  {stem}_flat: {{{own}, stuck: learn}}"
+
+    def _signs(self, column: _Column) -> list[str]:
+        """What shows this sensor's fault and no other's."""
+        signs = [f"{column.stem}_level != ok"] * column.has_level
+        return signs + [f"{column.stem}_flat"] * column.can_stick
+
+    def _sensor(self, column: _Column) -> Iterator[str]:
+        signs = " or ".join([f"{column.stem}_off", *self._signs(column)])
+        yield f"  {_scalar(column.title + '_sensor')}:"
+        yield f"    modes: {{ok: , biased: {signs}, suspect: }}"
+        yield "    faults: {biased: 1e-6, suspect: 3e-7, ok: *ends}"
+
+    def _constraints(self, column: _Column, predictors: list[_Column]) -> Iterator[str]:
+        trusted = " and ".join(each.is_ok for each in dict.fromkeys([column, *predictors]))
+        rule = f"process = usual and {trusted} -> not {column.stem}_off"
+        yield f"  {column.stem} is predicted: {_scalar(rule)}"
+        if signs := self._signs(column):
+            signed = f"({' or '.join(signs)})" if signs[1:] else signs[0]
+            rule = f"process = usual and {column.is_ok} -> not {signed}"
+            yield f"  {column.stem} is as usual: {_scalar(rule)}"

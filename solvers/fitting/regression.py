@@ -1,0 +1,92 @@
+"""Least squares with blocked cross-validation, and forward selection of predictors."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .table import Mask, Numbers
+
+BLOCKS = 5  # Neighbouring rows are alike, so rows are held out in stretches.
+_RIDGE = 1e-8  # keeps predictors that repeat each other solvable
+_MOST_PREDICTORS = 6
+_LEAST_GAIN = 0.02  # of what is still unexplained, which one more predictor must explain
+
+
+class Regression:
+    """`terms` are the target and then its predictors. It learns from `rows`, which are finite.
+
+    Each holds so many `instances`, which take turns.
+    """
+
+    def __init__(self, terms: list[Numbers], rows: Mask, instances: int) -> None:
+        data = np.array([each[rows] for each in terms])
+        self._means, spreads = data.mean(axis=1), data.std(axis=1)
+        if not np.isfinite(spreads).all():
+            raise OverflowError
+        self._scales = np.where(spreads > 1e-12 * abs(self._means), spreads, np.inf)
+        data -= self._means[:, None]
+        data /= self._scales[:, None]
+        cuts = np.arange(BLOCKS + 1) * data.shape[1] // BLOCKS
+        self._cuts = [0, *np.flatnonzero(rows)[cuts[1:-1]] // instances, len(rows) // instances]
+        self._moments = [_moments(data[:, start:stop]) for start, stop in pairwise(cuts)]
+        self._spread = float(spreads[0])
+        self.line = self._solved(sum(self._moments))  # the constant, and then each factor
+        self._held_out_lines = [self._solved(sum(self._moments) - m) for m in self._moments]
+
+    def _solved(self, moments: Any) -> list[float]:
+        """Rounded so that no term moves the prediction by a hundredth of its error."""
+        means = moments[0, 1:] / moments[0, 0]
+        gram = moments[1:, 1:] / moments[0, 0] - np.outer(means, means)
+        weights = np.linalg.solve(gram[1:, 1:] + _RIDGE * np.eye(len(gram) - 1), gram[0, 1:])
+        grain = self._spread * math.sqrt(max(gram[0, 0] - weights @ gram[0, 1:], 1e-10)) / 100
+        scales = self._scales[1:]
+        factors = [*map(rounded, weights * self._spread / scales, grain / scales)]
+        centres = self._means + means * np.where(np.isinf(self._scales), 0, self._scales)
+        return [rounded(centres[0] - centres[1:] @ factors, grain), *factors]
+
+    def held_out(self, predictors: list[Numbers]) -> Numbers:
+        """Each block as predicted from the others."""
+        blocks = [
+            sum(
+                (f * each[start:stop] for f, each in zip(factors, predictors, strict=True)),
+                np.full(stop - start, constant),
+            )
+            for (constant, *factors), (start, stop) in zip(
+                self._held_out_lines, pairwise(self._cuts), strict=True
+            )
+        ]
+        return np.concatenate(blocks)
+
+
+def _moments(data: Any) -> Any:
+    """The sums of the products of each two of: 1, and the terms."""
+    padded = np.vstack([np.ones(data.shape[1]), data])
+    return padded @ padded.T
+
+
+def rounded(number: float, grain: float) -> float:
+    """To the coarsest decimal place that is within the grain."""
+    if not 0 < grain < math.inf:
+        return float(number)
+    return round(float(number), -math.floor(math.log10(grain))) + 0.0
+
+
+def forward_selection(correlations: Any, target: int, rows: int) -> list[int]:
+    """A few others that predict the target, each the one that explains most of what is left."""
+    chosen: list[int] = []
+    left, explained = correlations.diagonal().copy(), np.zeros((0, len(correlations)))
+    least_gain = max(_LEAST_GAIN, 2 * math.log(len(correlations)) / rows)  # what chance would give
+    while len(chosen) < _MOST_PREDICTORS and left[target] > 1e-9:
+        shared = correlations[target] - explained[:, target] @ explained
+        gains = np.where(left > 1e-6, shared**2 / left.clip(1e-6), 0)
+        gains[target] = 0
+        if gains[best := int(gains.argmax())] < least_gain * left[target]:
+            break
+        chosen.append(best)
+        direction = (correlations[best] - explained[:, best] @ explained) / math.sqrt(left[best])
+        left, explained = left - direction**2, np.vstack([explained, direction])
+    return chosen
