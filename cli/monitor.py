@@ -27,7 +27,7 @@ from tms.solvers.monitoring.monitor import log_format
 from tms.solvers.monitoring.session import Session
 
 from .drawing import write_chart, write_page
-from .options import HtmlFile, JsonFlag, Lenient, ModelFile
+from .options import HtmlFile, JsonFlag, Lenient, ModelFile, TimeColumn, TimeFormat, Zone
 from .plot import new_figure
 from .recording import Recording
 from .terminal import BAD_INPUT, Reporter, complain, say
@@ -51,11 +51,9 @@ def monitor(
         Path | None,
         typer.Option(help="Go on from this file if it exists, and write it at the end."),
     ] = None,
-    time: Annotated[str | None, typer.Option(help="The column of the time, or DATE,TIME.")] = None,
-    time_format: Annotated[
-        str | None, typer.Option(help="A pattern of strptime, a unit such as ms, or excel.")
-    ] = None,
-    zone: Annotated[str | None, typer.Option(help="Of local times, such as Europe/Berlin.")] = None,
+    time: TimeColumn = None,
+    time_format: TimeFormat = None,
+    zone: Zone = None,
 ) -> None:
     """Watch raw telemetry, and print a line whenever an alarm is raised, revised or ended."""
     if logs[1:] and (plot or html or state or "-" in logs):

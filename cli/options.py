@@ -19,3 +19,8 @@ HtmlFile = Annotated[Path | None, typer.Option(help="Also write a page to explor
 Lenient = Annotated[
     bool, typer.Option("--lenient", help="Pass over unknown columns and bad lines, with a warning.")
 ]
+TimeColumn = Annotated[str | None, typer.Option(help="The column of the time, or DATE,TIME.")]
+TimeFormat = Annotated[
+    str | None, typer.Option(help="A pattern of strptime, a unit such as ms, or excel.")
+]
+Zone = Annotated[str | None, typer.Option(help="Of local times, such as Europe/Berlin.")]
