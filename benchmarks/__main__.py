@@ -20,6 +20,7 @@ PARTS = [
     "beliefs",
     "estimation",
     "monitoring",
+    "fitting",
     "planning",
     "diagnosis",
     "timeouts",
