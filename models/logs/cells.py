@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from tms.errors import brief
+from tms.kernel.scanner import take_numbers
 
 from ..model import BOOLEAN, Domain, ReadingError
 from ..readers.shapes import as_float
@@ -53,7 +54,6 @@ class CellReader:
         self._names: dict[Any, str | None] = {}  # by title
         self._plain: dict[Any, str] = {}  # the same, of those whose cells `float` reads rightly
         self._marks: dict[Any, str | None] = {}
-        self._is_all_plain = True  # of the model's columns that have a title so far
         self.has_commas = False  # as decimal marks, since they do not separate the cells
         self.mark: str | None = None  # the decimal mark of the whole log, if it shows one
 
@@ -63,21 +63,12 @@ class CellReader:
             self._names[title], self._marks[title] = name, mark or self.mark
         if name and self._columns[name] is None and not self._missing and self._marks[title] != ",":
             self._plain[title] = name
-        elif name:
-            self._is_all_plain = False
 
     def read(self, row: Mapping[Any, Any]) -> tuple[dict[str, Any], list[str]]:
         """The samples, and what is wrong with each bad cell."""
         samples: dict[str, Any] = {}
         plain, names, causes = self._plain, self._names, []
-        if self._is_all_plain and len(row) == len(names) and row.keys() == names.keys():
-            try:  # a full row of numbers, in one go
-                numbers = list(map(float, map(row.__getitem__, plain)))
-            except (TypeError, ValueError, OverflowError):
-                numbers = [math.nan]
-            if math.isfinite(sum(numbers)):
-                return dict(zip(plain.values(), numbers, strict=True)), []
-        for title, cell in row.items():
+        for title, cell in take_numbers(row, plain, samples):
             if (name := plain.get(title)) is not None:
                 try:
                     number = float(cell)
