@@ -11,6 +11,7 @@ import numpy as np
 from .table import Mask, Numbers
 
 BLOCKS = 5  # Neighbouring rows are alike, so rows are held out in stretches.
+_BATCH = 10_000  # rows
 _RIDGE = 1e-8  # keeps predictors that repeat each other solvable
 _MOST_PREDICTORS = 6
 _LEAST_GAIN = 0.02  # of what is still unexplained, which one more predictor must explain
@@ -23,19 +24,26 @@ class Regression:
     """
 
     def __init__(self, terms: list[Numbers], rows: Mask, instances: int) -> None:
-        data = np.array([each[rows] for each in terms])
-        self._means, spreads = data.mean(axis=1), data.std(axis=1)
+        places = np.flatnonzero(rows)
+        self._means, spreads = np.array([_mean_and_spread(each[rows]) for each in terms]).T
         if not np.isfinite(spreads).all():
             raise OverflowError
-        self._scales = np.where(spreads > 1e-12 * abs(self._means), spreads, np.inf)
-        data -= self._means[:, None]
-        data /= self._scales[:, None]
-        cuts = np.arange(BLOCKS + 1) * data.shape[1] // BLOCKS
-        self._cuts = [0, *np.flatnonzero(rows)[cuts[1:-1]] // instances, len(rows) // instances]
-        self._moments = [_moments(data[:, start:stop]) for start, stop in pairwise(cuts)]
         self._spread = float(spreads[0])
-        self.line = self._solved(sum(self._moments))  # the constant, and then each factor
-        self._held_out_lines = [self._solved(sum(self._moments) - m) for m in self._moments]
+        self._scales = np.where(spreads > 1e-12 * abs(self._means), spreads, np.inf)
+        blocks = np.array_split(places, BLOCKS)
+        self._cuts = [0, *(block[0] // instances for block in blocks[1:]), len(rows) // instances]
+        moments = [self._moments(terms, block) for block in blocks]
+        self.line = self._solved(sum(moments))  # the constant, and then each factor
+        self._held_out_lines = [self._solved(sum(moments) - m) for m in moments]
+
+    def _moments(self, terms: list[Numbers], block: Any) -> Any:
+        """The sums of the products of each two of: 1, and the standardised terms."""
+        total = np.zeros((len(terms) + 1,) * 2)
+        for rows in np.array_split(block, len(block) // _BATCH + 1):
+            data = (np.array([each[rows] for each in terms]).T - self._means) / self._scales
+            data = np.column_stack([np.ones(len(rows)), data])
+            total += data.T @ data
+        return total
 
     def _solved(self, moments: Any) -> list[float]:
         """Rounded so that no term moves the prediction by a hundredth of its error."""
@@ -62,10 +70,8 @@ class Regression:
         return np.concatenate(blocks)
 
 
-def _moments(data: Any) -> Any:
-    """The sums of the products of each two of: 1, and the terms."""
-    padded = np.vstack([np.ones(data.shape[1]), data])
-    return padded @ padded.T
+def _mean_and_spread(numbers: Numbers) -> tuple[float, float]:
+    return float(numbers.mean()), float(numbers.std())
 
 
 def rounded(number: float, grain: float) -> float:
