@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import attrs
@@ -13,18 +14,16 @@ from tms import InputError
 from tms.models.telemetry import LogFormat
 
 from . import ranges
-from .regression import forward_selection
+from .selection import choose_residuals, showing
 from .study import CONSTANT, DRIFTS, FEWEST_ROWS, Doubts
-from .table import Table, previous, usual_gap
+from .table import Table, usual_gap
 from .writing import quoted, written
 
-_DEPTH = 2  # earlier samples of a column that may predict
-_ERROR_WINDOW, _LEVEL_WINDOW = 11, 5  # samples in a median
+_ERROR_WINDOW, _LEVEL_WINDOW = 7, 5  # samples in a median; one of over 8 would skip rows
 _SAMPLES_A_STEP = 10  # A step for each would double the monitor's time while an alarm stands.
-_LONGEST_WAIT = 30  # samples, before a fault that keeps coming back is cleared
+_WAITS = 5, 30  # samples before an alarm is cleared, and at most if it keeps coming back
 _MOST_WANDER = 1.5  # of `ranges.block_means`, in a column whose level is watched
 _LONGEST_HOLD = 0.05  # as a share of the log, in a column that can be stuck
-_SAMPLED = 4_000_000  # cells, from which predictors are chosen
 _FEWEST_SAMPLES = _ERROR_WINDOW + 3 * FEWEST_ROWS
 _KEYWORDS = ("and", "or", "not", "in", "true", "false", "null")
 
@@ -36,7 +35,7 @@ version: 1
 """
 _PARTS = """
 # The probabilities only rank the suspects: one sensor, a change of the process, two sensors.
-# A `biased` sensor shows in its own signs, and a `suspect` one need not. A fault ends with them.
+# A `biased` sensor shows where it is most felt, and a `suspect` one need not. Faults end unasked.
 components:
   process:
     modes: {usual: , changed: }
@@ -60,6 +59,12 @@ class _Column(NamedTuple):
         return f"{_name(self.title + '_sensor')} = ok"
 
 
+class _Relation(NamedTuple):
+    column: _Column
+    stem: str  # the column's, with a number from its second relation on
+    predictors: list[tuple[_Column, int]]  # each with how many samples back
+
+
 def _name(title: str) -> str:
     """As a signal or a formula would have it."""
     if re.fullmatch(r"[A-Za-z_]\w*", title) and title.lower() not in _KEYWORDS:
@@ -79,12 +84,24 @@ class Draft:
     def __init__(self, table: Table, doubts: Doubts, file: str | None) -> None:
         self._table, self._doubts = table, doubts
         self._columns: list[_Column] = []
+        self._stems: set[str] = set()
         for title in table.columns:
             self._take(title)
         if not self._columns:
             cause = f"no column has {_FEWEST_SAMPLES} numbers that are not all the same"
             raise InputError(f"the log is too short or constant: {cause}", file)
-        self._predictors = self._select()
+        self._relations: dict[_Column, list[_Relation]] = {each: [] for each in self._columns}
+        residuals, stems = choose_residuals(table, [each.title for each in self._columns]), {}
+        for residual in residuals:
+            own = self._relations[column := self._columns[residual.column]]
+            stem = self._stem(f"{column.stem}_{len(own) + 1}") if own else column.stem
+            predictors = [(self._columns[place], depth) for place, depth in residual.predictors]
+            own.append(_Relation(column, stem, predictors))
+            stems[id(residual)] = stem
+        self._showing = {
+            column: [f"{stems[id(each)]}_off" for each in showing(residuals, place)]
+            for place, column in enumerate(self._columns)
+        }
 
     def _take(self, title: str) -> None:
         sampled = self._table.sampled([title])
@@ -108,28 +125,10 @@ class Draft:
         """Its names are no column's, and no other stem's."""
         stem = re.sub(r"^(?=\d|$)", "_", re.sub(r"\W+", "_", title, flags=re.ASCII).strip("_"))
         ends = ("error", "off", "level", "flat")
-        while any(stem == each.stem for each in self._columns) or any(
-            f"{stem}_{end}" in self._table.columns for end in ends
-        ):
+        while stem in self._stems or any(f"{stem}_{end}" in self._table.columns for end in ends):
             stem += "_"
+        self._stems.add(stem)
         return stem
-
-    def _select(self) -> list[list[tuple[_Column, int]]]:
-        """By column: its predictors, each as a column and how many samples back."""
-        table, depths = self._table, range(_DEPTH + 1)
-        candidates = [(column, depth) for column in self._columns for depth in depths]
-        rows = np.arange(len(table.times))
-        count = max(_SAMPLED // len(candidates), 2000)
-        rows = np.random.default_rng(0).permutation(rows)[:count]
-        data = np.array([
-            previous(table.columns[column.title], table.sampled([column.title]), depth)[rows]
-            for column, depth in candidates
-        ])  # fmt: skip
-        data = np.nan_to_num(data - np.nanmean(data, axis=1, keepdims=True))
-        data = np.nan_to_num(data / np.sqrt((data**2).sum(axis=1, keepdims=True)))
-        correlations, targets = data @ data.T, range(0, len(candidates), len(depths))
-        chosen = (forward_selection(correlations, each, len(rows)) for each in targets)
-        return [[candidates[place] for place in each] for each in chosen]
 
     def text(self, log: LogFormat) -> str:
         return "\n".join(self._lines(log)) + "\n"
@@ -137,29 +136,27 @@ class Draft:
     def _lines(self, log: LogFormat) -> Iterator[str]:
         period = min(column.period for column in self._columns)
         yield f"{_HEAD}period: {written(_SAMPLES_A_STEP * period)}"
-        yield f"clear_after: [{written(period)}, {written(_LONGEST_WAIT * period)}]"
+        yield f"clear_after: [{', '.join(written(each * period) for each in _WAITS)}]"
         given = {key: value for key, value in attrs.asdict(log).items() if value}
         yield from [f"log: {quoted(given)}"] * bool(given)
-        pairs = list(zip(self._columns, self._predictors, strict=True))
         yield "\nsignals:"
-        for column, predictors in pairs:
+        for column, stem, predictors in chain.from_iterable(self._relations.values()):
             terms = ", ".join(_scalar(other.term(depth)) for other, depth in predictors)
-            yield f"  {column.stem}_error:\n    signal: {_scalar(column.term())}"
+            yield f"  {stem}_error:\n    signal: {_scalar(column.term())}"
             yield f"    predict_from: [{terms}]"
-        yield "\nobservables:"
-        for column in self._columns:
-            yield from self._observables(column)
-        yield _PARTS.rstrip()
-        for column in self._columns:
-            yield from self._sensor(column)
-        yield "\nconstraints:"
-        for column, predictors in pairs:
-            yield from self._constraints(column, [other for other, _ in predictors])
+        for heading, lines in [
+            ("\nobservables:", self._observables),
+            (_PARTS.rstrip(), self._sensor),
+            ("\nconstraints:", self._constraints),
+        ]:
+            yield heading
+            yield from chain.from_iterable(map(lines, self._columns))
 
     def _observables(self, column: _Column) -> Iterator[str]:
-        stem, own = column.stem, f"signal: {_scalar(column.term())}"
         error, level = (written(each * column.period) for each in (_ERROR_WINDOW, _LEVEL_WINDOW))
-        yield f"  {stem}_off: {{signal: abs({stem}_error), smooth: {error}, thresholds: learn}}"
+        for _, stem, _ in self._relations[column]:
+            yield f"  {stem}_off: {{signal: abs({stem}_error), smooth: {error}, thresholds: learn}}"
+        stem, own = column.stem, f"signal: {_scalar(column.term())}"
         if column.has_level:
             zones = "values: [low, ok, high], thresholds: learn"
             yield f"  {stem}_level: {{{own}, smooth: {level}, {zones}}}"
@@ -172,15 +169,17 @@ class Draft:
         return signs + [f"{column.stem}_flat"] * column.can_stick
 
     def _sensor(self, column: _Column) -> Iterator[str]:
-        signs = " or ".join([f"{column.stem}_off", *self._signs(column)])
+        signs = " or ".join(self._showing[column] + self._signs(column))
         yield f"  {_scalar(column.title + '_sensor')}:"
         yield f"    modes: {{ok: , biased: {signs}, suspect: }}"
         yield "    faults: {biased: 1e-6, suspect: 3e-7, ok: *ends}"
 
-    def _constraints(self, column: _Column, predictors: list[_Column]) -> Iterator[str]:
-        trusted = " and ".join(each.is_ok for each in dict.fromkeys([column, *predictors]))
-        rule = f"process = usual and {trusted} -> not {column.stem}_off"
-        yield f"  {column.stem} is predicted: {_scalar(rule)}"
+    def _constraints(self, column: _Column) -> Iterator[str]:
+        for _, stem, predictors in self._relations[column]:
+            used = dict.fromkeys([column, *(other for other, _ in predictors)])
+            trusted = " and ".join(each.is_ok for each in used)
+            rule = f"process = usual and {trusted} -> not {stem}_off"
+            yield f"  {stem} is predicted: {_scalar(rule)}"
         if signs := self._signs(column):
             signed = f"({' or '.join(signs)})" if signs[1:] else signs[0]
             rule = f"process = usual and {column.is_ok} -> not {signed}"

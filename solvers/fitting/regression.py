@@ -1,4 +1,4 @@
-"""Least squares with blocked cross-validation, and forward selection of predictors."""
+"""Least squares with blocked cross-validation."""
 
 from __future__ import annotations
 
@@ -11,10 +11,9 @@ import numpy as np
 from .table import Mask, Numbers
 
 BLOCKS = 5  # Neighbouring rows are alike, so rows are held out in stretches.
+_MOST_ROWS = 100_000  # which are drawn at random; more would hardly move a factor
 _BATCH = 10_000  # rows
 _RIDGE = 1e-8  # keeps predictors that repeat each other solvable
-_MOST_PREDICTORS = 6
-_LEAST_GAIN = 0.02  # of what is still unexplained, which one more predictor must explain
 
 
 class Regression:
@@ -25,7 +24,11 @@ class Regression:
 
     def __init__(self, terms: list[Numbers], rows: Mask, instances: int) -> None:
         places = np.flatnonzero(rows)
-        self._means, spreads = np.array([_mean_and_spread(each[rows]) for each in terms]).T
+        if len(places) > _MOST_ROWS:
+            places = places[
+                np.sort(np.random.default_rng(0).choice(len(places), _MOST_ROWS, False))
+            ]
+        self._means, spreads = np.array([_mean_and_spread(each[places]) for each in terms]).T
         if not np.isfinite(spreads).all():
             raise OverflowError
         self._spread = float(spreads[0])
@@ -79,20 +82,3 @@ def rounded(number: float, grain: float) -> float:
     if not 0 < grain < math.inf:
         return float(number)
     return round(float(number), -math.floor(math.log10(grain))) + 0.0
-
-
-def forward_selection(correlations: Any, target: int, rows: int) -> list[int]:
-    """A few others that predict the target, each the one that explains most of what is left."""
-    chosen: list[int] = []
-    left, explained = correlations.diagonal().copy(), np.zeros((0, len(correlations)))
-    least_gain = max(_LEAST_GAIN, 2 * math.log(len(correlations)) / rows)  # what chance would give
-    while len(chosen) < _MOST_PREDICTORS and left[target] > 1e-9:
-        shared = correlations[target] - explained[:, target] @ explained
-        gains = np.where(left > 1e-6, shared**2 / left.clip(1e-6), 0)
-        gains[target] = 0
-        if gains[best := int(gains.argmax())] < least_gain * left[target]:
-            break
-        chosen.append(best)
-        direction = (correlations[best] - explained[:, best] @ explained) / math.sqrt(left[best])
-        left, explained = left - direction**2, np.vstack([explained, direction])
-    return chosen

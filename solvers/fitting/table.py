@@ -19,7 +19,7 @@ Numbers = NDArray[np.float64]  # by row
 Mask = NDArray[np.bool_]
 MOST_CELLS = 200_000_000
 _BATCH = 1 << 20  # cells
-_MOST_WINDOWS, _MOST_IN_A_WINDOW = 200_000, 63
+_MOST_WINDOWS, _MOST_IN_A_WINDOW = 150_000, 63
 
 
 class Table:
@@ -42,6 +42,7 @@ class Table:
         _deal(batch, columns)
         self.times: Numbers = np.array(times)
         self.columns = {name: np.asarray(each) for name, each in zip(names, columns, strict=True)}
+        self._full = {name for name, each in self.columns.items() if not np.isnan(each).any()}
         self.period = usual_gap(self.times)
         self._windows: dict[float, tuple[Any, Any]] = {}
 
@@ -49,6 +50,8 @@ class Table:
         """The rows with a sample of any of these columns."""
         rows = np.zeros(len(self.times), bool)
         for name in names:
+            if name in self._full:
+                return ~np.zeros_like(rows)
             rows |= ~np.isnan(self.columns[name])
         return rows
 
