@@ -13,15 +13,15 @@ from typing import Any
 from tms import InputError, UsageError
 from tms.errors import brief, did_you_mean
 
-from ..model import BOOLEAN
 from ..readers.tables import is_label
 from ..readers.titles import clock_title
 from ..telemetry import LogFormat
-from ..values import as_rows, is_frame, is_missing, is_status, match_value, spell
-from .clocks import NUMBER, Record, kind_of
+from ..values import as_rows, is_frame, is_missing, spell
+from .cells import CellReader, decimal_mark
+from .clocks import Record
 from .headers import FIRST_TAG
 from .pivoting import VALUE_TITLES
-from .sources import source_of
+from .sources import Source, source_of
 
 MOST_COLUMNS = 1000
 _HEAD = 1000  # rows that show what a column holds
@@ -43,7 +43,7 @@ def numeric_columns(
         if not source.is_lasting:
             raise UsageError("a draft needs its log in a file, since that is read twice")
         titles = list(source.titles or dict.fromkeys(chain.from_iterable(head)))
-        cells = _by_tag(head, records, titles) or {
+        cells = _by_tag(head, records, titles, source) or {
             spell(title): [row.get(title) for row in head] for title in titles
         }
     for name in ignore:
@@ -59,7 +59,7 @@ def numeric_columns(
         if title not in ignore
         and title.casefold() not in clocks
         and (not is_label(title) or (is_timed and (each := clock_title(title)) and each.is_weak))
-        and _are_numbers(cells[title])
+        and _are_numbers(cells[title], source)
     ]
     if not names or len(names) > MOST_COLUMNS:
         cause = f"a draft needs 1 to {MOST_COLUMNS:,} columns of numbers, not {len(names):,}"
@@ -67,18 +67,22 @@ def numeric_columns(
     return log, names
 
 
-def _are_numbers(cells: list[Any]) -> bool:
+def _are_numbers(cells: list[Any], source: Source) -> bool:
     """Most of those that hold anything. A column that is empty so far may yet be one."""
-    filled = [each for each in cells if not (is_missing(each) or is_status(each, None))]
-    numbers = [each for each in filled if kind_of(each) == NUMBER or match_value(each, BOOLEAN)]
-    return 2 * len(numbers) >= len(filled)
+    reader = CellReader({"number": None}, ())
+    reader.has_commas = source.has_commas
+    reader.name("number", "number", decimal_mark(cells))
+    found = [reader.read({"number": cell}) for cell in cells]
+    return sum(len(samples) - len(errors) for samples, errors in found) >= 0
 
 
-def _by_tag(head: list[Record], rest: Iterable[Record], titles: list[Any]) -> dict[str, list[Any]]:
+def _by_tag(
+    head: list[Record], rest: Iterable[Record], titles: list[Any], source: Source
+) -> dict[str, list[Any]]:
     """The values of a long log: one whose only numbers are titled so, beside a column of names."""
     columns = {t: [row.get(t) for row in head] for t in titles if not clock_title(spell(t))}
     values = [title for title in columns if spell(title).casefold() in VALUE_TITLES]
-    names = [title for title, cells in columns.items() if not _are_numbers(cells)]
+    names = [title for title, cells in columns.items() if not _are_numbers(cells, source)]
     found = defaultdict(list)
     if len(values) == 1 and names and len(titles) <= 6 and values[0] not in names:
         tag = max(

@@ -53,6 +53,7 @@ def test_every_layout_gives_the_same_numbers(draft, write):
         iter(HEALTHY),
         dated.set_index("time"),
         write("a.csv", "Logger 7\n\n" + dated.to_csv(sep=";", decimal=",", index=False)),
+        write("d.csv", frame.assign(speed=frame.speed.map("{:,}".format)).to_csv(index=False)),
         write("b.jsonl", frame.to_json(orient="records", lines=True)),
         write("c.csv", frame.melt("time", var_name="tag").to_csv(index=False)),
     ]
