@@ -40,9 +40,10 @@ def test_examples(page, tmp_path, monkeypatch, tms_command):
             for command, expected in re.findall(r"(?m)^\$ tms (.*)\n((?:(?!\$ ).*\n)*)", text):
                 done = tms_command(*shlex.split(command))
                 matches = doctest.OutputChecker().check_output(
-                    expected, done.stdout, doctest.ELLIPSIS
+                    expected, done.stderr + done.stdout, doctest.ELLIPSIS
                 )
-                assert matches and not done.stderr, (command, done.stdout, done.stderr)
+                is_shown = done.stderr.count("\n") == expected.count("tms: warning")
+                assert matches and is_shown, (command, done.stdout, done.stderr)
         else:  # installing and the make targets, which test_package.py and CI run
             assert language == "sh"
 
