@@ -35,7 +35,7 @@ version: 1
 """
 _PARTS = """
 # The probabilities only rank the suspects: one sensor, a change of the process, two sensors.
-# A `biased` sensor shows where it is most felt, and a `suspect` one need not. Faults end unasked.
+# A `biased` sensor shows where it is most felt, and a `suspect` one need not. Faults can end.
 components:
   process:
     modes: {usual: , changed: }
@@ -73,11 +73,8 @@ def _name(title: str) -> str:
 
 
 def _scalar(text: str) -> str:
-    return (
-        text
-        if re.fullmatch(r"[A-Za-z_][\w =()!>-]*", text) and text.lower() != "null"
-        else quoted(text)
-    )
+    is_plain = re.fullmatch(r"[A-Za-z_][\w =()!>-]*", text) and text.lower() != "null"
+    return text if is_plain else quoted(text)
 
 
 class Draft:
@@ -91,7 +88,11 @@ class Draft:
             cause = f"no column has {_FEWEST_SAMPLES} numbers that are not all the same"
             raise InputError(f"the log is too short or constant: {cause}", file)
         self._relations: dict[_Column, list[_Relation]] = {each: [] for each in self._columns}
-        residuals, stems = choose_residuals(table, [each.title for each in self._columns]), {}
+        self._showing: dict[_Column, list[str]] = {}  # the observables that its offset breaks first
+        self._relate()
+
+    def _relate(self) -> None:
+        residuals, stems = choose_residuals(self._table, [each.title for each in self._columns]), {}
         for residual in residuals:
             own = self._relations[column := self._columns[residual.column]]
             stem = self._stem(f"{column.stem}_{len(own) + 1}") if own else column.stem

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from tms import UsageError, files
+from tms import InputError, UsageError, files
 from tms.models import Model, ModelError, load
 from tms.models.columns import column_errors, columns_of
 from tms.models.logs.dates import PATTERNS
@@ -27,7 +27,7 @@ from .drafting import Draft
 from .expectations import Expectations
 from .limits import learn_limits
 from .predictions import Quality, fit_predictions
-from .study import CONSTANT, Doubts, Study
+from .study import CONSTANT, FEWEST_ROWS, Doubts, Study
 from .table import Table
 from .writing import replaced
 
@@ -87,16 +87,18 @@ def _table(
         if (count := count + 1) % 4096 == 0:
             progress(count)
 
-    return Table(log.rows(), [n for n, values in columns_of(model).items() if not values], watcher)
+    numeric = [name for name, values in columns_of(model).items() if not values]
+    table = Table(log.rows(), numeric, watcher)
+    if count < FEWEST_ROWS:
+        raise InputError(f"the log is too short: it has {count} rows, not {FEWEST_ROWS}", log.file)
+    return table
 
 
 def _filled(
     rows: Any, sketch: Model, lenient: bool, given: LogFormat, progress: Progress
 ) -> Fitted:
-    log, expectations = (
-        Log(rows, sketch, given, lenient, None, list(PATTERNS)),
-        Expectations(sketch),
-    )
+    log = Log(rows, sketch, given, lenient, None, list(PATTERNS))
+    expectations = Expectations(sketch)
     table = _table(log, sketch, expectations.watch, progress)
     doubts = Doubts()
     if expectations.first_alarm is not None:

@@ -9,7 +9,7 @@ import pytest
 from benchmarks import adapt
 from benchmarks.fitting import adapt_alarms, adapt_sketch
 from data import needs_data
-from tms import InputWarning, UsageError
+from tms import InputError, InputWarning, UsageError
 from tms.models import ModelError, fit, from_dict, load
 from tms.solvers import Monitor, check_model
 
@@ -201,7 +201,9 @@ def test_rows_with_an_alarm_are_left_out():
 
 def test_what_cannot_be_fitted_is_an_error(write):
     with pytest.raises(ModelError, match=r"cannot fit x: it needs 10 rows .* with 5"):
-        fit(noise(5, x=0), sketch())
+        fit(noise(5, x=0) + noise(20, y=0)[5:], sketch())
+    with pytest.raises(InputError, match="too short"):
+        fit([], sketch())
     with pytest.raises(ModelError, match="nothing to fit"):
         fit(noise(x=0), sketch(thresholds=[-1, 1]))
     with pytest.raises(ModelError, match=r"with the numbers from the log, .* must rise"):
