@@ -53,7 +53,8 @@ def _ranges(study: Study, blank: Blank) -> list[tuple[int, int, Range]]:
     expected, evaluation = study.expectations.of(blank.name), study.evaluation(blank)
     numbers, last = evaluation.numbers(), len(study.model.domains[blank.name]) - 1
     is_known, found, by_rows = ~np.isnan(numbers), [], {}
-    study.require_rows(blank, int((is_known & expected.rows).sum()))
+    sampled = study.table.sampled(evaluation.columns)
+    study.require_rows(blank, int((is_known & sampled & expected.rows).sum()))
     for sign, places, free in [(1, expected.most, last), (-1, expected.least, 0)]:
         for value in range(places.min(), places.max() + 1):
             if value != free and (rows := is_known & (places == value)).sum() >= FEWEST_ROWS:
@@ -83,7 +84,8 @@ def _range(
     if len(np.unique(sample)) < _COARSE:
         grain = ranges.resolution(study.evaluation(blank, smooths=False).numbers()[rows])
     memory = max(evaluation.span + gauge.persist, table.period)
-    windows = len(healthy) * table.period / memory
+    samples = int((rows & table.sampled(evaluation.columns)).sum())
+    windows = max(1, min(len(healthy) * table.period / memory, samples))
     if windows < ranges.FEW_WINDOWS:
         study.doubts.add(SHORT, blank.name)
     if ranges.drifts(sample) and windows >= FEWEST_ROWS:
