@@ -92,7 +92,7 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     [
         (lambda text: text[: len(text) // 2], "cut off"),
         (lambda text: text.replace("pressure", "pleasure", 1), "checksum"),
-        (lambda text: text.replace('"version":1', '"version":2'), "format version 1, not 2"),
+        (lambda text: text.replace('"version":1', '"version":3'), "format versions 1 to 2, not 3"),
         (lambda text: text.replace("itms engine", "itms estimator"), "not a saved itms engine"),
         (lambda text: "[" * 100_000, "not a saved"),
     ],
