@@ -14,6 +14,7 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("TMS_CHECKED") == "1"
 LEVEL = "-O0" if os.environ.get("TMS_UNOPTIMISED") == "1" else "-O3"
 WORK = Path("build", "checked" if CHECKED else "release")
+SOURCE = Path("build", "source")  # the C++ that Cython writes is the same for every build
 FOLDERS = sorted({types.parent for top in ("tms", "solvers") for types in Path(top).rglob("*.pxd")})
 DIRECTIVES = {
     "language_level": 3,
@@ -28,10 +29,10 @@ def stage_sources() -> list[Path]:
     """Copy the sources into their installed shape, since Cython ignores `package-dir`."""
     modules = []
     for folder in FOLDERS:
-        target = WORK / "source" / (folder if folder.parts[0] == "tms" else "tms" / folder)
+        target = SOURCE / (folder if folder.parts[0] == "tms" else "tms" / folder)
         target.mkdir(parents=True, exist_ok=True)
         for package in (target, *target.parents):
-            if package.is_relative_to(WORK / "source" / "tms"):
+            if package.is_relative_to(SOURCE / "tms"):
                 (package / "__init__.py").touch()
         for types in sorted(folder.glob("*.pxd")):
             shutil.copy2(types, target)
@@ -49,21 +50,21 @@ def extension(module: Path) -> Extension:
         flags = ["-std=c++17", LEVEL, "-g0", "-DNDEBUG"]
     sanitizers = ["-fsanitize=address"] if CHECKED else []
     return Extension(
-        ".".join(module.relative_to(WORK / "source").with_suffix("").parts),
+        ".".join(module.relative_to(SOURCE).with_suffix("").parts),
         [module.as_posix()],
         language="c++",
         include_dirs=["tms/kernel"],
         depends=[header.as_posix() for header in Path("tms/kernel").glob("*.h")],
         define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", "1")],
         extra_compile_args=flags + sanitizers,
-        extra_link_args=sanitizers,
+        extra_link_args=sanitizers or ["-s"] * (sys.platform == "linux"),
     )
 
 
 setup(
     ext_modules=cythonize(
         [extension(module) for module in stage_sources()],
-        include_path=[str(WORK / "source")],
+        include_path=[str(SOURCE)],
         compiler_directives=DIRECTIVES,
         nthreads=os.cpu_count() if sys.platform == "linux" else 0,  # it needs a plain fork
     ),
