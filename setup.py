@@ -3,6 +3,7 @@
 TMS_CHECKED=1 makes the checked build, and TMS_UNOPTIMISED=1 a slow one that compiles quickly.
 """
 
+import multiprocessing
 import os
 import shutil
 import sys
@@ -61,12 +62,15 @@ def extension(module: Path) -> Extension:
     )
 
 
+# Cython's workers must be forks, or each would run this file. From 3.14 on that is not the default.
+if sys.platform == "linux":
+    multiprocessing.set_start_method("fork", force=True)
 setup(
     ext_modules=cythonize(
         [extension(module) for module in stage_sources()],
         include_path=[str(SOURCE)],
         compiler_directives=DIRECTIVES,
-        nthreads=os.cpu_count() if sys.platform == "linux" else 0,  # it needs a plain fork
+        nthreads=os.cpu_count() if sys.platform == "linux" else 0,
     ),
     options={"build": {"build_base": str(WORK)}, "build_ext": {"parallel": os.cpu_count()}},
 )
