@@ -15,7 +15,7 @@ from tms.formulas.encoding import written_out
 from tms.formulas.formula import Clauses
 from tms.kernel.arguments import collection, literals_in
 from tms.kernel.change import Change
-from tms.literals import Literal, LiteralLike
+from tms.literals import Literal, LiteralLike, normalise
 from tms.stats import Stats
 
 
@@ -56,6 +56,17 @@ class Engine:
             assume: Iterable[LiteralLike] = (),
             retract: Iterable[LiteralLike] = (),
         ) -> Change: ...
+
+    def assume_exactly(self, literals: Iterable[LiteralLike]) -> Change:
+        """One switch to these assumptions and no others. Those that stay keep their labels."""
+        given = literals_in(literals, "assume_exactly")
+        wanted = dict.fromkeys([each if type(each) is int else normalise(each) for each in given])
+        with self._reading() as reader:
+            held = dict.fromkeys(reader.assumptions())
+        new = [each for each in wanted if each not in held]
+        if isinstance(literals, set | frozenset):  # so that the supports do not depend on hashing
+            new.sort(key=str)
+        return self.switch(assume=new, retract=[each for each in held if each not in wanted])
 
     def labels(self) -> set[Literal]:
         """The true literals."""

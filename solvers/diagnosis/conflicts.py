@@ -11,7 +11,7 @@ from tms import Explanation, Literal
 
 from ..sat.budget import Budget
 from ..sat.solver import Solver
-from .system import System, hold
+from .system import System
 
 _MOST_NODES = 2000  # that are looked at in vain for one more conflict
 
@@ -37,7 +37,7 @@ class _Finder:
 
     def core(self, options: set[Literal]) -> tuple[set[Literal], list[Literal]] | None:
         for observation in self.observations:
-            hold(self.solver.engine, {*options, *observation})
+            self.solver.engine.assume_exactly({*options, *observation})
             if core := self.budget.solve(self.solver).core:
                 return options & core.assumptions, observation
         return None
@@ -48,7 +48,7 @@ class _Finder:
         for literal in sorted(found[0], key=str):
             if literal in found[0]:
                 found = self.core(found[0] - {literal}) or found
-        hold(self.solver.engine, {*found[0], *found[1]})
+        self.solver.engine.assume_exactly({*found[0], *found[1]})
         explanation = self.solver.conflict()
         assert explanation is not None
         meanings = [self.system.theory.meanings[each] for each in found[0] - self.owners.keys()]

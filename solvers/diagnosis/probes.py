@@ -13,7 +13,7 @@ from tms import negate
 from ..sat.budget import Budget
 from ..sat.solver import Solver
 from .results import Diagnoses, family_of
-from .system import System, hold
+from .system import System
 
 Weighted = Iterable[tuple[Mapping[str, str], float]]  # faults, and their probability
 _WORK = 300_000  # diagnoses times variables, beyond which a family is sampled
@@ -94,7 +94,7 @@ class Prober:
         for faults, probability in diagnoses:
             self.budget.left()
             modes = {name: system.theory.modes[name][mode] for name, mode in faults.items()}
-            hold(self.solver.engine, {*(system.healthy | modes).values(), *readings})
+            self.solver.engine.assume_exactly({*(system.healthy | modes).values(), *readings})
             for name, values in self._possible_values().items():
                 noise[name] += probability * math.log2(len(values))
                 for value in values:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from tms import TMS, Engine, Literal, any_of, negate
+from tms import TMS, Literal, any_of, negate
 from tms.models import Model
 from tms.models.model import (
     Equals,
@@ -25,12 +25,6 @@ Observation = Mapping[str, object]
 Observations = Observation | Iterable[Observation]
 WHOLE = "all"  # the one group of an engine that is not to explain
 _NEXT_TO_NEVER = 1e-300
-
-
-def hold(engine: Engine, literals: set[Literal]) -> None:
-    """Switch to exactly these assumptions, in an order that does not depend on hashing."""
-    assumed = engine.assumptions
-    engine.switch(retract=assumed - literals, assume=sorted(literals - assumed, key=str))
 
 
 class System:

@@ -39,15 +39,8 @@ class Plant:
             self.engine.add(f"guard {name}", self.theory.define(name, guard))
         return name
 
-    def hold(self, context: list[Literal]) -> None:
-        assumed = self.engine.assumptions
-        retract = sorted(assumed.difference(context), key=str)
-        self.engine.switch(
-            assume=[each for each in context if each not in assumed], retract=retract
-        )
-
     def solve(self, context: list[Literal], *assume: Literal) -> Result:
-        self.hold(context)
+        self.engine.assume_exactly(context)
         return self.solver.solve(assume)
 
     def entails(self, literal: Literal) -> bool:
@@ -62,6 +55,6 @@ class Plant:
 
     def explain(self, context: list[Literal], literal: Literal | None = None) -> Explanation | None:
         """Why a context entails a literal or, without one, is inconsistent; None if not so."""
-        self.hold(context)
+        self.engine.assume_exactly(context)
         found = self.solver.conflict() if literal is None else self.solver.entails(literal)
         return found and self.theory.worded(found)

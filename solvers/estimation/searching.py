@@ -57,7 +57,7 @@ class Search:
     def _solve(self, modes: Modes, values: Values, *assume: Literal) -> Result:
         self._store.look_at_clock()
         state = [literals[mode] for literals, mode in zip(self._literals, modes, strict=True)]
-        self._plant.hold([*state, *self._plant.context({}, values)])
+        self._plant.engine.assume_exactly([*state, *self._plant.context({}, values)])
         deadline = self._store.deadline
         timeout = None if deadline is None else max(deadline - monotonic(), 0)
         result = self._plant.solver.solve(assume, timeout=timeout)

@@ -79,10 +79,9 @@ class Slice:
         return clauses + [[-a, -b] for a, b in combinations(group, 2)]
 
     def _hold(self, values: Values) -> None:
-        wanted = {self._atoms[variable][values.get(variable, 0)] for variable in self._given}
-        held = self._engine.assumptions
-        if wanted != held:
-            self._engine.switch(assume=sorted(wanted - held), retract=sorted(held - wanted))
+        self._engine.assume_exactly(
+            [self._atoms[each][values.get(each, 0)] for each in self._given]
+        )
 
     def _solve(self, assume: list[int], readings: Iterable[tuple[int, int]] = ()) -> Result:
         read = [self._atoms[variable][value] for variable, value in readings]

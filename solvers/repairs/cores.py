@@ -64,7 +64,7 @@ def _cores(reflection: Reflection, budget: Budget) -> Iterator[frozenset[int]]:
     for core in known:
         unexplored.rule_out_supersets(core)
     while (seed := unexplored.maximal(budget)) is not None:
-        bench.hold(seed)
+        bench.engine.assume_exactly(seed)
         if (clash := bench.clash(budget)) is not None:
             known.append(core := frozenset(_shrunk(reflection, clash, budget)))
             if reflection.groups.keys() >= core:  # the number of an atom may pass to another
@@ -105,7 +105,7 @@ class _Map:
         if "_bench" not in vars(self):
             return self._selectors
         bench, dropped = self._bench, []
-        bench.hold(list(self._atoms.values()))
+        bench.engine.assume_exactly(list(self._atoms.values()))
         while (clash := bench.clash(budget)) is not None:
             if not clash:
                 return None
@@ -124,7 +124,7 @@ def _shrunk(reflection: Reflection, clash: list[int], budget: Budget) -> list[in
     What is settled becomes a clause for the time being, so that lemmas need not name it.
     """
     bench, needed = reflection.bench, list[int]()
-    bench.hold(clash)
+    bench.engine.assume_exactly(clash)
     layer = bench.new_layer()
     untried = dict.fromkeys(sorted(clash, key=lambda selector: selector & 1))  # assumptions last
     while untried:

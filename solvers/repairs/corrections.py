@@ -142,9 +142,9 @@ def _in_any_order(reflection: Reflection, budget: Budget) -> Iterator[frozenset[
     stays, and the last such rules the correction out.
     """
     bench, everything = reflection.bench, frozenset(reflection.selectors)
-    bench.hold(list(reflection.assumptions))  # so that rotation knows their atoms
+    bench.engine.assume_exactly(list(reflection.assumptions))  # so that rotation knows their atoms
     rotation, alike, found = reflection.rotation, dict.fromkeys(everything, 1), _Found()
-    bench.hold([])
+    bench.engine.assume_exactly([])
 
     def minimal(failed: frozenset[int], dropped: frozenset[int]) -> frozenset[int]:
         """All but `dropped` are assumed before, and all but the result afterwards."""

@@ -41,7 +41,7 @@ class Workbench:
 
     def drop_all_but(self, kept: list[int]) -> None:
         """The assumptions go too."""
-        self.hold([])
+        self.engine.assume_exactly([])
         for layer in list(self._layers.values()):
             if layer is not kept:
                 self.drop(layer)
@@ -64,12 +64,6 @@ class Workbench:
         self.search.anchor(None)
         self._anchored = None
         self.engine.switch(add=groups, **switch)
-
-    def hold(self, literals: list[int]) -> None:
-        """Switch to exactly these assumptions."""
-        assumed = self.engine.assumptions
-        new = [literal for literal in literals if literal not in assumed]
-        self.engine.switch(assume=new, retract=assumed.difference(literals))
 
     def clash(self, budget: Budget) -> list[int] | None:
         """Assumptions that cannot all hold, or None if there is a model."""

@@ -61,7 +61,7 @@ def _problems(model: Model) -> Iterator[Problem]:
                 yield Problem(
                     f"the mode {mode} of {name} is never consistent", file, part.line, why
                 )
-                plant.hold(plant.context({}))
+                plant.engine.assume_exactly(plant.context({}))
     parts = model.components.items()
     if all(any((name, mode) in possible for mode in part.initial) for name, part in parts):
         literals = plant.theory.modes

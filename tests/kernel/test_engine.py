@@ -217,3 +217,13 @@ except MemoryError:
     if run.stderr.strip() == b"skip":
         pytest.skip("AddressSanitizer reserves more address space than any cap allows")
     assert (run.returncode, run.stdout.strip()) == (0, b"MemoryError")
+
+
+def test_assuming_exactly_some_literals_keeps_those_that_stay():
+    engine = TMS()
+    engine.switch(add={"rule": [["~a", "c"]]}, assume=["a", "b", 7])
+    change = engine.assume_exactly({"a": True, "b": False})
+    assert (change.assigned, change.unassigned) == ({"~b"}, {"b", 7})
+    with pytest.raises(tms.LiteralError):
+        engine.assume_exactly(["a", 0])
+    assert engine.assumptions == {"a", "~b"}
