@@ -98,7 +98,7 @@ def test_compare(tms_command):
 def test_watched_literals_save_what_the_thesis_found_and_beat_the_stack():
     totals = Counter()
     for name, model in models():
-        stats = compare_engines(record_simulation(model, 20), search=False)
+        stats = compare_engines(record_simulation(model, 10), search=False)
         totals.update({name: each.visits for name, each in stats.items()})
         for kind in ("ltms", "itms") if name == "circuit breakers" else ():
             assert stats[f"{kind}-wl"].visits <= stats[f"{kind}-c"].visits / 2

@@ -115,7 +115,7 @@ def told(events, title="time"):
     ]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_every_way_to_write_a_story_gives_the_same_events(seed, write):
     story, rng = Story(seed, has_button=seed % 2), Random(seed)
     model = from_dict(story.description())

@@ -45,7 +45,7 @@ def test_models_are_listed_once_and_leave_no_trace(solver, seed):
         engine.check()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5])  # pycosat takes 15 seconds for 2
 @pytest.mark.plain
 def test_listings_that_take_many_conflicts_agree_with_pycosat(seed):
     clauses = queens(9) if not seed else random_clauses(random.Random(seed), 70, 285)
