@@ -12,7 +12,7 @@ from tms.solvers import Belief, Estimator, NoPlanError, NoStateError, Planner, S
 from tms.solvers.diagrams.store import TooWideError
 from tms.solvers.planning import shares, symbolic
 
-SEEDS = range(*map(int, os.environ.get("TMS_PLAN_SEEDS", "0,60").split(",")))
+SEEDS = range(*map(int, os.environ.get("TMS_PLAN_SEEDS", "0,80").split(",")))
 
 
 @pytest.fixture(params=["diagrams", "too wide"])
