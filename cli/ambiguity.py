@@ -18,7 +18,7 @@ def as_json(family: Family, legend: Legend) -> list[dict[str, Any]]:
     ]
 
 
-class Groups:
+class AmbiguityGroups:
     """Every diagnosis takes one choice from each group, and any choices go together."""
 
     def __init__(self, family: Family, legend: Legend) -> None:

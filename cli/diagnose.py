@@ -122,7 +122,7 @@ def _show(found: Diagnoses, style: _Style, **head: Any) -> list[Diagnosis]:
         if style.as_json:
             print(json.dumps(head | {"nodes": ambiguity.as_json(*grouped)}))
         else:
-            _print_groups(found, ambiguity.Groups(*grouped))
+            _print_groups(found, ambiguity.AmbiguityGroups(*grouped))
         return likeliest_of(found, 1)
     if style.query == "minimal":
         shown = list(islice(found, style.k))
@@ -146,7 +146,7 @@ def _title(found: Diagnoses) -> str:
     return f"Diagnoses: {found.total:,}, each of one choice from every group"
 
 
-def _print_groups(found: Diagnoses, groups: ambiguity.Groups) -> None:
+def _print_groups(found: Diagnoses, groups: ambiguity.AmbiguityGroups) -> None:
     print(_title(found))
     for count, lines in groups.described():
         for i, line in enumerate(lines):
@@ -162,7 +162,7 @@ def _tables(found: Diagnoses, style: _Style, shown: list[Diagnosis]) -> list[pag
         return [page.table("Diagnoses", ["Probability", "Faults"], listed)]
     groups = [
         ("" if i else f"{count:,}", line)
-        for count, lines in ambiguity.Groups(*grouped).described()
+        for count, lines in ambiguity.AmbiguityGroups(*grouped).described()
         for i, line in enumerate(lines)
     ]
     suspects = [(f"{p:.3g}", name) for name, p in found.fault_probabilities().items()]

@@ -11,7 +11,7 @@ from tms.models.logs.times import shown
 from tms.solvers import Event
 from tms.text import printable
 
-from .recording import MOST_ALARMS, Recording, View
+from .recording import MOST_ALARMS, SignalRecording, View
 
 _MOST_ROWS = 40  # of the chart
 _UNFOLDED = 3  # alarms
@@ -35,7 +35,7 @@ def _status(event: Event) -> str:
     return status + ", acknowledged" * event.alarm.acknowledged + ", inexact" * (not event.exact)
 
 
-def _alarm(recording: Recording, event: Event, is_open: bool) -> page.Section:
+def _alarm(recording: SignalRecording, event: Event, is_open: bool) -> page.Section:
     alarm, view = event.alarm, recording.close_up(event)
     lines = [f"Suspects: {_suspects(event)}", f"Raised at {shown(alarm.since)}; {_status(event)}"]
     parts = [_timeline("The signals behind it", view)] if view else []
@@ -43,7 +43,7 @@ def _alarm(recording: Recording, event: Event, is_open: bool) -> page.Section:
     return page.group(title, lines, [*parts, page.graph(alarm.explanation, "Why")], is_open)
 
 
-def write_page(recording: Recording, path: Path) -> None:
+def write_page(recording: SignalRecording, path: Path) -> None:
     """The alarms that stand come first, and of each kind the latest."""
     latest = sorted(recording.latest(), key=lambda event: (_has_ended(event), -event.alarm.id))
     alarms = [
@@ -61,7 +61,7 @@ def write_page(recording: Recording, path: Path) -> None:
     files.write_atomically(path, [page.render(recording.model.name, sections)])
 
 
-def write_chart(recording: Recording, figure: Any, path: Path) -> None:
+def write_chart(recording: SignalRecording, figure: Any, path: Path) -> None:
     view = recording.whole()
     traces, rows = view.traces, dict(list(view.rows.items())[-_MOST_ROWS:])
     heights = [0.65] * len(traces) + [0.3 * max(1, len(rows))]

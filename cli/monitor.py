@@ -29,7 +29,7 @@ from tms.solvers.monitoring.session import Session
 from .drawing import write_chart, write_page
 from .options import HtmlFile, JsonFlag, Lenient, ModelFile, TimeColumn, TimeFormat, Zone
 from .plot import new_figure
-from .recording import Recording
+from .recording import SignalRecording
 from .terminal import BAD_INPUT, Reporter, complain, say
 
 _REPORT_EVERY = 256  # rows
@@ -63,7 +63,10 @@ def monitor(
     if logs[1:]:
         raise typer.Exit(_several(partial(_whole_log, loaded, lenient, given), logs, jobs, show))
     session = _resumed(loaded, state) if state else Session(loaded)
-    figure, recording = plot and new_figure(plot), Recording(session) if plot or html else None
+    figure, recording = (
+        plot and new_figure(plot),
+        SignalRecording(session) if plot or html else None,
+    )
     with _deferred_signals() as received:
         try:
             with Reporter() as reporter:

@@ -7,12 +7,12 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from tms.explanations.page import Run, Trace
+from tms.explanations.page import Run, SignalTrace
 from tms.models.logs.times import shown
 from tms.models.model import fault_modes
 from tms.solvers import Event
 from tms.solvers.monitoring.columns import Node
-from tms.solvers.monitoring.gauges import Reader
+from tms.solvers.monitoring.gauges import GaugeReader
 from tms.solvers.monitoring.session import Session
 
 MOST_ALARMS = 50  # the latest, that keep their moments
@@ -30,7 +30,7 @@ Moment = tuple[float, list[Any]]  # its time, and the value of each node
 class View(NamedTuple):
     """A stretch of the log, with times from its start."""
 
-    traces: list[Trace]
+    traces: list[SignalTrace]
     rows: dict[str, list[Run]]
     length: float
     ticks: list[tuple[float, str]]
@@ -59,18 +59,18 @@ class _Envelope:
 
 
 def _limits(node: Node) -> tuple[float, ...]:
-    gauge = node.gauge if isinstance(node, Reader) else None
+    gauge = node.gauge if isinstance(node, GaugeReader) else None
     return () if gauge is None else (gauge.silent,) if gauge.silent else gauge.thresholds
 
 
-def _trace(title: str, points: list[Point], thresholds: Sequence[float]) -> Trace:
+def _trace(title: str, points: list[Point], thresholds: Sequence[float]) -> SignalTrace:
     """If all thresholds are so far as to flatten the signal, the nearest is named instead."""
     low, high = min(number for _, number in points), max(number for _, number in points)
     reach = _REACH * (high - low) or math.inf
     near = [each for each in thresholds if low - reach <= each <= high + reach]
     if thresholds and not near:
         title += f" (threshold {min(thresholds, key=lambda each: abs(each - low)):g})"
-    return Trace(title, points, near)
+    return SignalTrace(title, points, near)
 
 
 def _runs(changes: Iterable[tuple[float, str]]) -> list[Run]:
@@ -80,7 +80,7 @@ def _runs(changes: Iterable[tuple[float, str]]) -> list[Run]:
     return runs
 
 
-class Recording:
+class SignalRecording:
     """Times are seconds since the first row."""
 
     def __init__(self, session: Session) -> None:
@@ -102,7 +102,9 @@ class Recording:
 
     def _add(self, now: float, events: list[Event]) -> None:
         self._start, self.end = now if self.end is None else self._start, now
-        values = [each.number if isinstance(each, Reader) else each.value for each in self._named]
+        values = [
+            each.number if isinstance(each, GaugeReader) else each.value for each in self._named
+        ]
         for envelope, value in zip(self._envelopes, values, strict=True):
             if isinstance(value, float):
                 envelope.add(now, value)
@@ -160,13 +162,13 @@ class Recording:
         cited, panel = self._session.cited(event), self._session.panel
         nodes = [*(panel.readers[name] for name in cited), *panel.sources(cited[:1])]
         drawn = {
-            node.source for node in nodes if isinstance(node, Reader) and not node.gauge.silent
+            node.source for node in nodes if isinstance(node, GaugeReader) and not node.gauge.silent
         }
         return [node for node in nodes if node in self._places and node not in drawn]
 
     def _title(self, node: Node) -> str:
         name = self._named[node]
-        if isinstance(node, Reader):
+        if isinstance(node, GaugeReader):
             return f"{name} (seconds of silence)" if node.gauge.silent else name
         return f"{name} (as logged)" if name in self._session.panel.readers else name
 
@@ -202,7 +204,7 @@ class Recording:
         readers = [panel.readers[name] for name in [*filter(None, symptoms), *panel.readers]]
         readers = [each for each in readers if _limits(each)]
         raw = {each.source for each in readers}
-        traces: list[Trace] = []
+        traces: list[SignalTrace] = []
         for node in dict.fromkeys([*readers, *(c for c in panel.columns.values() if c not in raw)]):
             points = [(t - start, n) for t, n in self._envelopes[self._places[node]].points()]
             if points and len(traces) < _MOST_TRACES:

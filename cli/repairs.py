@@ -23,14 +23,14 @@ from .terminal import say
 _OPTIMUM_FOUND = 30
 
 
-class _Groups(NamedTuple):
+class _SoftGroups(NamedTuple):
     """GCNF's groups, or else each soft clause, numbered from 1. Group 0 is the background."""
 
     engine: TMS
     weights: dict[int, int]
 
 
-def _grouped(problem: Cnf | Wcnf, file: str) -> _Groups:
+def _grouped(problem: Cnf | Wcnf, file: str) -> _SoftGroups:
     weights = {}
     if isinstance(problem, Wcnf):
         weights = {i: weight for i, (weight, _) in enumerate(problem.soft, 1) if weight}
@@ -42,7 +42,7 @@ def _grouped(problem: Cnf | Wcnf, file: str) -> _Groups:
         groups = {0: []} | {i: [clause] for i, clause in enumerate(clauses, 1)}
     engine = TMS()
     engine.switch(add=groups)
-    return _Groups(engine, weights)
+    return _SoftGroups(engine, weights)
 
 
 def _numbers(found: Core | Correction) -> list[Any]:

@@ -68,7 +68,7 @@ _OF_MANY: dict[str, Callable[[list[float]], float]] = {"min": min, "max": max, "
 OVER_TIME = ("lag", "rate", "previous")  # these have a memory, so `evaluator` does not know them
 
 
-class _Builder:
+class _ExpressionBuilder:
     def infix(self, parts: list[Any]) -> Expression:
         return parts[1].value, parts[0], parts[2]
 
@@ -115,7 +115,7 @@ class _Builder:
 def _parser() -> Lark:
     from lark import Lark
 
-    return Lark(_GRAMMAR, start="either", parser="lalr", transformer=_Builder())
+    return Lark(_GRAMMAR, start="either", parser="lalr", transformer=_ExpressionBuilder())
 
 
 def parse_arithmetic(text: str) -> Expression:

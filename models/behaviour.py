@@ -25,7 +25,7 @@ class Move(NamedTuple):
     yields: bool  # to the moves before it
 
 
-class Outcome(NamedTuple):
+class LocalOutcome(NamedTuple):
     state: Local
     chance: float
     is_fault: bool
@@ -94,12 +94,14 @@ class Behaviour:
 
     def outcomes(
         self, state: Local, entailed: Container[int], is_tick: bool = True
-    ) -> list[Outcome]:
+    ) -> list[LocalOutcome]:
         """Those that can happen, the nominal one first. Two may end in the same state."""
         faults = self.faults(entailed)
         rest = 1 - math.fsum(faults.values())
-        found = [Outcome(self.nominal(state, entailed, is_tick), rest * (rest >= 1e-12), False)]
-        found += [Outcome(self.failed(state, m, is_tick), p, True) for m, p in faults.items()]
+        found = [
+            LocalOutcome(self.nominal(state, entailed, is_tick), rest * (rest >= 1e-12), False)
+        ]
+        found += [LocalOutcome(self.failed(state, m, is_tick), p, True) for m, p in faults.items()]
         return [each for each in found if each.chance > 0]
 
     def overlap(self, mode: int, entailed: Container[int]) -> ModelError | None:

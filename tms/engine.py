@@ -8,7 +8,7 @@ from tms import files, saving
 from tms.errors import InputError
 from tms.formulas.counting import Cardinality
 from tms.kernel.audit import audit
-from tms.kernel.core import Core
+from tms.kernel.core import EngineCore
 from tms.kernel.queries import Reader
 from tms.kernel.restoring import restore
 from tms.literals import Auxiliary
@@ -19,7 +19,7 @@ _SAVED = "itms engine"
 _T = TypeVar("_T")
 
 
-class TMS(Core, Engine):
+class TMS(EngineCore, Engine):
     """A truth-maintenance engine over groups of clauses and single assumptions.
 
     After any history, `consistent` says whether unit propagation from scratch meets a violated
@@ -68,7 +68,7 @@ class TMS(Core, Engine):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] not in _VERSIONS:
             raise InputError(f"the engine is in format {state['version']!r}: upgrade itms")
-        Core.__init__(self, state["resupport"])
+        EngineCore.__init__(self, state["resupport"])
         groups = {name: list(map(_constraint, clauses)) for name, _, clauses in state["groups"]}
         self.switch(add=groups, disable=groups)
         enabled = [is_enabled for _, is_enabled, _ in state["groups"]]

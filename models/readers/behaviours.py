@@ -19,7 +19,7 @@ _MOST_STEPS = 1_000_000  # that a timed transition may wait
 _FAULT_KEYS = ("description", "probability", "mtbf", "from", "when", "intermittent")
 
 
-class Behaviour:
+class BehaviourReader:
     """Reads a body. `period` is the seconds that a step stands for."""
 
     def __init__(

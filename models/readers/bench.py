@@ -23,7 +23,7 @@ _BY_ABC = re.compile(r"(?m)^\s*#.*\bwritten by ABC\b")
 _MUX_ORDER = re.compile(r"(?im)^\s*#\s*mux:\s*first when ([01])\s*$")
 
 
-class _Reader:
+class _BenchReader:
     def __init__(self, text: str, file: str) -> None:
         self.file = file
         self.inputs: dict[str, None] = {}
@@ -109,7 +109,7 @@ class _Reader:
 
 
 def read_bench(text: str, file: str) -> Netlist:
-    reader = _Reader(text, file)
+    reader = _BenchReader(text, file)
     for number, line in enumerate(text.split("\n"), 1):
         if statement := line.partition("#")[0].strip().removesuffix(";").rstrip():
             reader.statement(statement, number)

@@ -71,7 +71,7 @@ def sound(record: _T | InputError) -> _T:
     return record
 
 
-class _Builder:
+class _TreeBuilder:
     def __init__(self, file: str) -> None:
         self.file = file
         self.documents: list[Any] = []
@@ -119,7 +119,7 @@ def parse_json(text: str, file: str, line: int = 1) -> Any:
         raise InputError(f"not JSON: {error.msg}{hint}", file, line + error.lineno - 1) from None
     except RecursionError:
         raise InputError(f"nesting is limited to {DEEPEST} levels", file, line) from None
-    builder = _Builder(file)
+    builder = _TreeBuilder(file)
     for match in _JSON_TOKEN.finditer(text):
         token = match[0]
         if token == "\n":
@@ -142,7 +142,7 @@ def parse_yaml(text: str, file: str) -> list[Any]:
 
     if len(text) > LONGEST_YAML:
         raise InputError(f"YAML is limited to {LONGEST_YAML:,} characters: use JSON", file)
-    builder = _Builder(file)
+    builder = _TreeBuilder(file)
     anchors: dict[str, tuple[Any, int]] = {}  # the node, and its size with aliases expanded
     starts: list[tuple[str | None, int]] = []
     aliased = 0

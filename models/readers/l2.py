@@ -9,7 +9,7 @@ from typing import TypeVar
 from tms.errors import brief
 
 from ..model import Domain, ModelError
-from .livingstone import Clause, Description, Move, Proposition
+from .livingstone import Clause, Description, Proposition, RankedMove
 
 _T = TypeVar("_T")
 _Line = tuple[int, list[str]]
@@ -124,7 +124,9 @@ def _transitions(
             target = lines.pick(words[2], domain, "mode")
             rank = min(300, lines.integer(words[3])) if is_failure else None
             guards = [lines.pick(word, clauses, "clause")[1] for word in words[3 + is_failure :]]
-            description.moves.append(Move(variable, source, target, guards, rank, lines.number))
+            description.moves.append(
+                RankedMove(variable, source, target, guards, rank, lines.number)
+            )
 
 
 def _roles(lines: _Lines, description: Description, variables: list[str]) -> None:

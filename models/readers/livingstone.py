@@ -37,7 +37,7 @@ class Proposition(NamedTuple):
 Clause = tuple[Proposition, ...]
 
 
-class Move(NamedTuple):
+class RankedMove(NamedTuple):
     """A nominal transition, or with a `rank` a failure. Its guard is stored negated."""
 
     variable: str
@@ -57,7 +57,7 @@ class Description:
     observed: dict[str, None] = attrs.Factory(dict)
     initial: dict[str, str] = attrs.Factory(dict)
     clauses: list[tuple[str, Clause]] = attrs.Factory(list)  # each with its owner
-    moves: list[Move] = attrs.Factory(list)
+    moves: list[RankedMove] = attrs.Factory(list)
 
     def start(self, variable: str, value: str, file: str, line: int) -> None:
         """Take an initial value. The modes, commands and observables must be known."""
@@ -132,7 +132,10 @@ class Description:
         )
 
     def _component(
-        self, variable: str, behaviours: dict[tuple[str, str], list[Formula]], moves: list[Move]
+        self,
+        variable: str,
+        behaviours: dict[tuple[str, str], list[Formula]],
+        moves: list[RankedMove],
     ) -> Component:
         domain = self.domains[variable]
         faults: dict[str, float] = {}

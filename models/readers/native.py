@@ -14,7 +14,7 @@ from tms.errors import brief
 
 from ..model import Domain, Model, ModelError, Term
 from ..values import spell
-from .behaviours import Behaviour
+from .behaviours import BehaviourReader
 from .binding import Binder, Scope
 from .documents import line_of, parse_yaml, with_plain_spaces
 from .gauges import Telemetry
@@ -48,7 +48,7 @@ class _Draft(NamedTuple):
     scope: Scope
 
 
-class _Reader(Shapes):
+class _NativeReader(Shapes):
     def __init__(self, file: str | None) -> None:
         super().__init__(file)
         self.sections: dict[str, dict[str, Domain]] = {section: {} for section in _SECTIONS}
@@ -171,7 +171,7 @@ class _Reader(Shapes):
         for draft in self.drafts:
             self.wire(draft)
             if draft.body.get("modes"):
-                behaviour = Behaviour(draft.name, draft.scope, self, self.binder, period)
+                behaviour = BehaviourReader(draft.name, draft.scope, self, self.binder, period)
                 components[draft.name] = behaviour.component(draft.body, draft.key)
                 conditions[draft.name] = behaviour.conditions
             self.constrain(draft.body.get("constraints"), draft.scope, f"{draft.name}.")
@@ -198,7 +198,7 @@ class _Reader(Shapes):
 
 
 def read_native(document: Any, name: str, file: str | None, text: str | None = None) -> Model:
-    model = _Reader(file).model(document, name)
+    model = _NativeReader(file).model(document, name)
     return attrs.evolve(model, text=text) if model.blanks else model
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from tms import files
 from tms.errors import brief, did_you_mean
 
-from .livingstone import Clause, Description, Move, Proposition
+from .livingstone import Clause, Description, Proposition, RankedMove
 from .markup import Element, decode_markup, parse_markup
 
 _RANKS = {"likely": 1, "lesslikely": 2, "unlikely": 3, "rare": 4, "unknownfaultrank": 10}
@@ -123,7 +123,7 @@ def _clause(clause: Element, owner: str, description: Description) -> Clause:
     return tuple(parts)
 
 
-def _move(element: Element, component: Element, description: Description) -> Move:
+def _move(element: Element, component: Element, description: Description) -> RankedMove:
     name = component.attribute("name")
     if not component.all("statevector"):
         raise element.error(f"{name} has a transition but no <statevector>")
@@ -136,7 +136,7 @@ def _move(element: Element, component: Element, description: Description) -> Mov
         source = _value(source, variable, description, element)
     elif rank is None and not any(guards):
         raise element.error("a transition from '*' needs a guard or, as a failure, a probability")
-    return Move(variable, source, target, guards, rank, element.line)
+    return RankedMove(variable, source, target, guards, rank, element.line)
 
 
 def _rank(element: Element) -> int:

@@ -24,9 +24,9 @@ from .conflicts import Conflict, conflicts
 from .hitting import HittingSets
 from .probes import Probe, Prober
 from .problem import Numbering
-from .queries import Query
+from .queries import DiagnosisQuery
 from .results import Diagnoses, Diagnosis, Legend, family_of, results_of
-from .structure import Structure
+from .structure import CircuitStructure
 from .system import Observation, Observations, System
 from .tester import Tester
 
@@ -52,7 +52,7 @@ class Diagnoser:
         search = compiled_search(make_solver(solver, self._engine))
         self._tester = Tester(search, self._system.options)
         self._previous: tuple[list[dict[str, str]], HittingSets] | None = None
-        self._structure = Structure(self._system, set(model.observables))
+        self._structure = CircuitStructure(self._system, set(model.observables))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Diagnoser, solver=self._solver_name), (self.model,)
@@ -173,14 +173,14 @@ class Diagnoser:
 
     def _query(
         self, observation: Observations, costs: list[int] | None, pure: bool, budget: Budget
-    ) -> Query:
+    ) -> DiagnosisQuery:
         """Conflicts carry over to observations that only add to the last ones.
 
         A search that is not `pure` also forbids what is consistent, so it passes nothing on.
         """
         readings = self._system.readings(observation)
         if self.model.netlist and (observed := set().union(*readings)) != self._structure.observed:
-            self._structure = Structure(self._system, observed)
+            self._structure = CircuitStructure(self._system, observed)
         contexts = [self._tester.encode(self._system.literals(each)) for each in readings]
         search = HittingSets(self._tester, contexts, costs)
         if self._previous and all(
@@ -190,7 +190,7 @@ class Diagnoser:
         if pure:
             self._previous = readings, search
         numbering = partial(getattr, self, "_numbering")
-        return Query(search, self._system, readings, self._structure, numbering, budget)
+        return DiagnosisQuery(search, self._system, readings, self._structure, numbering, budget)
 
 
 def ask(

@@ -19,10 +19,10 @@ from typing import Any, NamedTuple
 
 from ..sat.budget import Budget
 from ..sat.optimum import Optimum
-from .family import Builder, Candidate, Family
+from .family import Candidate, Family, NodeBuilder
 from .parts import Splitter
-from .problem import Problem
-from .structure import Structure
+from .problem import DiagnosisProblem
+from .structure import CircuitStructure
 
 Term = frozenset[int]
 # A step yields diagnoses that it meets, and other steps in place of calling them.
@@ -30,7 +30,7 @@ Step = Generator[Any, Any, Term]
 _MOST_SHOWN = 100  # diagnoses that cases yield, so that a reader of a few need not wait for all
 
 
-class Part(NamedTuple):
+class ClausePart(NamedTuple):
     clauses: bytes
     atoms: list[int]
     faults: list[int]  # the literals of its options
@@ -39,14 +39,16 @@ class Part(NamedTuple):
 
 
 class Factoring:
-    def __init__(self, problem: Problem, structure: Structure, budget: Budget) -> None:
+    def __init__(
+        self, problem: DiagnosisProblem, structure: CircuitStructure, budget: Budget
+    ) -> None:
         self.problem = problem
         self.numbering = problem.numbering
         self.bench = problem.bench
         self.engine = problem.bench.engine
         self.structure = structure
         self.budget = budget
-        self.builder = Builder()
+        self.builder = NodeBuilder()
         self.splitter = Splitter(self.engine)
         self.known: dict[bytes, Term] = {}
         self.flags: dict[int, list[int]] = {}  # each with its section
@@ -163,8 +165,8 @@ class Factoring:
         self._probe()
         return self.bench.search.backbone()
 
-    def _part(self, clauses: bytes, atoms: list[int]) -> Part:
-        return Part(
+    def _part(self, clauses: bytes, atoms: list[int]) -> ClausePart:
+        return ClausePart(
             clauses,
             atoms,
             list(filter(None, map(self.fault_of.get, atoms))),
@@ -172,7 +174,7 @@ class Factoring:
             atoms if self.outer is None else list(filter(self.outer.__contains__, atoms)),
         )
 
-    def _product(self, whole: Part) -> Step:
+    def _product(self, whole: ClausePart) -> Step:
         """The diagnoses of a part under the assumptions. There is a model in hand."""
         faults = self.bench.holding(whole.faults)
         fixed = self._backbone(whole.outer if self.bench.unlabelled(whole.flags) else whole.atoms)
@@ -188,13 +190,13 @@ class Factoring:
         self.engine.switch(retract=fixed)
         return Term(term)
 
-    def _list(self, part: Part) -> Term:
+    def _list(self, part: ClausePart) -> Term:
         self._has_model()
         ruled_out = set(self._backbone(part.faults))
         option_of = self.numbering.option_of
         return Term([self.builder.one_of(option_of[n] for n in part.faults if -n not in ruled_out)])
 
-    def _sum(self, part: Part) -> Step:
+    def _sum(self, part: ClausePart) -> Step:
         """Each case is that one more *pivot* holds, and none of those before it."""
         self._has_model()
         pivots = part.flags if self.bench.holding(part.flags) else part.faults

@@ -30,7 +30,7 @@ def log_sum(logs: Sequence[float]) -> float:
     return top + math.log(math.fsum([math.exp(each - top) for each in logs])) if logs else top
 
 
-class Builder:
+class NodeBuilder:
     """Equal nodes are one node. A *term* is a set of nodes, and stands for their product."""
 
     def __init__(self) -> None:

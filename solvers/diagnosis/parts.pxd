@@ -1,7 +1,7 @@
 cimport cython
 
 from tms.kernel.access cimport Access
-from tms.kernel.atoms cimport Legend
+from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 
@@ -23,7 +23,7 @@ cdef class Splitter:
     cdef bytes _bytes(self, Vector[int]* words)
     @cython.locals(code=int, i=int, text=cython.p_char)
     cpdef list split(self, bytes clauses, list wanted)
-    @cython.locals(legend=Legend, i=int, text=cython.p_char)
+    @cython.locals(legend=AtomLegend, i=int, text=cython.p_char)
     cpdef list atoms_of(self, bytes clauses)
     cdef int _collect(self, int* given, int count) noexcept nogil
     @cython.locals(is_true=bint)

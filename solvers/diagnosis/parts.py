@@ -13,7 +13,7 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.access import Access
-    from tms.kernel.core import Core
+    from tms.kernel.core import EngineCore
     from tms.kernel.native import (
         TAUTOLOGY,
         TRUE,
@@ -43,7 +43,7 @@ class Splitter:
     places: Vector[int]  # its clauses
     part: Vector[int]  # and their words
 
-    def __init__(self, engine: Core) -> None:
+    def __init__(self, engine: EngineCore) -> None:
         self.engine = Access(engine)
         self.network = self.engine.network
 

@@ -41,7 +41,7 @@ class Numbering:
         return list(filter(None, self.copier.numbers(literals)))
 
 
-class Problem:
+class DiagnosisProblem:
     def __init__(
         self, numbering: Numbering, readings: list[dict[str, str]], scout: Scout | None
     ) -> None:

@@ -10,11 +10,11 @@ from heapq import heappush, heappushpop
 
 from ..sat.budget import Budget
 from .factoring import Factoring
-from .family import Builder, Candidate, Family
+from .family import Candidate, Family, NodeBuilder
 from .hitting import HittingSets
-from .problem import Numbering, Problem
+from .problem import DiagnosisProblem, Numbering
 from .scout import Scout
-from .structure import Structure
+from .structure import CircuitStructure
 from .system import System
 
 Batches = Generator[list[Candidate], None, None]
@@ -25,13 +25,13 @@ MOST_LISTED = 200  # faults, over all the minimum diagnoses that hitting sets ma
 WIDEST = 400  # gates in a conflict, past which a scout does better
 
 
-class Query:
+class DiagnosisQuery:
     def __init__(
         self,
         search: HittingSets,
         system: System,
         readings: list[dict[str, str]],
-        structure: Structure,
+        structure: CircuitStructure,
         numbering: Callable[[], Numbering],
         budget: Budget,
     ) -> None:
@@ -52,8 +52,8 @@ class Query:
         circuit = self.structure.circuit
         return Scout(circuit, self.readings[0]) if circuit and self._is_scouted else None
 
-    def _problem(self) -> Problem:
-        return Problem(self.numbering(), self.readings, self._scout)
+    def _problem(self) -> DiagnosisProblem:
+        return DiagnosisProblem(self.numbering(), self.readings, self._scout)
 
     def _pass(self, bound: int, most: int = _BATCH) -> Batches:
         self.search.restart(bound)
@@ -76,7 +76,7 @@ class Query:
                 yield [found]
 
     def _minimum(self) -> Iterator[Candidate | Family]:
-        search, builder = self.search, Builder()
+        search, builder = self.search, NodeBuilder()
         search.allow(self.structure.tops)
         top_level: list[Candidate] = []
         bound = 0
@@ -97,7 +97,7 @@ class Query:
             yield tuple(sorted(2 * gate + 1 for gate in gates))  # a gate has two options
         yield from Factoring(self._problem(), self.structure, self.budget).run()
 
-    def _terms(self, top: Candidate, builder: Builder) -> Iterator[frozenset[int]]:
+    def _terms(self, top: Candidate, builder: NodeBuilder) -> Iterator[frozenset[int]]:
         """The diagnoses that a top-level one stands for: see structure.py."""
         families = [self.structure.sections[self.system.owners[option]] for option in top]
         if sum(map(len, families)) == len(top):

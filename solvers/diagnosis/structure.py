@@ -35,7 +35,7 @@ def sections(netlist: Netlist, observed: Collection[str]) -> list[list[str]]:
     return found
 
 
-class Structure:
+class CircuitStructure:
     """What a model's wiring says, for some observed signals. Components go by their places."""
 
     def __init__(self, system: System, observed: set[str]) -> None:

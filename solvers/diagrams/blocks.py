@@ -16,7 +16,7 @@ import attrs
 from tms.models.behaviour import Behaviour
 
 from .elimination import Elimination
-from .store import ANY, FALSE, TRUE, Store, TooWideError
+from .store import ANY, FALSE, TRUE, DiagramStore, TooWideError
 
 
 class Variable(NamedTuple):
@@ -41,13 +41,15 @@ class Count(NamedTuple):
     needs: frozenset[int]  # the levels of the earlier ones that `allowed` tests
 
 
-def tally(store: Store, diagram: int, variable: Variable) -> int:
+def tally(store: DiagramStore, diagram: int, variable: Variable) -> int:
     """For how many values of the variable the diagram holds."""
     each = [store.given(diagram, {variable.level: value}) for value in range(variable.arity)]
     return reduce(store.plus, each, FALSE)
 
 
-def _bearing(store: Store, diagram: int, factors: dict[int, set[int]], unread: set[int]) -> int:
+def _bearing(
+    store: DiagramStore, diagram: int, factors: dict[int, set[int]], unread: set[int]
+) -> int:
     """Where it can hold together with the factors that unread variables connect it to."""
     reached, found = unread & store.support(diagram), {diagram: None}
     while new := [each for each in factors if each not in found and reached & factors[each]]:
@@ -88,18 +90,18 @@ class Block:
         return {at: commands.get(c, 0) for c, levels in self.commands.items() for at in levels}
 
     def _worlds(
-        self, store: Store, commands: Mapping[int, int], values: dict[int, int]
+        self, store: DiagramStore, commands: Mapping[int, int], values: dict[int, int]
     ) -> Elimination:
         """With the commands and readings put in, and the other observables taken out."""
         unread = {level for level, value in values.items() if value == ANY}
         known = self._issued(commands) | {at: v for at, v in values.items() if v != ANY}
         return Elimination(store, store.each_given(self.factors, known), unread).take_all(unread)
 
-    def fitting(self, store: Store, readings: Sequence[int]) -> int:
+    def fitting(self, store: DiagramStore, readings: Sequence[int]) -> int:
         """The states that are consistent with the readings."""
         return self._worlds(store, {}, self._by_level(readings)).whole()
 
-    def alternatives(self, store: Store, readings: Sequence[int]) -> list[int]:
+    def alternatives(self, store: DiagramStore, readings: Sequence[int]) -> list[int]:
         """For each reading: how many values fit the state and the earlier readings."""
         values = self._by_level(readings)
         read = {level: value for level, value in values.items() if value != ANY}
@@ -140,7 +142,7 @@ class Block:
         return watched if is_plain else tuple(readings)
 
     def entailed(
-        self, store: Store, commands: Mapping[int, int], readings: Sequence[int]
+        self, store: DiagramStore, commands: Mapping[int, int], readings: Sequence[int]
     ) -> list[int]:
         """By guard, the states that entail it, among those that fit the readings."""
         values = self._by_level(readings)
@@ -156,7 +158,7 @@ class Block:
         return list(map(self._worlds(store, commands, values).entailing, guards))
 
     def _despite_clashes(
-        self, store: Store, issued: dict[int, int], read: dict[int, int]
+        self, store: DiagramStore, issued: dict[int, int], read: dict[int, int]
     ) -> list[int]:
         """A reading is left out in the states where the commands and those kept contradict it.
 

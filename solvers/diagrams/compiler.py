@@ -18,7 +18,7 @@ from .formulas import Translator
 from .layout import Region
 from .limits import EAGERNESS, EASY, MOST_WORK, WORK_EACH
 from .ordering import line_up
-from .store import ANY, FALSE, TRUE, Store, TooWideError
+from .store import ANY, FALSE, TRUE, DiagramStore, TooWideError
 from .wiring import Vertex, Wiring, conjuncts_of, terms_in
 
 
@@ -27,7 +27,7 @@ class Compiler:
 
     def __init__(
         self,
-        store: Store,
+        store: DiagramStore,
         wiring: Wiring,
         region: Region,
         above: Mapping[Term, int],

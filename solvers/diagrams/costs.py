@@ -8,7 +8,7 @@ For "x costs 2, and y costs 5":
     (x) --false: 0--> (y) --false: 0--> end
         --true:  2-->     --true:  5-->
 
-Sets and relations are the diagrams of a `Store`, over the same levels. No operation recurses.
+Sets and relations are those of a `DiagramStore`, over the same levels. No operation recurses.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import cython
 
-from .store import Store, TooWideError
+from .store import DiagramStore, TooWideError
 
 if not cython.compiled:
     from tms.kernel.native import INT_MAX, Vector
@@ -42,12 +42,12 @@ class Costs:
     Each level of `primed` holds the next value of the variable on the level just above it.
     """
 
-    store: Store
+    store: DiagramStore
     levels: Vector[int]  # by node
     firsts: Vector[int]  # by node, in `edges`; one more ends the last
     edges: Vector[int]
-    node_keys: Store  # these two serve only to number rows of integers
-    job_keys: Store
+    node_keys: DiagramStore  # these two serve only to number rows of integers
+    job_keys: DiagramStore
     jobs: Vector[Job]
     agenda: Vector[int]
     pending: Vector[int]  # the edges of the node that is being made
@@ -56,9 +56,13 @@ class Costs:
     prices: Vector[int]
 
     def __init__(
-        self, store: Store, prices: Mapping[int, Sequence[int]], primed: Iterable[int], depth: int
+        self,
+        store: DiagramStore,
+        prices: Mapping[int, Sequence[int]],
+        primed: Iterable[int],
+        depth: int,
     ) -> None:
-        self.store, self.node_keys, self.job_keys = store, Store(), Store()
+        self.store, self.node_keys, self.job_keys = store, DiagramStore(), DiagramStore()
         self.levels.try_push(INT_MAX)
         self.levels.try_push(INT_MAX)
         self.firsts.try_pad(3)
@@ -107,7 +111,7 @@ class Costs:
     def tidy(self, most: int) -> None:
         """Forget the results of operations, if there are more than so many."""
         if self.jobs.size() > most:
-            self.job_keys = Store()
+            self.job_keys = DiagramStore()
             self.jobs.clear()
 
     def _price(self, level: int, value: int) -> int:

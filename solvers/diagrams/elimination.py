@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Set
 from heapq import heapify, heappop, heappush
 
 from .limits import NOTED
-from .store import TRUE, Store, TooWideError
+from .store import TRUE, DiagramStore, TooWideError
 
 
 class Elimination:
@@ -17,7 +17,7 @@ class Elimination:
     Only the variables at the `watched` levels can be taken out.
     """
 
-    def __init__(self, store: Store, factors: Iterable[int], watched: Set[int]) -> None:
+    def __init__(self, store: DiagramStore, factors: Iterable[int], watched: Set[int]) -> None:
         self._store = store
         self.factors: dict[
             int, frozenset[int]

@@ -8,13 +8,13 @@ from tms import Formula
 from tms.models import Model
 from tms.models.model import Equals, Same, Term
 
-from .store import FALSE, TRUE, Store
+from .store import FALSE, TRUE, DiagramStore
 
 
 class Translator:
     """`has` gives the diagram for a term's having the value at some place of its domain."""
 
-    def __init__(self, store: Store, model: Model, has: Callable[[Term, int], int]) -> None:
+    def __init__(self, store: DiagramStore, model: Model, has: Callable[[Term, int], int]) -> None:
         self._store, self._model, self.has = store, model, has
         self._known: dict[int, int] = {}  # by the identity of the formula
 

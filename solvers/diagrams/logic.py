@@ -12,7 +12,7 @@ from tms.models.model import Term
 from .blocks import Block
 from .compiler import Compiler
 from .layout import Region, forest
-from .store import Store
+from .store import DiagramStore
 from .wiring import Wiring
 
 _COMPILED: dict[tuple[int, bool], Logic] = {}  # by the identity of a model, while that lives
@@ -22,7 +22,7 @@ class Logic:
     """It never changes, so users work in a copy of its store. It does not keep its model alive."""
 
     def __init__(self, model: Model, counts_values: bool) -> None:
-        self.store = Store()
+        self.store = DiagramStore()
         self.blocks: list[Block] = []
         self.terms = [*model.commands, *model.observables]
         self._numbers = {name: number for number, name in enumerate(self.terms)}

@@ -22,7 +22,7 @@ cdef inline uint64_t _mixed(uint64_t code, int value) noexcept:
 
 
 @cython.final
-cdef class Store:
+cdef class DiagramStore:
     cdef Vector[Node] nodes
     cdef Vector[int] children, buckets, pending, actions, path
     cdef Vector[Task] memo, tasks
@@ -31,8 +31,8 @@ cdef class Store:
     cdef dict notes
     cdef public object deadline
 
-    @cython.locals(twin=Store)
-    cpdef Store copy(self)
+    @cython.locals(twin=DiagramStore)
+    cpdef DiagramStore copy(self)
     cpdef int level(self, int diagram) noexcept
     cpdef bint is_constant(self, int diagram) noexcept
     cdef int child(self, int diagram, int level, int value) noexcept

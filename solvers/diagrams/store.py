@@ -39,7 +39,7 @@ class LateError(Exception):
     """The deadline has passed."""
 
 
-class Store:
+class DiagramStore:
     nodes: Vector[Node]  # a child comes before its parents
     children: Vector[int]
     buckets: Vector[int]  # the unique table; the newest node of a bucket comes first
@@ -62,9 +62,9 @@ class Store:
     def __len__(self) -> int:
         return self.nodes.size()
 
-    def copy(self) -> Store:
+    def copy(self) -> DiagramStore:
         """With the same diagrams under the same numbers."""
-        twin = Store()
+        twin = DiagramStore()
         twin.nodes.try_extend(self.nodes.data(), self.nodes.size())
         twin.children.try_extend(self.children.data(), self.children.size())
         twin.buckets.clear()

@@ -22,7 +22,7 @@ from .factors import Pace
 from .filter import Filter, UnfitError
 from .limits import WIDTH
 from .migration import version1, version2
-from .names import Names
+from .names import ValueNames
 from .plant import Plant
 from .reporting import belief_of, marginal
 
@@ -90,8 +90,8 @@ class Estimator:
         self._filter = Filter(
             model, routes == "sum", likelihood == "uniform", *limits, self._make_plant
         )
-        self._command_names = Names(model.commands, "command", 0)
-        self._reading_names = Names(model.observables, "observable", len(model.commands))
+        self._command_names = ValueNames(model.commands, "command", 0)
+        self._reading_names = ValueNames(model.observables, "observable", len(model.commands))
         self._belief: Belief | None = None  # once it has been read
         self._is_inherited = False  # that belief is one that version 1 saved
 

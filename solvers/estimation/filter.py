@@ -21,7 +21,7 @@ from .limits import BEST, CERTAIN
 from .pieces import Piece, Pieces
 from .plant import Plant
 from .resting import laid_down
-from .searching import Search, evident
+from .searching import SuccessorSearch, evident
 from .spans import Span
 from .stepping import Stepper, Turn
 
@@ -235,7 +235,7 @@ class Filter:
     def _by_any_means(self, piece: Piece, turn: Turn) -> Piece | None:
         with suppress(TooWideError):
             return self.stepper.stepped(piece, turn)
-        search = Search(self.stepper, self._plant(), piece, self.effort)
+        search = SuccessorSearch(self.stepper, self._plant(), piece, self.effort)
         old, new = (self._shown(piece.span, readings) for readings in (turn.old, turn.new))
         try:
             prior = search.moved(turn, self._commanded(piece.span), old)

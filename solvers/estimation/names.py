@@ -9,7 +9,7 @@ from tms.models.model import Domain
 from tms.models.values import checked_changes, spellings
 
 
-class Names:
+class ValueNames:
     """Of the commands, or of the observables. `first` is the number of the first."""
 
     def __init__(self, domains: Mapping[str, Domain], kind: str, first: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from tms.models.behaviour import Local
 
-from ..diagrams.store import TRUE, Store
+from ..diagrams.store import TRUE, DiagramStore
 from .chain.ageing import Edge, Powers, Rest
 from .chain.listing import paths_of
 from .factors import Evidence, Factors, Motion, Pace, Readings
@@ -24,7 +24,7 @@ class QuietStep:
 
     def __init__(
         self,
-        store: Store,
+        store: DiagramStore,
         span: Span,
         motion: Motion,
         evidence: list[Evidence],

@@ -38,7 +38,7 @@ def evident(formula: Formula, values: Values) -> bool | None:
     return decisive if decisive in parts else None if None in parts else not decisive
 
 
-class Search:
+class SuccessorSearch:
     """For one piece in one step. `effort` bounds the states that are tried."""
 
     def __init__(self, stepper: Stepper, plant: Plant, piece: Piece, effort: int) -> None:

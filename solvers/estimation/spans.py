@@ -8,7 +8,7 @@ from itertools import product
 
 from ..diagrams.blocks import Block
 from ..diagrams.limits import MOST_WORK, WORK_EACH
-from ..diagrams.store import ANY, Store
+from ..diagrams.store import ANY, DiagramStore
 from .limits import SMALL
 
 Case = tuple[int, ...]  # a value for each hub that crosses a span's border: first the one above
@@ -49,7 +49,7 @@ class Span:
         for number, block in enumerate(self.blocks, self.first):
             yield number, block, tuple(readings[start : (start := start + len(block.observables))])
 
-    def over_modes(self, store: Store, diagram: int, case: Case) -> int:
+    def over_modes(self, store: DiagramStore, diagram: int, case: Case) -> int:
         """With the hubs on the border as in the case, and the others as their heads drive them."""
         if store.is_constant(diagram) or not (self.hubs or self.inner):
             return diagram

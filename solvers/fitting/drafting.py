@@ -16,7 +16,7 @@ from tms.models.telemetry import LogFormat
 from . import ranges
 from .selection import choose_residuals, showing
 from .study import CONSTANT, DRIFTS, FEWEST_ROWS, Doubts
-from .table import Table, usual_gap
+from .table import LogTable, usual_gap
 from .writing import quoted, written
 
 _ERROR_WINDOW, _LEVEL_WINDOW = 7, 5  # samples in a median; one of over 8 would skip rows
@@ -43,7 +43,7 @@ components:
 """
 
 
-class _Column(NamedTuple):
+class _DraftColumn(NamedTuple):
     title: str
     stem: str  # of the names that are made for it
     period: float
@@ -60,9 +60,9 @@ class _Column(NamedTuple):
 
 
 class _Relation(NamedTuple):
-    column: _Column
+    column: _DraftColumn
     stem: str  # the column's, with a number from its second relation on
-    predictors: list[tuple[_Column, int]]  # each with how many samples back
+    predictors: list[tuple[_DraftColumn, int]]  # each with how many samples back
 
 
 def _name(title: str) -> str:
@@ -77,18 +77,20 @@ def _scalar(text: str) -> str:
     return text if is_plain else quoted(text)
 
 
-class Draft:
-    def __init__(self, table: Table, doubts: Doubts, file: str | None) -> None:
+class ModelDraft:
+    def __init__(self, table: LogTable, doubts: Doubts, file: str | None) -> None:
         self._table, self._doubts = table, doubts
-        self._columns: list[_Column] = []
+        self._columns: list[_DraftColumn] = []
         self._stems: set[str] = set()
         for title in table.columns:
             self._take(title)
         if not self._columns:
             cause = f"no column has {_FEWEST_SAMPLES} numbers that are not all the same"
             raise InputError(f"the log is too short or constant: {cause}", file)
-        self._relations: dict[_Column, list[_Relation]] = {each: [] for each in self._columns}
-        self._showing: dict[_Column, list[str]] = {}  # the observables that its offset breaks first
+        self._relations: dict[_DraftColumn, list[_Relation]] = {each: [] for each in self._columns}
+        self._showing: dict[
+            _DraftColumn, list[str]
+        ] = {}  # the observables that its offset breaks first
         self._relate()
 
     def _relate(self) -> None:
@@ -120,7 +122,9 @@ class Draft:
             hold = ranges.longest_hold(times, numbers, sampled[sampled])
             can_stick = bool(hold <= _LONGEST_HOLD * np.ptp(times))
             period = float(f"{usual_gap(times):.3g}")
-            self._columns.append(_Column(title, self._stem(title), period, has_level, can_stick))
+            self._columns.append(
+                _DraftColumn(title, self._stem(title), period, has_level, can_stick)
+            )
 
     def _stem(self, title: str) -> str:
         """Its names are no column's, and no other stem's."""
@@ -153,7 +157,7 @@ class Draft:
             yield heading
             yield from chain.from_iterable(map(lines, self._columns))
 
-    def _observables(self, column: _Column) -> Iterator[str]:
+    def _observables(self, column: _DraftColumn) -> Iterator[str]:
         error, level = (written(each * column.period) for each in (_ERROR_WINDOW, _LEVEL_WINDOW))
         for _, stem, _ in self._relations[column]:
             yield f"  {stem}_off: {{signal: abs({stem}_error), smooth: {error}, thresholds: learn}}"
@@ -164,18 +168,18 @@ class Draft:
         if column.can_stick:
             yield f"  {stem}_flat: {{{own}, stuck: learn}}"
 
-    def _signs(self, column: _Column) -> list[str]:
+    def _signs(self, column: _DraftColumn) -> list[str]:
         """What shows this sensor's fault and no other's."""
         signs = [f"{column.stem}_level != ok"] * column.has_level
         return signs + [f"{column.stem}_flat"] * column.can_stick
 
-    def _sensor(self, column: _Column) -> Iterator[str]:
+    def _sensor(self, column: _DraftColumn) -> Iterator[str]:
         signs = " or ".join(self._showing[column] + self._signs(column))
         yield f"  {_scalar(column.title + '_sensor')}:"
         yield f"    modes: {{ok: , biased: {signs}, suspect: }}"
         yield "    faults: {biased: 1e-6, suspect: 3e-7, ok: *ends}"
 
-    def _constraints(self, column: _Column) -> Iterator[str]:
+    def _constraints(self, column: _DraftColumn) -> Iterator[str]:
         for _, stem, predictors in self._relations[column]:
             used = dict.fromkeys([column, *(other for other, _ in predictors)])
             trusted = " and ".join(each.is_ok for each in used)

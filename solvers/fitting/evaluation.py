@@ -16,7 +16,7 @@ from tms.models.arithmetic import OVER_TIME, RELATIONS, Expression, names_in
 from tms.models.telemetry import PREDICTION, Signal
 
 from .regression import Regression
-from .table import Mask, Numbers, Table, previous
+from .table import LogTable, Mask, Numbers, previous
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -61,7 +61,7 @@ class Evaluation:
     def __init__(
         self,
         model: Model,
-        table: Table,
+        table: LogTable,
         fits: dict[int, Regression],
         signal: Signal,
         smooths: bool = True,

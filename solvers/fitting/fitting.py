@@ -23,12 +23,12 @@ from tms.models.readers.native import read_yaml
 from tms.models.telemetry import LogFormat, Signal
 
 from ..monitoring.monitor import log_format
-from .drafting import Draft
+from .drafting import ModelDraft
 from .expectations import Expectations
 from .limits import learn_limits
 from .predictions import Quality, fit_predictions
 from .study import CONSTANT, FEWEST_ROWS, Doubts, Study
-from .table import Table
+from .table import LogTable
 from .writing import replaced
 
 Progress = Callable[[int], None]  # is given the rows read so far
@@ -78,7 +78,7 @@ def _sketch(model: Model) -> Model:
 
 def _table(
     log: Log, model: Model, watch: Callable[[float, Row], None], progress: Progress
-) -> Table:
+) -> LogTable:
     count = 0
 
     def watcher(now: float, row: Row) -> None:
@@ -88,7 +88,7 @@ def _table(
             progress(count)
 
     numeric = [name for name, values in columns_of(model).items() if not values]
-    table = Table(log.rows(), numeric, watcher)
+    table = LogTable(log.rows(), numeric, watcher)
     if count < FEWEST_ROWS:
         raise InputError(f"the log is too short: it has {count} rows, not {FEWEST_ROWS}", log.file)
     return table
@@ -117,7 +117,7 @@ def _drafted(
     reader = attrs.evolve(_NOTHING, signals={title: Signal(title) for title in titles})
     log = Log(rows, reader, given, lenient, None, list(PATTERNS))
     table = _table(log, reader, lambda *_: None, progress)
-    draft = Draft(table, doubts := Doubts(), log.file)
+    draft = ModelDraft(table, doubts := Doubts(), log.file)
     name = Path(log.file or "").name.partition(".")[0] or "plant"
     sketch = read_yaml(draft.text(given), name, None)
     return _result(Study(sketch, table, Expectations(sketch, len(table.times)), doubts), log.file)

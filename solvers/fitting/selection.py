@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .table import Table, previous
+from .table import LogTable, previous
 
 _DEPTHS = 3  # a column's present sample and the two before it may predict
 _MOST_PREDICTORS = 6
@@ -32,7 +32,7 @@ class Residual(NamedTuple):
     sensitivity: dict[int, float]  # by column: its deviations for one deviation of lasting offset
 
 
-def choose_residuals(table: Table, titles: list[str]) -> list[Residual]:
+def choose_residuals(table: LogTable, titles: list[str]) -> list[Residual]:
     selection = _ForwardSelection(table, titles)
     found = [selection.residual(column, []) for column in range(len(titles))]
     for column in range(len(titles)):
@@ -56,7 +56,7 @@ def showing(residuals: list[Residual], column: int) -> list[Residual]:
 class _ForwardSelection:
     """A candidate is `_DEPTHS * column + depth`."""
 
-    def __init__(self, table: Table, titles: list[str]) -> None:
+    def __init__(self, table: LogTable, titles: list[str]) -> None:
         count = max(_SAMPLED // _DEPTHS // len(titles), 2000)
         rows = np.random.default_rng(0).permutation(len(table.times))[:count]
         data = np.array(

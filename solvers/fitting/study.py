@@ -16,7 +16,7 @@ from tms.text import some
 from .evaluation import Evaluation
 from .expectations import Expectations
 from .regression import BLOCKS, Regression
-from .table import Table
+from .table import LogTable
 
 FEWEST_ROWS = 2 * BLOCKS
 SHORT = "the log is too short for {}: expect false alarms, or limits that are too wide"
@@ -40,7 +40,7 @@ class Doubts:
 
 class Study:
     def __init__(
-        self, model: Model, table: Table, expectations: Expectations, doubts: Doubts
+        self, model: Model, table: LogTable, expectations: Expectations, doubts: Doubts
     ) -> None:
         self.model, self.table, self.expectations, self.doubts = model, table, expectations, doubts
         self.fits: dict[int, Regression] = {}  # by the `id` of a signal

@@ -22,7 +22,7 @@ _BATCH = 1 << 20  # cells
 _MOST_WINDOWS, _MOST_IN_A_WINDOW = 150_000, 63
 
 
-class Table:
+class LogTable:
     """`times` are seconds since the first row. `watcher` is given each, with its row."""
 
     def __init__(

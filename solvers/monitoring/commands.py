@@ -8,13 +8,13 @@ from typing import Any
 from tms.models import Model
 
 from .columns import NEVER, SLACK
-from .gauges import Reader
+from .gauges import GaugeReader
 
 _HELD = 1.5  # periods, within which a command that is given again is only being held
 
 
 class Commands:
-    def __init__(self, model: Model, readers: Mapping[str, Reader]) -> None:
+    def __init__(self, model: Model, readers: Mapping[str, GaugeReader]) -> None:
         self._model, self._readers = model, readers
         self._given: dict[str, list[Any]] = {}  # by command: its value, when last seen and issued
         self._last_row = NEVER

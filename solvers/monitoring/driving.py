@@ -20,7 +20,7 @@ from .alarms import Event
 from .columns import SLACK
 from .commands import Commands
 from .following import Follower
-from .gauges import Reader
+from .gauges import GaugeReader
 from .ledger import Ledger
 from .pacing import Pacer
 from .panel import Panel
@@ -97,7 +97,7 @@ class Driver:
     def _ticks_before(self, now: float) -> int:
         return math.ceil((now - max(self._slack, 4 * math.ulp(now))) / self._period) - 1
 
-    def _weigh_news(self, overtaken: list[Reader] | None = None) -> list[Event]:
+    def _weigh_news(self, overtaken: list[GaugeReader] | None = None) -> list[Event]:
         if not self._pacer.news:
             return []
         readings = self._pacer.release(self.now, overtaken or ())

@@ -13,7 +13,7 @@ from .columns import NEVER, SLACK, Node
 _UNUSUAL = 6.0  # times its longest hold so far, for which a signal must hold to be stuck
 
 
-class Reader(Node):
+class GaugeReader(Node):
     """Of a column that holds the values themselves. A new one is a `candidate` until it counts.
 
     It counts once the signal has been away from the `settled` value for `persist`, in whichever
@@ -23,7 +23,12 @@ class Reader(Node):
     SAVED = (*Node.SAVED, "candidate", "settled", "since", "lasted", "agreed", "totals")
 
     def __init__(
-        self, name: str, domain: Domain, gauge: Gauge, source: Node, noticed: dict[Reader, None]
+        self,
+        name: str,
+        domain: Domain,
+        gauge: Gauge,
+        source: Node,
+        noticed: dict[GaugeReader, None],
     ) -> None:
         super().__init__(source.columns)
         self.name, self.domain, self.gauge, self.source = name, domain, gauge, source
@@ -103,7 +108,7 @@ class Reader(Node):
         return (known if self.candidate == self.value else min(known, self.agreed)) >= start - SLACK
 
 
-class ZoneReader(Reader):
+class ZoneReader(GaugeReader):
     def read(self, now: float) -> str | None:
         if (number := self.source.value) is None:
             return None
@@ -115,13 +120,13 @@ class ZoneReader(Reader):
         return self.domain[place]
 
 
-class StuckReader(Reader):
+class StuckReader(GaugeReader):
     """Some healthy sensors hold one number for long, so it learns what is usual for this one.
 
     Only samples show a hold: a column that is not written may as well be silent.
     """
 
-    SAVED = (*Reader.SAVED, "held", "learns_until", "held_since", "last", "longest")
+    SAVED = (*GaugeReader.SAVED, "held", "learns_until", "held_since", "last", "longest")
     held: float | None = None  # the number
     learns_until = math.inf  # any hold before this time is healthy
     held_since = last = NEVER  # the first and the latest sample of the hold
@@ -153,8 +158,8 @@ class StuckReader(Reader):
         )
 
 
-class SilenceReader(Reader):
-    SAVED = (*Reader.SAVED, "start", "silence")
+class SilenceReader(GaugeReader):
+    SAVED = (*GaugeReader.SAVED, "start", "silence")
     has_timer = True
     start = math.inf  # of the log
     silence = 0.0  # seconds, as of when it was last read

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .columns import NEVER, Node
-from .gauges import Reader, SilenceReader, StuckReader
+from .gauges import GaugeReader, SilenceReader, StuckReader
 from .panel import Panel
 from .signals import Baseline, Median
 
@@ -25,7 +25,7 @@ def _column(value: Any, stale: bool, sampled: float, gap: float, interval: float
     return {"value": value, "stale": stale, "sampled": sampled, **beat}
 
 
-def _reader(reader: Reader, fields: list[Any]) -> dict[str, Any]:
+def _reader(reader: GaugeReader, fields: list[Any]) -> dict[str, Any]:
     old = dict(zip((*_READER, *_MORE.get(type(reader), ())), fields, strict=True))
     return old | {"settled": old["value"], "lasted": 0.0, "totals": {}, "silence": 0.0}
 
@@ -53,7 +53,7 @@ def migrated(state: dict[str, Any], panel: Panel, now: float) -> dict[str, Any]:
     count, saved = len(panel.columns), state["panel"]
     nodes = [_column(*fields) for fields in saved[:count]]
     for stages, fields in zip(panel.stages, saved[count:], strict=True):
-        is_reader = isinstance(stages[0], Reader)
+        is_reader = isinstance(stages[0], GaugeReader)
         nodes += [_reader(stages[0], fields)] if is_reader else _signal(stages, fields, now)  # type: ignore[arg-type]
     (modes, healthy, cases, *rest), pacer, ticks, misfit, commands = state["driver"]
     cases = [[[*alarm, False], *others] for alarm, *others in cases]

@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from .columns import NEVER, SHORT_GAP, SLACK, Horizon
-from .gauges import Reader
+from .gauges import GaugeReader
 
 _PATIENCE = 5.0  # seconds that news waits for other sensors. Those still behind are left unread.
 # Seconds for a sample after a command, in a log too young to show its beat: of a column that was
@@ -25,7 +25,7 @@ class Pacer:
     """`circuits` is as `Tracker.circuits` gives it."""
 
     def __init__(
-        self, readers: Mapping[str, Reader], horizon: Horizon, circuits: Mapping[str, set[int]]
+        self, readers: Mapping[str, GaugeReader], horizon: Horizon, circuits: Mapping[str, set[int]]
     ) -> None:
         self._readers, self._horizon, self._circuits = readers, horizon, circuits
         self._values: dict[str, str | None] = dict.fromkeys(readers)  # as of the last moment
@@ -36,7 +36,7 @@ class Pacer:
         self.news: dict[str, None] = {}
         self._first = self._latest = NEVER  # the times of the news
 
-    def note(self, changed: Iterable[Reader], now: float) -> None:
+    def note(self, changed: Iterable[GaugeReader], now: float) -> None:
         """After each moment."""
         names = []
         for reader in changed:
@@ -113,7 +113,7 @@ class Pacer:
             and (reader.value is not None or reader.candidate is not None)
         ]
 
-    def release(self, now: float, overtaken: Iterable[Reader] = ()) -> dict[str, str]:
+    def release(self, now: float, overtaken: Iterable[GaugeReader] = ()) -> dict[str, str]:
         """The readings with the news. `overtaken` readers have changed since, unnoted so far."""
         behind = self._behind(now) + [reader.name for reader in overtaken]
         for name in behind if self.news else ():

@@ -12,7 +12,7 @@ from tms.models.arithmetic import OVER_TIME, Expression, evaluator, names_in
 from tms.models.telemetry import Gauge, Signal
 
 from .columns import SLACK, Column, Horizon, Node
-from .gauges import Reader, SilenceReader, StuckReader, ZoneReader
+from .gauges import GaugeReader, SilenceReader, StuckReader, ZoneReader
 from .signals import Arithmetic, Baseline, Derived, Lag, Median, Previous, Rate
 
 _MOST_PLANS = 256  # sets of columns that are remembered
@@ -26,7 +26,7 @@ class Panel:
         self.signals: dict[str, Node] = {}
         self.nodes: list[Node] = []  # inputs first, without the columns
         self.stages: list[list[Node]] = []  # those of each signal, and each reader alone
-        self._noticed: dict[Reader, None] = {}  # those in doubt, and those that have changed
+        self._noticed: dict[GaugeReader, None] = {}  # those in doubt, and those that have changed
         self._plans: dict[tuple[str, ...], list[Node]] = {}  # by columns: what rests on them
         self._due: list[tuple[float, Node]] = []  # as `next_time` found them
         for name, signal in model.signals.items():
@@ -80,12 +80,12 @@ class Panel:
         evaluate = evaluator(formula, {name: i for i, name in enumerate(names_in(formula))})
         return self._added(Arithmetic(evaluate, list(map(self._expression, inputs.values()))))
 
-    def _reader(self, name: str) -> Reader:
+    def _reader(self, name: str) -> GaugeReader:
         gauge = self._model.gauges.get(name, Gauge())
-        kind: type[Reader]
+        kind: type[GaugeReader]
         source: Node
         if gauge.signal is None:
-            kind, source = Reader, self._column(name)
+            kind, source = GaugeReader, self._column(name)
         elif gauge.thresholds:
             kind, source = ZoneReader, self._signal(gauge.signal)
         else:
@@ -108,7 +108,7 @@ class Panel:
         self._due = [timer for timer in timers if timer[0] < math.inf]
         return min([time for time, _ in self._due], default=math.inf)
 
-    def take(self, now: float, samples: dict[str, Any]) -> list[Reader]:
+    def take(self, now: float, samples: dict[str, Any]) -> list[GaugeReader]:
         """One moment. Returns the readers whose values have changed."""
         columns = self.columns
         for name, sample in samples.items():
@@ -119,7 +119,10 @@ class Panel:
             plan = self._plans[key] = self._resting_on([columns[name] for name in key])
         due = [node for time, node in self._due if time <= now + SLACK]
         if not self.has_begun:
-            due, self.has_begun = [node for node in self._timed if isinstance(node, Reader)], True
+            due, self.has_begun = (
+                [node for node in self._timed if isinstance(node, GaugeReader)],
+                True,
+            )
         if due:
             for node in due:
                 node.stale = True
@@ -137,7 +140,7 @@ class Panel:
             found.update(node.users)
         return sorted(found & self._order.keys(), key=self._order.__getitem__)
 
-    def _changed(self) -> list[Reader]:
+    def _changed(self) -> list[GaugeReader]:
         changed = [reader for reader in self._noticed if reader.has_changed]
         for reader in list(self._noticed):
             reader.has_changed = False
@@ -184,14 +187,14 @@ class Panel:
                 setattr(node, name, field)
             self._require_sound(node)
             node.mend()
-        readers = [node for node in self.nodes if isinstance(node, Reader)]
+        readers = [node for node in self.nodes if isinstance(node, GaugeReader)]
         self._noticed.update({each: None for each in readers if each.candidate != each.value})
         self.has_begun = has_begun
 
     def _require_sound(self, node: Node) -> None:
-        if isinstance(node, Reader):
+        if isinstance(node, GaugeReader):
             is_sound = {node.value, node.candidate, node.settled} <= {None, *node.domain}
-        elif type(node.users[0] if node.users else None) is Reader:
+        elif type(node.users[0] if node.users else None) is GaugeReader:
             is_sound = node.value in (None, *node.users[0].domain)  # type: ignore[attr-defined]
         else:
             is_sound = node.value is None or isinstance(node.value, float)

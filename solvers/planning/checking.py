@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from ..sat.budget import Budget
 from .inputs import Start
-from .outcomes import Step, TooNarrowError, linked_sensors
+from .outcomes import TooNarrowError, UncertainStep, linked_sensors
 from .slices import Slice, Values
 from .structure import Question, Readings, Structure, named_by
 
@@ -134,7 +134,7 @@ class Checker:
         def follow(part: Slice) -> tuple[float, Failure | None]:
             part.overlapping.clear()
             state = part.numbered(start.modes, start.ages)
-            runs = [_Run(state if part.is_consistent(state) else None, 1.0, ())]
+            runs = [_PlanRun(state if part.is_consistent(state) else None, 1.0, ())]
             for number in range(len(steps) + 1):
                 wanted = demand.keep * (number > 0) + demand.goal * (number == len(steps))
                 sound = []
@@ -152,10 +152,12 @@ class Checker:
         return self._widening(demand, follow)
 
 
-class _Run(NamedTuple):
+class _PlanRun(NamedTuple):
     state: Values | None  # None after an impossible step
     chance: float
-    past: tuple[Readings, _Run] | tuple[()]  # what was read before the last step, and in which run
+    past: (
+        tuple[Readings, _PlanRun] | tuple[()]
+    )  # what was read before the last step, and in which run
 
     def readings(self) -> tuple[Readings, ...]:
         found, run = [], self
@@ -167,25 +169,25 @@ class _Run(NamedTuple):
 
 def _advanced(
     part: Slice,
-    runs: list[_Run],
+    runs: list[_PlanRun],
     commands: Values,
     known: Values | None,
     weighs: bool,
     is_whole: bool,
-) -> list[_Run]:
+) -> list[_PlanRun]:
     """Runs that come to the same state become one."""
-    found: dict[Key | None, _Run] = {}
+    found: dict[Key | None, _PlanRun] = {}
     for run in part.budget.over(runs):
         assert run.state is not None
         if not part.is_consistent({**run.state, **commands}):
-            found.setdefault(None, _Run(None, 0.0, ((), run)))
+            found.setdefault(None, _PlanRun(None, 0.0, ((), run)))
             continue
-        step = Step(part, run.state, commands)
+        step = UncertainStep(part, run.state, commands)
         if is_whole and step.sensors and known is None:
             raise _BranchError
         for entailed, chance, readings in step.outcomes(known, weighs):
             state = part.moved(run.state, entailed)
             key = None if state is None else tuple(state.values())
-            old = found.get(key, _Run(state, 0.0, (readings, run)))
+            old = found.get(key, _PlanRun(state, 0.0, (readings, run)))
             found[key] = old._replace(chance=old.chance + run.chance * chance)
     return list(found.values())

@@ -48,7 +48,7 @@ def diagnosability(
     """For each single fault in a state, by default the initial one, with one command a step."""
     require_usable(model)
     budget = Budget(timeout)
-    study = _Study(
+    study = _FaultStudy(
         model,
         Inputs(model).starts(state)[0].modes,
         require_count("horizon", horizon, 0),
@@ -69,7 +69,7 @@ def diagnosability(
     return Diagnosability(hidden_now, groups_now, hidden, groups, sensors)
 
 
-class _Study:
+class _FaultStudy:
     """None stands for health."""
 
     def __init__(

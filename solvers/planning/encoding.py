@@ -13,7 +13,7 @@ from ..diagrams.elimination import Elimination
 from ..diagrams.formulas import Translator
 from ..diagrams.limits import STARTS
 from ..diagrams.ordering import narrowest
-from ..diagrams.store import FALSE, TRUE, Store
+from ..diagrams.store import FALSE, TRUE, DiagramStore
 from .rules import connected
 from .slices import Slice
 from .structure import Question, Readings, named_by
@@ -68,7 +68,7 @@ class Register:
     Each digit has a level from `fresh`, and its next value has the level after that.
     """
 
-    def __init__(self, store: Store, states: list[Local], fresh: Iterator[int]) -> None:
+    def __init__(self, store: DiagramStore, states: list[Local], fresh: Iterator[int]) -> None:
         self._store, self.states = store, states
         self._places = {state: place for place, state in enumerate(states)}
         sizes, left = [], len(states)
@@ -124,7 +124,7 @@ class Conditions:
 
     def __init__(
         self,
-        store: Store,
+        store: DiagramStore,
         part: Slice,
         levels: Mapping[int, int],
         registers: Mapping[int, Register],

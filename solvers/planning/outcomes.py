@@ -14,7 +14,7 @@ from .slices import Guard, Slice, Values
 from .structure import Question, Readings, named_by
 
 
-class Outcome(NamedTuple):
+class GuardOutcome(NamedTuple):
     entailed: list[Guard]
     chance: float
     readings: Readings  # that bring it about
@@ -37,7 +37,7 @@ def linked_sensors(
     return sorted(filter(structure.is_observable, loose))
 
 
-class Step:
+class UncertainStep:
     """The state must be consistent with the commands."""
 
     def __init__(self, part: Slice, state: Values, commands: Values) -> None:
@@ -60,15 +60,15 @@ class Step:
             labels = part.labels(state), part.labels(self._values)
             self.sensors = linked_sensors(part, questions, *labels)
 
-    def outcomes(self, known: Values | None, weighs: bool) -> list[Outcome]:
+    def outcomes(self, known: Values | None, weighs: bool) -> list[GuardOutcome]:
         """Unless the readings are `known`, any may come, or be missing.
 
         If it `weighs`, the chances are the simulator's: each sensor in turn reads any value that
         fits, with equal chance. Otherwise they mean nothing.
         """
         if not self.sensors:
-            return [Outcome(self._sure, 1.0, ())]
-        found: dict[frozenset[frozenset[Question]], Outcome] = {}
+            return [GuardOutcome(self._sure, 1.0, ())]
+        found: dict[frozenset[frozenset[Question]], GuardOutcome] = {}
         # The sensors dealt with, what they read, what the commands leave of that, and its chance.
         cases: list[tuple[int, Values, Values, float]] = [(0, {}, {}, 1.0)]
         while cases:
@@ -77,7 +77,7 @@ class Step:
             is_last = done == len(self.sensors) or not undecided
             if is_last or (known is None and not weighs):
                 guards = self._sure + [guard for lacking in met for guard in self._open[lacking]]
-                old = found.get(met, Outcome(guards, 0.0, tuple(kept.items())))
+                old = found.get(met, GuardOutcome(guards, 0.0, tuple(kept.items())))
                 found[met] = old._replace(chance=old.chance + chance)
             seen = sum(met <= each <= met | undecided for each in found)
             if is_last or (not weighs and seen == 2 ** len(undecided)):

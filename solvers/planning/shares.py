@@ -16,7 +16,7 @@ from itertools import count
 from tms.models.behaviour import Local
 
 from ..diagrams.limits import MOST_WORK, WORK_EACH
-from ..diagrams.store import ANY, FALSE, TRUE, LateError, Store, TooWideError
+from ..diagrams.store import ANY, FALSE, TRUE, DiagramStore, LateError, TooWideError
 from ..estimation.belief import Link
 from .checking import Checker
 from .encoding import Conditions, Register, bundles, reachable
@@ -60,7 +60,7 @@ class _Sets:
     def __init__(
         self, checker: Checker, variables: list[int], chains: list[list[Link]], steps: list[Values]
     ) -> None:
-        self._checker, self._steps, self._store = checker, steps, Store()
+        self._checker, self._steps, self._store = checker, steps, DiagramStore()
         self._part = part = checker.slice(variables)
         self._store.deadline = checker.budget.deadline
         self._work = MOST_WORK + WORK_EACH * len(part.components)

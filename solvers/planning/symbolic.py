@@ -19,7 +19,7 @@ from tms.models.behaviour import Local
 
 from ..diagrams.costs import FREE, MOST_COST, Costs, cost_of
 from ..diagrams.limits import MOST_WORK, WORK_EACH
-from ..diagrams.store import TRUE, Store, TooWideError
+from ..diagrams.store import TRUE, DiagramStore, TooWideError
 from .encoding import Conditions, Register, bundles, reachable
 from .slices import Values
 from .structure import Question, Readings, named_by
@@ -36,7 +36,7 @@ def cheapest(task: Task) -> list[Values] | None:
 
 class _Symbolic:
     def __init__(self, task: Task) -> None:
-        self._task, self._store, part = task, Store(), task.part
+        self._task, self._store, part = task, DiagramStore(), task.part
         self._store.deadline = part.budget.deadline
         self._starts = [
             {c: (state[c], state.get(~c, 0)) for c in part.components}

@@ -32,7 +32,7 @@ def _line(*parts: Iterable[object]) -> str:
     return " ".join([str(word) for part in parts for word in part]) + "\n"
 
 
-class Refutation(Protocol):
+class RefutationSource(Protocol):
     """What a proof is made from; sat/cdcl/refutation.py says what each part is."""
 
     @property
@@ -46,7 +46,7 @@ class Refutation(Protocol):
 
 @attrs.frozen
 class _Stored:
-    """A `Refutation` in plain Python values, as a pickle holds it. It is its own trace."""
+    """A `RefutationSource` in plain Python values, as a pickle holds it. It is its own trace."""
 
     groups: list[tuple[Hashable, int, Any]]
     assumptions: list[int]
@@ -70,7 +70,7 @@ class _Stored:
 class Proof:
     """Why a context has no model. It stays valid after later switches."""
 
-    def __init__(self, refutation: Refutation) -> None:
+    def __init__(self, refutation: RefutationSource) -> None:
         self._refutation = refutation
 
     def __reduce__(self) -> tuple[Any, ...]:

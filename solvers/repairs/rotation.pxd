@@ -1,7 +1,7 @@
 cimport cython
 
 from tms.kernel.access cimport Access
-from tms.kernel.atoms cimport Legend
+from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from ..sat.cdcl.learning cimport Learning
@@ -20,8 +20,8 @@ cdef class Rotation:
     @cython.locals(index=int, code=int)
     cdef int _load(self, Learning search, groups, list selectors) except -1
     cdef int _make_room(self) noexcept nogil
-    cdef int _copy(self, Legend legend, int index) noexcept nogil
-    cdef void _copy_clause(self, Legend legend, Clause* clause) noexcept nogil
+    cdef int _copy(self, AtomLegend legend, int index) noexcept nogil
+    cdef void _copy_clause(self, AtomLegend legend, Clause* clause) noexcept nogil
     cdef void _freeze(self, Clause* count) noexcept nogil
     cdef int _index(self, int place) noexcept nogil
     @cython.locals(code=int)

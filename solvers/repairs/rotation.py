@@ -13,7 +13,7 @@ import cython
 
 if not cython.compiled:
     from tms.kernel.access import Access
-    from tms.kernel.atoms import Legend
+    from tms.kernel.atoms import AtomLegend
     from tms.kernel.native import COUNTED, FALSE, TRUE, Clause, Marks, Vector, WatchTable, guarded
     from tms.kernel.network import Network
 
@@ -64,7 +64,7 @@ class Rotation:
         self.seen.pad(self.network.values.size())
         return 0
 
-    def _copy(self, legend: Legend, index: int) -> int:
+    def _copy(self, legend: AtomLegend, index: int) -> int:
         ref = self.network.groups.at(index).start
         while ref < self.network.groups.at(index).end:
             if self.network.arena.clause(ref).order != COUNTED:
@@ -74,7 +74,7 @@ class Rotation:
             ref = self.network.arena.after(ref)
         return 0
 
-    def _copy_clause(self, legend: Legend, clause: Clause) -> None:
+    def _copy_clause(self, legend: AtomLegend, clause: Clause) -> None:
         place = self.words.size()
         self.words.push(-1)
         self.words.push(0)

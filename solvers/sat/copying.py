@@ -13,7 +13,7 @@ from tms.formulas.counting import Cardinality
 
 if not cython.compiled:
     from tms.kernel.access import Access
-    from tms.kernel.core import Core
+    from tms.kernel.core import EngineCore
     from tms.kernel.native import COUNTED, ENABLED, TAUTOLOGY, Marks, Vector, guarded
     from tms.kernel.network import Network
     from tms.kernel.packed import PackedClauses
@@ -34,7 +34,7 @@ class Copier:
     copy: int
     counts: Vector[int]  # those that `_pack` has passed over
 
-    def __init__(self, engine: Core) -> None:
+    def __init__(self, engine: EngineCore) -> None:
         self.engine = Access(engine)
         self.engine.require_idle()
         self.network = self.engine.network

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from tms.kernel.access cimport Access
-from tms.kernel.core cimport Core
+from tms.kernel.core cimport EngineCore
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 

@@ -16,7 +16,7 @@ from tms.kernel.arguments import literals_in
 
 if not cython.compiled:
     from tms.kernel.access import Access
-    from tms.kernel.core import Core
+    from tms.kernel.core import EngineCore
     from tms.kernel.native import (
         EXHAUSTED,
         SATISFIED,
@@ -46,7 +46,7 @@ class Search:
     conflict_limit: int
     interrupted: bool
 
-    def __init__(self, engine: Core) -> None:
+    def __init__(self, engine: EngineCore) -> None:
         self.engine = Access(engine)
         self.network = self.engine.network
 

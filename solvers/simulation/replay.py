@@ -17,7 +17,7 @@ from .simulator import simulate
 _MOST_CONFLICTS = 20  # in one search, since ISAT can thrash
 
 
-class Recording(NamedTuple):
+class SwitchRecording(NamedTuple):
     """Over numbered literals."""
 
     groups: dict[Hashable, list[list[int]]]
@@ -25,7 +25,7 @@ class Recording(NamedTuple):
     switches: list[tuple[list[int], list[int]]]  # what each assumes, and what it retracts
 
 
-def record_switches(estimator: Estimator, steps: Iterable[Step]) -> Recording:
+def record_switches(estimator: Estimator, steps: Iterable[Step]) -> SwitchRecording:
     """Those that put each step's candidates on an engine: the old belief's states, and the new."""
     plant = Plant(estimator.model)
     numbers: dict[Any, int] = {}
@@ -40,7 +40,7 @@ def record_switches(estimator: Estimator, steps: Iterable[Step]) -> Recording:
     engine = plant.engine
     groups = {name: list(map(numbered, engine.clauses(name))) for name in engine.groups}
     held = dict.fromkeys(numbered(plant.context(estimator.belief[0].modes)))
-    recording = Recording(groups, list(held), [])
+    recording = SwitchRecording(groups, list(held), [])
     for step in steps:
         candidates = list(estimator.belief)
         list(estimator.run([step]))
@@ -53,14 +53,14 @@ def record_switches(estimator: Estimator, steps: Iterable[Step]) -> Recording:
     return recording
 
 
-def record_simulation(model: Model, steps: int, seed: int = 0) -> Recording:
+def record_simulation(model: Model, steps: int, seed: int = 0) -> SwitchRecording:
     """Of a simulated run, with faults scaled to about one in twenty steps at most."""
     expected = sum(1 - part.reliability for part in model.components.values())
     scenario = simulate(model, steps, seed=seed, fault_scale=0.05 / max(expected, 0.05))
     return record_switches(Estimator(model, 5, routes="best", likelihood="consistency"), scenario)
 
 
-def compare_engines(recording: Recording, search: bool) -> dict[str, Stats]:
+def compare_engines(recording: SwitchRecording, search: bool) -> dict[str, Stats]:
     """Each engine's counters for the switches, without the loading.
 
     With `search`, ISAT runs after each switch. All engines must agree with the default one.

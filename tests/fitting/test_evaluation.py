@@ -9,7 +9,7 @@ from tms.models import ModelError, from_dict
 from tms.models.logs.ordering import Row
 from tms.solvers import Monitor
 from tms.solvers.fitting.evaluation import Evaluation
-from tms.solvers.fitting.table import Table
+from tms.solvers.fitting.table import LogTable
 
 
 def model_of(signal, **more):
@@ -28,7 +28,7 @@ def both(model, rows):
         monitor.update(row.time, row.cells)
         watched.append(monitor.signals["x"])
     with np.errstate(all="ignore"):
-        table = Table(rows, ["a", "b"], lambda *_: None)
+        table = LogTable(rows, ["a", "b"], lambda *_: None)
         numbers = Evaluation(model, table, {}, model.gauges["x"].signal).numbers()
     return numbers, np.array(watched, float)
 

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -117,3 +118,13 @@ def test_only_the_command_line_imports_its_libraries():
 def test_every_folder_is_installed():
     listed = re.findall(r'(?m)^    "(tms[\w.]*)",$', (ROOT / "pyproject.toml").read_text())
     assert set(listed) == PACKAGES
+
+
+def test_a_class_name_means_one_thing():
+    homes = defaultdict(list)
+    for module, tree in TREES.items():
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name.lstrip("_")].append(module)
+    del homes["Network"]  # released pickles name the classic one, which is the kernel's twin
+    assert {name: modules for name, modules in homes.items() if modules[1:]} == {}

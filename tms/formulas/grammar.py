@@ -60,7 +60,7 @@ _MEMBER = re.compile(r""""([^"]+)"|'([^']+)'|([^\s,]+)""")
 AtomMaker = Callable[..., Formula]  # a name, what it equals or None, and perhaps `<` or the like
 
 
-class _Builder:
+class _FormulaBuilder:
     """One method per rule, called as the parser reduces it."""
 
     def __init__(self, make_atom: AtomMaker) -> None:
@@ -127,7 +127,7 @@ def _parser(make_atom: AtomMaker, has_domains: bool) -> Lark:
     from lark import Lark  # slow to import, and most programs never need it
 
     grammar = _GRAMMAR + _WITH_DOMAINS * has_domains
-    return Lark(grammar, start="equivalence", parser="lalr", transformer=_Builder(make_atom))
+    return Lark(grammar, start="equivalence", parser="lalr", transformer=_FormulaBuilder(make_atom))
 
 
 def parse_with(text: str, make_atom: AtomMaker, has_domains: bool = False) -> Formula:

@@ -1,15 +1,15 @@
 cimport cython
 
-from tms.kernel.atoms cimport Legend
+from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.change cimport Change
-from tms.kernel.core cimport Core
+from tms.kernel.core cimport EngineCore
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 
 
 @cython.final
 cdef class Access:
-    cdef Core core
+    cdef EngineCore core
     cdef Network network
 
     cdef int claim(self, int activity) except -1
@@ -20,7 +20,7 @@ cdef class Access:
     cdef int complete(self) except -1
     cdef int tidy(self) except -1
     cdef int code(self, literal, bint create) except -2
-    cdef Legend legend(self)
+    cdef AtomLegend legend(self)
     cdef object group_name(self, int index)
     cdef dict group_indices(self)
     @cython.locals(change=Change)

@@ -12,18 +12,18 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from tms.kernel.atoms import Legend
+    from tms.kernel.atoms import AtomLegend
     from tms.kernel.change import Change
-    from tms.kernel.core import Core
+    from tms.kernel.core import EngineCore
     from tms.kernel.native import BROKEN, IDLE, Pointer
     from tms.kernel.network import Network
 
 
 class Access:
-    core: Core
+    core: EngineCore
     network: Network
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, core: EngineCore) -> None:
         self.core = core
         self.network = core._network
 
@@ -61,7 +61,7 @@ class Access:
         self.core._make_room()
         return code
 
-    def legend(self) -> Legend:
+    def legend(self) -> AtomLegend:
         return self.core._atoms.legend
 
     def group_name(self, index: int) -> Hashable:

@@ -5,7 +5,7 @@ from tms.kernel.native cimport *
 
 
 @cython.final
-cdef class Legend:
+cdef class AtomLegend:
     cdef Vector[int64_t] numbers
     cdef dict names
 
@@ -15,7 +15,7 @@ cdef class Legend:
 
 @cython.final
 cdef class Atoms:
-    cdef Legend legend
+    cdef AtomLegend legend
     cdef dict codes
     cdef Vector[int] heads
     cdef Vector[int] chain

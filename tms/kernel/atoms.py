@@ -22,7 +22,7 @@ if not cython.compiled:
     )
 
 
-class Legend:
+class AtomLegend:
     """Code to literal. An entry never changes once made, so old results can keep using it."""
 
     numbers: Vector[int]  # by variable: its number, NAMED, HIDDEN, or 0 if vacant
@@ -39,7 +39,7 @@ class Legend:
 
 
 class Atoms:
-    legend: Legend
+    legend: AtomLegend
     codes: dict[Literal | Auxiliary, int]  # both signs of names, and of numbers beyond 63 bits
     heads: Vector[int]  # a chained hash table of the numbered atoms; entries are variable + 1
     chain: Vector[int]
@@ -48,7 +48,7 @@ class Atoms:
     count: int
 
     def __init__(self) -> None:
-        self.legend = Legend()
+        self.legend = AtomLegend()
         self.legend.names = {}
         self.codes = {}
         self._rehash()
@@ -134,7 +134,7 @@ class Atoms:
 
     def release(self, unused: Pointer[int], size: int) -> int:
         """Free these variables for reuse, in a new legend."""
-        legend = Legend()
+        legend = AtomLegend()
         legend.numbers.try_extend(self.legend.numbers.data(), self.legend.numbers.size())
         legend.names = self.legend.names.copy()
         self.legend = legend

@@ -1,11 +1,11 @@
 cimport cython
 
-from tms.kernel.core cimport Core
+from tms.kernel.core cimport EngineCore
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 
 
-cpdef audit(Core core)
+cpdef audit(EngineCore core)
 cdef int _demand(bint holds, str invariant, int where) except -1
 @cython.locals(ref=int)
 cdef int _audit_clauses(Network network, dict holders, set edges) except -1
@@ -15,4 +15,4 @@ cdef int _audit_count(Network network, int ref, set edges) except -1
 cdef int _audit_count_tables(Network network, list counts) except -1
 cdef bint _is_counted(Network network, int literal, int shared) noexcept
 cdef int _audit_labels(Network network, set edges) except -1
-cdef int _audit_atoms(Core core) except -1
+cdef int _audit_atoms(EngineCore core) except -1

@@ -10,7 +10,7 @@ import cython
 from tms.errors import InvariantError
 
 if not cython.compiled:
-    from tms.kernel.core import Core
+    from tms.kernel.core import EngineCore
     from tms.kernel.native import (
         ASSUMED,
         BOTH_LISTED,
@@ -34,7 +34,7 @@ if not cython.compiled:
     from tms.kernel.network import Network
 
 
-def audit(core: Core) -> None:
+def audit(core: EngineCore) -> None:
     core._complete()
     network = core._network
     idle = network.pending.size() + network.fresh.size() + network.suspects.size()
@@ -259,7 +259,7 @@ def _is_counted(network: Network, literal: int, shared: int) -> bool:
     return False
 
 
-def _audit_atoms(core: Core) -> int:
+def _audit_atoms(core: EngineCore) -> int:
     legend = core._atoms.legend
     count = 0
     for var in range(legend.numbers.size()):

@@ -1,6 +1,6 @@
 cimport cython
 
-from tms.kernel.atoms cimport Legend
+from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 
 
@@ -9,7 +9,7 @@ from tms.kernel.native cimport *
 @cython.freelist(4)
 cdef class Change:
     cdef Vector[int] _events
-    cdef Legend _legend
+    cdef AtomLegend _legend
     cdef bint _consistent
     cdef object _assigned, _unassigned
 

@@ -9,7 +9,7 @@ import cython
 from tms.literals import Literal
 
 if not cython.compiled:
-    from tms.kernel.atoms import Legend
+    from tms.kernel.atoms import AtomLegend
     from tms.kernel.native import Vector
 
 
@@ -17,7 +17,7 @@ class Change:
     """What one context switch did to the labels. It stays right after later switches."""
 
     _events: Vector[int]
-    _legend: Legend
+    _legend: AtomLegend
     _consistent: bool
     _assigned: frozenset[Literal] | None
     _unassigned: frozenset[Literal] | None

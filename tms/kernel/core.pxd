@@ -14,7 +14,7 @@ from tms.kernel.rebuilding cimport complete
 from tms.kernel.switching cimport commit
 
 
-cdef class Core:
+cdef class EngineCore:
     cdef readonly Network _network
     cdef Atoms _atoms
     cdef dict _indices

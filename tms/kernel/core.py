@@ -55,7 +55,7 @@ if not cython.compiled:
 _NOTHING = ()
 
 
-class Core:
+class EngineCore:
     _network: Network
     _atoms: Atoms
     _indices: dict[Hashable, int]  # group name to index

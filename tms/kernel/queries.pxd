@@ -1,16 +1,16 @@
 cimport cython
 
-from tms.kernel.atoms cimport Legend
-from tms.kernel.core cimport Core
+from tms.kernel.atoms cimport AtomLegend
+from tms.kernel.core cimport EngineCore
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 
 
 @cython.final
 cdef class Reader:
-    cdef Core core
+    cdef EngineCore core
     cdef Network network
-    cdef Legend legend
+    cdef AtomLegend legend
     cdef Vector[int] found
 
     @cython.locals(index=int, ref=int, offset=int)

@@ -11,8 +11,8 @@ from tms.errors import BusyError, NoLabelError
 from tms.formulas.counting import Cardinality
 
 if not cython.compiled:
-    from tms.kernel.atoms import Legend
-    from tms.kernel.core import Core
+    from tms.kernel.atoms import AtomLegend
+    from tms.kernel.core import EngineCore
     from tms.kernel.native import (
         ASSUMED,
         COUNTED,
@@ -34,12 +34,12 @@ class Reader:
     A *record* is `(literal, clause, group, number)`, with clause and group None for an assumption.
     """
 
-    core: Core
+    core: EngineCore
     network: Network
-    legend: Legend
+    legend: AtomLegend
     found: Vector[int]  # variables, all of them marked in `network.marks`
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, core: EngineCore) -> None:
         self.core = core
         self.network = core._network
 

@@ -11,7 +11,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from tms.kernel.core import Core
+    from tms.kernel.core import EngineCore
     from tms.kernel.groups import enable_group
     from tms.kernel.native import ASSUMED, COUNTED, FALSE, IDLE, STAGING, UNKNOWN, guarded
     from tms.kernel.network import Network
@@ -19,7 +19,7 @@ if not cython.compiled:
 
 
 def restore(
-    core: Core,
+    core: EngineCore,
     enabled: list[bool],
     assumptions: list[Any],
     supports: list[Any],
@@ -106,7 +106,7 @@ def _restore_counted(network: Network, literal: int, ref: int, number: int) -> b
     return False
 
 
-def _switch_on(core: Core) -> int:
+def _switch_on(core: EngineCore) -> int:
     for i in range(core._enables.size()):
         enable_group(core._network, core._enables[i])
     for i in range(core._assumes.size()):

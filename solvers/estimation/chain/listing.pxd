@@ -4,7 +4,7 @@ from libcpp.algorithm cimport pop_heap, push_heap
 from libcpp.utility cimport pair
 
 from tms.kernel.native cimport Vector
-from ...diagrams.store cimport Store
+from ...diagrams.store cimport DiagramStore
 from .records cimport Entry, Prefix, Row, Wide, combined, possible
 from .sites cimport Site
 
@@ -26,9 +26,9 @@ cdef class Lister:
     @cython.locals(site=Site, place=int, most=double)
     cdef int _bound(self) except -1
     @cython.locals(site=Site, mode=int, node=int, most=double, promise=double, first=int, state=int)
-    cdef int _expand(self, int number, Store store) except -1
+    cdef int _expand(self, int number, DiagramStore store) except -1
     @cython.locals(number=int, length=int, most=cython.longlong)
-    cpdef list likeliest(self, int k, Store store, int diagram, long long effort)
+    cpdef list likeliest(self, int k, DiagramStore store, int diagram, long long effort)
     cdef tuple _modes(self, int number)
 
 

@@ -18,7 +18,7 @@ if not cython.compiled:
 
     from tms.kernel.native import Vector
 
-    from ...diagrams.store import Store
+    from ...diagrams.store import DiagramStore
     from .records import Prefix, Promise, Row, combined, pop_heap, possible, push_heap
     from .sites import Site
 
@@ -70,7 +70,7 @@ class Lister:
         return 0
 
     def likeliest(
-        self, k: int, store: Store, diagram: int, effort: int
+        self, k: int, store: DiagramStore, diagram: int, effort: int
     ) -> list[tuple[float, Modes]]:
         """Up to `k` states that satisfy the diagram, and some that tie, with their logarithms.
 
@@ -100,7 +100,7 @@ class Lister:
                 self._expand(number, store)
         return found
 
-    def _expand(self, number: int, store: Store) -> int:
+    def _expand(self, number: int, store: DiagramStore) -> int:
         prefix = self.prefixes[number]
         site, place = self.chain[prefix.length], prefix.length + 1
         first, modes = self.chances.size(), site.modes.back() + 1

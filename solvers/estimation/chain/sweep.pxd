@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport INFINITY, log
 
 from tms.kernel.native cimport Vector
-from ...diagrams.store cimport Store
+from ...diagrams.store cimport DiagramStore
 from .merging cimport Merger
 from .records cimport Arc, Effect, Entry, Layer, Member, Row, Wide, combined, possible
 from .sites cimport Builder, Site, mirrored, rebased
@@ -24,7 +24,7 @@ cdef class Transfer:
 
 @cython.final
 cdef class Sweep:
-    cdef Store store
+    cdef DiagramStore store
     cdef readonly Merger merger
     cdef readonly bint sums
     cdef readonly int width

@@ -27,7 +27,7 @@ if not cython.compiled:
 
     from tms.kernel.native import Vector
 
-    from ...diagrams.store import Store
+    from ...diagrams.store import DiagramStore
     from .merging import Merger
     from .records import Arc, Effect, Entry, Layer, Member, Row, combined, possible
     from .sites import Site, mirrored, rebased
@@ -85,7 +85,7 @@ def _transfers(chain: list[Site], rules: Rules) -> list[Transfer | None]:
 
 
 class Sweep:
-    store: Store
+    store: DiagramStore
     merger: Merger
     sums: bool
     width: int  # groups that a place can always have
@@ -104,7 +104,7 @@ class Sweep:
     constants: Vector[int]  # by value: its place among the nodes of the newest layer, plus 1
     live: Vector[int]  # the rows that are being merged
 
-    def __init__(self, store: Store, sums: bool, width: int) -> None:
+    def __init__(self, store: DiagramStore, sums: bool, width: int) -> None:
         self.store, self.merger, self.sums, self.width = store, Merger(sums), sums, width
         self.few, self.negligible, self.work = FEW, NEGLIGIBLE, 0.0
 

@@ -14,7 +14,7 @@ from ..limits import LEAST, MOST_FAULTS
 from ..pieces import Piece
 
 
-class Row(NamedTuple):
+class SavedRow(NamedTuple):
     states: Mapping[str, Local]  # by component
     faults: Sequence[tuple[int, str, int]]  # each a step, a component and a mode
     chance: float
@@ -36,8 +36,10 @@ def _woven(one: list[Site], other: list[Site]) -> list[Site]:
     return chain
 
 
-def _chain(tracked: Filter, names: list[str], levels: list[int], rows: list[Row]) -> list[Site]:
-    def path(row: Row) -> Path:
+def _chain(
+    tracked: Filter, names: list[str], levels: list[int], rows: list[SavedRow]
+) -> list[Site]:
+    def path(row: SavedRow) -> Path:
         routes = [
             tuple((s, m) for s, n, m in row.faults if n == name)[-MOST_FAULTS:] for name in names
         ]
@@ -47,7 +49,7 @@ def _chain(tracked: Filter, names: list[str], levels: list[int], rows: list[Row]
 
 
 def adopt(
-    tracked: Filter, status: Status, tables: Iterable[list[Row]], readings: dict[int, int]
+    tracked: Filter, status: Status, tables: Iterable[list[SavedRow]], readings: dict[int, int]
 ) -> Difference:
     """Puts these in place of the filter's belief, and returns the way back."""
     back = tracked.swap(Difference(status, {}, tracked.changes_to(readings)))

@@ -17,12 +17,12 @@ from ..belief import Belief, State
 from ..factors import Pace
 from ..filter import Filter, Status, UnfitError
 from ..storing import LAST_STEP, integer, require
-from .adopting import Row, adopt
+from .adopting import SavedRow, adopt
 
 _UNIT = 1 << 44  # the cost of a factor of 1/e
 
 
-class _File:
+class _SavedHistory:
     """A mask has a bit for each mode, and then for each value of each command and observable."""
 
     def __init__(self, history: dict[str, Any], tracked: Filter) -> None:
@@ -50,7 +50,7 @@ class _File:
         require(all((term < count) == are_commands for term in values), "a value")
         return {term: value for term, value in values.items() if value or not are_commands}
 
-    def rows(self, listed: list[Any]) -> list[Row]:
+    def rows(self, listed: list[Any]) -> list[SavedRow]:
         found = []
         for cost, mask, route, shortfall in listed:
             modes = [self._modes[bit] for bit in self._bits(mask)]
@@ -58,12 +58,12 @@ class _File:
             cost = integer(cost - listed[0][0], 0, 1 << 200, "a cost") / _UNIT
             own = cost + integer(shortfall, -16, 1 << 200, "a cost") / _UNIT
             states = {name: (mode, 0) for name, mode in modes}
-            found.append(Row(states, self._routes[route], math.exp(-cost), own))
+            found.append(SavedRow(states, self._routes[route], math.exp(-cost), own))
         require(found, "a belief")
         return found
 
 
-def _replay(moments: list[Any], file: _File, tracked: Filter) -> None:
+def _replay(moments: list[Any], file: _SavedHistory, tracked: Filter) -> None:
     if step := integer(moments[0]["step"], 0, LAST_STEP, "a step"):
         readings, rows = file.terms(moments[0]["masks"][1], False), file.rows(moments[0]["sources"])
         adopt(tracked, Status(step - 1, is_pruned=True), [rows], readings)
@@ -78,7 +78,7 @@ def _replay(moments: list[Any], file: _File, tracked: Filter) -> None:
 
 def migrate(state: dict[str, Any], tracked: Filter) -> Belief:
     """Brings a filter that has taken no step up to the file, and returns the saved belief."""
-    file, moments = _File(state["history"], tracked), state["history"]["moments"]
+    file, moments = _SavedHistory(state["history"], tracked), state["history"]["moments"]
     kept = file.rows(moments[-1]["kept"])
     try:
         _replay(moments, file, tracked)

@@ -24,23 +24,25 @@ from ..filter import Filter, Status
 from ..limits import DELAY, MOST_FAULTS, SMALL
 from ..reporting import belief_of
 from ..storing import LAST_STEP, integer, require, values
-from .adopting import Row, adopt
+from .adopting import SavedRow, adopt
 
 _BASE, _UNIT, _NEVER = 32, 1 << 32, 1 << 61  # of digits; the cost of 1/e; that of the impossible
 
 
-class _Clock(NamedTuple):
+class _SavedClock(NamedTuple):
     source: str
     steps: int
     digits: dict[str, int]  # by helper, its unit
 
 
-def _clocks(model: Model, name: str) -> Iterator[_Clock]:
+def _clocks(model: Model, name: str) -> Iterator[_SavedClock]:
     for place, move in enumerate(model.components[name].transitions):
         if isinstance(move, Fallback) and move.after:
             steps = model.steps(move.after)
             units = [_BASE**i for i in range(steps.bit_length()) if _BASE**i <= steps]
-            yield _Clock(move.source, steps, {f"\0{name} {place} {unit}": unit for unit in units})
+            yield _SavedClock(
+                move.source, steps, {f"\0{name} {place} {unit}": unit for unit in units}
+            )
 
 
 def age_of(model: Model, name: str, mode: str, digits: Mapping[str, Any]) -> int:
@@ -72,7 +74,7 @@ def _rates(model: Model) -> dict[str, list[float]]:
     return found
 
 
-class _File:
+class _SavedTables:
     """Modes are numbered across all components. A row's key packs one place for each of its own."""
 
     def __init__(self, tracked: Filter, routes: list[Any]) -> None:
@@ -152,7 +154,7 @@ class _File:
             faults += [(site, mode)] * (rate > stays)
         return chance, cost if chance else math.inf, tuple(faults)
 
-    def tables(self, dumped: list[dict[str, Any]], step: int) -> Iterator[list[Row]]:
+    def tables(self, dumped: list[dict[str, Any]], step: int) -> Iterator[list[SavedRow]]:
         """A digit in another table than its component's counts as what it likeliest is."""
         model, read = self._model, [self._paths(table, step) for table in dumped]
         usual = {
@@ -176,7 +178,9 @@ class _File:
                     (s, n, m) for n, route in zip(names, routes, strict=True) for s, m in route
                 ]
                 rows.append(
-                    Row({name: (places[name], ages[name]) for name in own}, faults, chance, cost)
+                    SavedRow(
+                        {name: (places[name], ages[name]) for name in own}, faults, chance, cost
+                    )
                 )
             yield rows
 
@@ -197,7 +201,7 @@ def migrate(dumped: dict[str, Any], tracked: Filter, k: int) -> Belief:
     """Into a filter that has taken no step. Returns the belief, with the faults that were saved."""
     model, file, now, before = (
         tracked.model,
-        _File(tracked, dumped["routes"]),
+        _SavedTables(tracked, dumped["routes"]),
         dumped["now"],
         dumped["before"],
     )
@@ -222,7 +226,7 @@ def migrate(dumped: dict[str, Any], tracked: Filter, k: int) -> Belief:
     return belief
 
 
-def _faults(model: Model, tables: list[list[Row]], modes: dict[str, str]) -> list[Fault]:
+def _faults(model: Model, tables: list[list[SavedRow]], modes: dict[str, str]) -> list[Fault]:
     """A chain shares routes among states, where a table had one for each."""
     names = {name: list(part.modes) for name, part in model.components.items()}
     order, found = {name: place for place, name in enumerate(names)}, []

@@ -27,10 +27,10 @@ if not cython.compiled:
     )
 
     from .lemmas import store_lemma
-    from .state import State
+    from .state import SolverState
 
 
-def learn(state: State, conflict: int) -> int:
+def learn(state: SolverState, conflict: int) -> int:
     """Store the lemma. Its first literal is the one to assert, at the level of its second."""
     _resolve_to_first_uip(state, conflict)
     _minimise(state)
@@ -60,21 +60,21 @@ def learn(state: State, conflict: int) -> int:
     return store_lemma(state, state.bases.finish(), node)
 
 
-def _clause(state: State, reason: int) -> Clause:
+def _clause(state: SolverState, reason: int) -> Clause:
     return state.network.arena.clause(reason) if reason > 0 else state.lemmas.plain(-reason)
 
 
-def _see(state: State, var: int, mark: int) -> None:
+def _see(state: SolverState, var: int, mark: int) -> None:
     state.seen[var] = mark
     state.touched.push(var)
 
 
-def _unsee(state: State) -> None:
+def _unsee(state: SolverState) -> None:
     while state.touched.size():
         state.seen[state.touched.pop()] = 0
 
 
-def _resolve_to_first_uip(state: State, conflict: int) -> None:
+def _resolve_to_first_uip(state: SolverState, conflict: int) -> None:
     state.cited.clear()
     state.learnt.clear()
     state.learnt.push(0)
@@ -112,7 +112,7 @@ def _resolve_to_first_uip(state: State, conflict: int) -> None:
         reason = state.assignments.at(state.cited.back()).reason
 
 
-def _note_use(state: State, lemma: Lemma) -> None:
+def _note_use(state: SolverState, lemma: Lemma) -> None:
     glue = lemma.link >> 2
     if glue > 1:
         state.levels_seen.clear()
@@ -125,7 +125,7 @@ def _note_use(state: State, lemma: Lemma) -> None:
     lemma.link = 4 * glue + (2 if glue <= 5 else 1)
 
 
-def _minimise(state: State) -> None:
+def _minimise(state: SolverState) -> None:
     state.levels_seen.clear()
     for i in range(1, state.learnt.size()):
         state.levels_seen.add(state.assignments.at(state.learnt[i] >> 1).level)
@@ -148,7 +148,7 @@ def _minimise(state: State) -> None:
     state.learnt.truncate(kept)
 
 
-def _is_implied(state: State, root: int) -> bool:
+def _is_implied(state: SolverState, root: int) -> bool:
     """Whether the lemma's other literals imply this one. `work` is the depth-first path."""
     state.work.clear()
     var = root
@@ -186,7 +186,7 @@ def _is_implied(state: State, root: int) -> bool:
         return False
 
 
-def _cite_removed(state: State, var: int) -> None:
+def _cite_removed(state: SolverState, var: int) -> None:
     """Cite the reasons by which a literal was minimised away."""
     state.work.clear()
     state.work.push(var)
@@ -202,13 +202,13 @@ def _cite_removed(state: State, var: int) -> None:
                 _see(state, other, CITED)
 
 
-def _reason(state: State, var: int) -> int:
+def _reason(state: SolverState, var: int) -> int:
     """A label's support, or else the reason that the search gave."""
     reason = state.network.vars.at(var).reason
     return reason if reason != NONE else state.assignments.at(var).reason
 
 
-def _ground(state: State, root: int) -> int:
+def _ground(state: SolverState, root: int) -> int:
     """The basis of a variable of level 0, or VOLATILE."""
     if not state.grounded.has(root):
         state.grounding.push(root)
@@ -235,7 +235,7 @@ def _ground(state: State, root: int) -> int:
     return state.roots.at(root).basis
 
 
-def _ground_one(state: State, var: int) -> None:
+def _ground_one(state: SolverState, var: int) -> None:
     """All that its reason rests on is stable."""
     root = state.roots.at(var)
     reason = _reason(state, var)
@@ -256,11 +256,11 @@ def _ground_one(state: State, var: int) -> None:
             root.proof = _record(state, cython.address(literal), 1)
 
 
-def _true_literal(state: State, var: int) -> int:
+def _true_literal(state: SolverState, var: int) -> int:
     return 2 * var + (state.network.values[2 * var] == FALSE)
 
 
-def _cite(state: State, reason: int, var: int) -> None:
+def _cite(state: SolverState, reason: int, var: int) -> None:
     """The reason of `var`, or with -1 a conflict."""
     if reason < 0:
         state.bases.include_basis(state.lemmas.clause(-reason).basis)
@@ -279,13 +279,13 @@ def _cite(state: State, reason: int, var: int) -> None:
             state.nodes.push(state.trace.original(key, clause.lits, clause.size))
 
 
-def _cite_root(state: State, var: int) -> None:
+def _cite_root(state: SolverState, var: int) -> None:
     state.bases.include_basis(state.roots.at(var).basis)
     if state.tracing:
         state.nodes.push(state.roots.at(var).proof)
 
 
-def _record(state: State, literals: Pointer[int], size: int) -> int:
+def _record(state: SolverState, literals: Pointer[int], size: int) -> int:
     if not state.tracing:
         return 0
     state.trace.literals.clear()
@@ -294,7 +294,7 @@ def _record(state: State, literals: Pointer[int], size: int) -> int:
     return state.trace.record(0)
 
 
-def refute(state: State, conflict: int, denied: int) -> None:
+def refute(state: SolverState, conflict: int, denied: int) -> None:
     """Find the core of a violated clause or, if `conflict` is NONE, of a false assumption.
 
     Every decision on the trail is an assumption here. Labels are followed through the engine's
@@ -324,13 +324,13 @@ def refute(state: State, conflict: int, denied: int) -> None:
     state.refutation = _record(state, state.learnt.data(), 0)
 
 
-def _cite_assumption(state: State, literal: int) -> None:
+def _cite_assumption(state: SolverState, literal: int) -> None:
     state.blame_assumption(literal)
     if state.tracing:
         state.nodes.push(state.trace.original(0, cython.address(literal), 1))
 
 
-def _cite_for_core(state: State, reason: int, var: int) -> None:
+def _cite_for_core(state: SolverState, reason: int, var: int) -> None:
     _cite(state, reason, var)
     clause = _clause(state, reason)
     for i in range(clause.size):

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from tms.kernel.atoms cimport Legend
+from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 from .learning cimport Learning
 from .listing cimport Listing
@@ -16,10 +16,10 @@ cdef class Probing(Listing):
     @cython.locals(work=int64_t)
     cdef int advance(self) noexcept nogil
     cdef inline bint _begin_probe(self) noexcept nogil
-    @cython.locals(legend=Legend, code=int, var=int)
+    @cython.locals(legend=AtomLegend, code=int, var=int)
     cpdef nominate(self, atoms)
     cdef int _nominate(self, int var) except -1
-    @cython.locals(legend=Legend, i=int)
+    @cython.locals(legend=AtomLegend, i=int)
     cpdef list clash(self, budget)
     @cython.locals(code=int)
     cpdef list holding(self, literals)

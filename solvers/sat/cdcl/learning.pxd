@@ -12,11 +12,11 @@ from .ranks cimport Ranks
 from .refutation cimport Refutation
 from .samples cimport Samples
 from .snapshots cimport Edition
-from .state cimport State
+from .state cimport SolverState
 from .trace cimport Trace
 
 
-cdef class Learning(State):
+cdef class Learning(SolverState):
     cdef int propagated, cursor, schedule, followed
     cdef bint ranking, heap_has_turn, mending, guided, has_model
     cdef public bint expects_refutations

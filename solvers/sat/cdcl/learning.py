@@ -15,7 +15,7 @@ import cython
 if not cython.compiled:
     from math import ldexp, sqrt
 
-    from tms.kernel.core import Core
+    from tms.kernel.core import EngineCore
     from tms.kernel.journal import read_journal
     from tms.kernel.native import (
         ADAPTIVE,
@@ -48,11 +48,11 @@ if not cython.compiled:
     from .mending import Mender
     from .refutation import Refutation
     from .snapshots import Edition
-    from .state import State
+    from .state import SolverState
     from .trace import Trace
 
 
-class Learning(State):
+class Learning(SolverState):
     propagated: int  # how much of the trail
     phases: Vector[int]  # by variable: the value that it last had, or UNKNOWN
     leanings: Vector[float]  # by variable: Jeroslow-Wang, positive minus negative
@@ -94,8 +94,8 @@ class Learning(State):
     reductions: int
     reduction_due: int
 
-    def __init__(self, engine: Core, restarts: str, seed: int, tracing: bool) -> None:
-        State.__init__(self, engine)
+    def __init__(self, engine: EngineCore, restarts: str, seed: int, tracing: bool) -> None:
+        SolverState.__init__(self, engine)
         self.bases = Bases()
         self.trace = Trace()
         self.mender = Mender(self.network)
@@ -111,7 +111,7 @@ class Learning(State):
             if self.edition is None or self.edition.is_spent(self.engine.legend()):
                 self.edition = Edition(self.engine.legend())
             return self.edition.publish(self.mender, cython.address(self.assumptions))
-        found = State.outcome(self, status)
+        found = SolverState.outcome(self, status)
         return (*found, Refutation(self)) if self.tracing and status == REFUTED else found
 
     def count_lemmas(self) -> int:

@@ -7,10 +7,10 @@ import cython
 if not cython.compiled:
     from tms.kernel.native import ENABLED, FALSE, FORGOTTEN, LEMMA_HEADER, OFF, TRUE
 
-    from .state import State
+    from .state import SolverState
 
 
-def store_lemma(state: State, basis: int, node: int) -> int:
+def store_lemma(state: SolverState, basis: int, node: int) -> int:
     """Make a lemma of `learnt`, whose first two literals are the ones to watch."""
     ref = state.lemmas.open(basis, node)
     state.lemmas.extend(state.learnt.data(), state.learnt.size())
@@ -22,7 +22,7 @@ def store_lemma(state: State, basis: int, node: int) -> int:
     return ref
 
 
-def _attach(state: State, ref: int) -> None:
+def _attach(state: SolverState, ref: int) -> None:
     lemma = state.lemmas.clause(ref)
     state.lemmas_in_force += 1
     if lemma.size == 1:
@@ -38,7 +38,7 @@ def _attach(state: State, ref: int) -> None:
             watchers.add(lemma.lits[1 - slot], ref)
 
 
-def _implied(state: State, ref: int) -> int:
+def _implied(state: SolverState, ref: int) -> int:
     """The variable that a lemma is the reason of, or -1."""
     lemma = state.lemmas.clause(ref)
     for slot in range(min(lemma.size, 2) if state.trail.size() else 0):
@@ -49,7 +49,7 @@ def _implied(state: State, ref: int) -> int:
     return -1
 
 
-def reduce(state: State) -> None:
+def reduce(state: SolverState) -> None:
     """Forget the worse three quarters, by glue and size, of the lemmas not used of late."""
     worst_first = cython.address(state.network.lifting)
     crowded = state.lemma_count > 200_000
@@ -68,7 +68,7 @@ def reduce(state: State) -> None:
     sweep(state)
 
 
-def sweep(state: State) -> None:
+def sweep(state: SolverState) -> None:
     """Drop lemmas that are forgotten or have lost a group, and watch those now in force."""
     ref = 2
     while ref < state.lemmas.size():
@@ -106,7 +106,7 @@ def sweep(state: State) -> None:
         _sweep_trace(state)
 
 
-def _sweep_trace(state: State) -> None:
+def _sweep_trace(state: SolverState) -> None:
     state.trace.begin_sweep()
     ref = 2
     while ref < state.lemmas.size():

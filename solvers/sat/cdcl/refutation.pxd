@@ -1,17 +1,17 @@
 cimport cython
 
-from tms.kernel.atoms cimport Legend
+from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from tms.kernel.packed cimport PackedClauses
-from .state cimport State
+from .state cimport SolverState
 from .trace cimport Trace
 
 
 @cython.final
 cdef class Refutation:
-    cdef State state
-    cdef Legend legend
+    cdef SolverState state
+    cdef AtomLegend legend
     cdef readonly Trace trace
     cdef readonly list groups, assumptions
 

@@ -8,25 +8,25 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from tms.kernel.atoms import Legend
+    from tms.kernel.atoms import AtomLegend
     from tms.kernel.native import COUNTED, ENABLED, Group
     from tms.kernel.network import Network
     from tms.kernel.packed import PackedClauses
 
-    from .state import State
+    from .state import SolverState
     from .trace import Trace
 
 
 class Refutation:
     """Literals here are the kernel's codes."""
 
-    state: State
-    legend: Legend
+    state: SolverState
+    legend: AtomLegend
     trace: Trace
     groups: list[tuple[Hashable, int, PackedClauses]]  # those in force: name, serial, clauses
     assumptions: list[int]
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: SolverState) -> None:
         self.state = state
         network = self.state.network
         self.legend = self.state.engine.legend()

@@ -1,6 +1,6 @@
 cimport cython
 
-from tms.kernel.atoms cimport Legend
+from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from .mending cimport Mender
@@ -8,14 +8,14 @@ from .mending cimport Mender
 
 @cython.final
 cdef class Edition:
-    cdef Legend legend
+    cdef AtomLegend legend
     cdef Vector[int] events, latest
 
     @cython.locals(snapshot=Snapshot)
     cdef Snapshot publish(self, Mender mender, Vector[int]* assumptions)
     cdef int _update(self, Mender mender, Vector[int]* assumptions) noexcept nogil
     cdef inline void _show(self, int var, int entry) noexcept nogil
-    cdef bint is_spent(self, Legend legend) noexcept
+    cdef bint is_spent(self, AtomLegend legend) noexcept
 
 
 @cython.final
@@ -24,5 +24,5 @@ cdef class Snapshot:
     cdef int count
     cdef object literals
 
-    @cython.locals(entries=Vector[int], i=int, event=int, legend=Legend)
+    @cython.locals(entries=Vector[int], i=int, event=int, legend=AtomLegend)
     cdef object _decode(self)

@@ -14,21 +14,21 @@ import cython
 from tms.kernel.change import Change
 
 if not cython.compiled:
-    from tms.kernel.atoms import Legend
+    from tms.kernel.atoms import AtomLegend
     from tms.kernel.native import TRUE, Vector, guarded
 
     from .mending import Mender
 
 
 class Edition:
-    legend: Legend
+    legend: AtomLegend
     events: Vector[int]
     latest: Vector[int]  # by variable: its literal in the last model plus 1, or 0
 
-    def __init__(self, legend: Legend) -> None:
+    def __init__(self, legend: AtomLegend) -> None:
         self.legend = legend
 
-    def is_spent(self, legend: Legend) -> bool:
+    def is_spent(self, legend: AtomLegend) -> bool:
         return legend is not self.legend or self.events.size() > 3 * self.latest.size()
 
     def publish(self, mender: Mender, assumptions: Vector[int]) -> Snapshot:

@@ -6,7 +6,7 @@ from .trace cimport Trace
 from ..search cimport Search
 
 
-cdef class State(Search):
+cdef class SolverState(Search):
     cdef Vector[Assignment] assignments
     cdef Vector[int] trail, levels
     cdef int inherited

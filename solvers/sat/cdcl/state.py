@@ -26,7 +26,7 @@ if not cython.compiled:
     from .trace import Trace
 
 
-class State(Search):
+class SolverState(Search):
     assignments: Vector[Assignment]  # by variable; the level is 0 unless it is on the trail
     trail: Vector[int]
     levels: Vector[int]  # where each decision level starts on the trail

@@ -20,7 +20,7 @@ _INERT = str.maketrans({mark: f"\\u{ord(mark):04x}" for mark in "<>&"})
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
-class Trace(NamedTuple):
+class SignalTrace(NamedTuple):
     name: str
     points: Sequence[tuple[float, float]]  # times and numbers
     thresholds: Sequence[float]
@@ -78,7 +78,7 @@ def timeline(
     rows: Mapping[str, Sequence[Run]],
     end: float,
     ticks: Sequence[tuple[float, str]],
-    traces: Iterable[Trace] = (),
+    traces: Iterable[SignalTrace] = (),
 ) -> Section:
     """The axis runs from 0 to `end`. The traces stand above the rows."""
     listed = [
