@@ -63,7 +63,7 @@ class Engine:
         wanted = dict.fromkeys([each if type(each) is int else normalise(each) for each in given])
         with self._reading() as reader:
             held = dict.fromkeys(reader.assumptions())
-        new = [each for each in wanted if each not in held]
+        new: list[Any] = [each for each in wanted if each not in held]
         if isinstance(literals, set | frozenset):  # so that the supports do not depend on hashing
             new.sort(key=str)
         return self.switch(assume=new, retract=[each for each in held if each not in wanted])
