@@ -5,7 +5,7 @@ TYPES := $(wildcard tms/kernel/*.pxd solvers/*/*.pxd solvers/*/*/*.pxd)
 SOURCES := setup.py $(TYPES) $(wildcard $(TYPES:.pxd=.py) tms/kernel/*.h)
 CHECKED := build/checked/lib
 ON_CHECKED = LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/$(CHECKED)
+	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/$(CHECKED)
 
 .PHONY: demo build test checked checked-build fuzz mutants packaging lint bench clean
 
@@ -30,10 +30,11 @@ $(VENV)/.tools: pyproject.toml | $(BIN)/python
 test: $(VENV)/.tools build
 	$(BIN)/pytest -n auto --dist worksteal
 
-# The kernel's tests on a build with assertions and AddressSanitizer. CDCL is the same on both
-# strategies, so its slow comparison with PySAT runs on one.
+# The kernel's tests on a build with assertions and AddressSanitizer. That slows their Python fourfold,
+# so the longest run only on the eager engine, which takes the rare paths too, and CDCL on one strategy.
 checked: checked-build
-	$(ON_CHECKED) $(BIN)/pytest -n auto --dist worksteal -m "kernel and not plain" -k "not (switches_and_solves and conservative)"
+	$(ON_CHECKED) $(BIN)/pytest -n auto --dist worksteal -m "kernel and not plain" \
+		-k "not (default and (state_machine or deeper or switches_and_solves)) and not (switches_and_solves and conservative)"
 
 checked-build: $(VENV)/.tools
 	TMS_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib $(CHECKED)

@@ -53,7 +53,6 @@ def assert_queries(diagnoser, observations, priors):
         assert len(set(keys(found))) == len(found)
 
 
-@pytest.mark.kernel
 @pytest.mark.parametrize("solver", ["cdcl", "isat"])
 @pytest.mark.parametrize("count", [1, 3])
 def test_queries_equal_brute_force_on_random_models(route, solver, count):

@@ -79,6 +79,7 @@ def test_cadicals_default_proofs(write, tmp_path):
 
 
 @pytest.mark.parametrize("name", PYSAT)
+@pytest.mark.plain
 def test_pysats_proofs(write, name):
     for clauses in unsatisfiable_formulas():
         with Solver(name, bootstrap_with=clauses, with_proof=True) as solver:
@@ -183,6 +184,7 @@ def outcome(formula, path):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.plain
 def test_no_random_proof_of_a_satisfiable_formula_verifies(write, seed):
     rng = random.Random(seed)
     verified = 0
