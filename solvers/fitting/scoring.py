@@ -77,11 +77,9 @@ def score(
         else:  # one may have come and gone since the last row
             stretch.alarms.update(each.alarm.id for each in events if each.kind == "raised")
         stretch.alarms |= standing
-        stretch.end, stretch.rows, stretch.found = (
-            time,
-            stretch.rows + 1,
-            stretch.found + bool(standing),
-        )
+        stretch.end = time
+        stretch.rows += 1
+        stretch.found += bool(standing)
         if stretch.alarms and stretch.delay is None:
             stretch.delay = seconds_between(stretch.start, time)
     if column.value is None:
