@@ -1,6 +1,6 @@
 """A model's signals over a whole table at once. monitoring/signals.py says what each means.
 
-The monitor's own nodes take a row at a time, which is a hundred times slower.
+The monitor's own nodes take a row at a time, which is too slow for a million rows.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ _CONDITIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def sources(model: Model, signal: Signal) -> tuple[list[str], set[str]]:
+def sources(model: Model, signal: Signal) -> tuple[dict[str, Signal], set[str]]:
     """The named signals that it rests on, inputs first, and the columns."""
     wanted, found = set(names_in(signal.expression)), []
     names = list(model.signals)
@@ -49,7 +49,7 @@ def sources(model: Model, signal: Signal) -> tuple[list[str], set[str]]:
         if name in wanted:
             found.append(name)
             wanted = wanted - {name} | set(names_in(model.signals[name].expression))
-    return found[::-1], wanted
+    return {name: model.signals[name] for name in reversed(found)}, wanted
 
 
 class Evaluation:
@@ -67,12 +67,11 @@ class Evaluation:
         smooths: bool = True,
     ) -> None:
         self._table, self._fits, self._signal, self._smooths = table, fits, signal, smooths
-        names, self.columns = sources(model, signal)
-        self.span = max(each.smooth for each in [signal, *map(model.signals.__getitem__, names)])
+        named, self.columns = sources(model, signal)
+        self.span = max(each.smooth for each in [signal, *named.values()])
         self._known = {name: table.held(name) for name in self.columns}
         self._sampled = {name: table.sampled([name]) for name in self.columns}
-        for name in names:
-            inner = model.signals[name]
+        for name, inner in named.items():
             self._known[name], self._sampled[name] = self._of(inner), self._rows(inner.expression)
 
     def numbers(self) -> Numbers:

@@ -78,10 +78,9 @@ class Expectations:
         return any(part.transitions for part in self._model.components.values())
 
     def _predicts(self, signal: Signal | None) -> bool:
-        inner = sources(self._model, signal)[0] if signal else []
-        return any(
-            map(has_prediction, filter(None, [signal, *map(self._model.signals.get, inner)]))
-        )
+        if signal is None:
+            return False
+        return any(map(has_prediction, [signal, *sources(self._model, signal)[0].values()]))
 
     def _without_unknown(self) -> Model:
         """Those are sampled in each row, so that they settle, but never have a reading."""

@@ -32,14 +32,14 @@ class Quality(NamedTuple):
 
 def fit_predictions(study: Study) -> list[Quality]:
     """One that uses another's result comes after it."""
-    users, signals = defaultdict(list), study.model.signals  # by `id`: the observables on a signal
+    users = defaultdict(list)  # by `id`: the observables on a signal
     for name in study.expectations.unknown:
         inner, _ = sources(study.model, study.gauged(name))
-        for signal in [study.gauged(name), *map(signals.__getitem__, inner)]:
+        for signal in [study.gauged(name), *inner.values()]:
             users[id(signal)].append(name)
 
     def is_ready(blank: Blank) -> bool:
-        inner = map(signals.__getitem__, sources(study.model, study.signal(blank))[0])
+        inner = sources(study.model, study.signal(blank))[0].values()
         return all(id(each) in study.fits for each in inner if has_prediction(each))
 
     qualities, waiting = [], study.blanks("predict_from")
