@@ -66,4 +66,4 @@ bench: $(VENV)/.tools build
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf build dist *.egg-info $(VENV) $(TYPES:.pxd=.*.so)
+	rm -rf build dist *.egg-info $(VENV) $(addsuffix *.so,$(sort $(dir $(TYPES))))

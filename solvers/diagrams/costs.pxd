@@ -4,14 +4,13 @@ from libc.stdint cimport int64_t
 
 from tms.kernel.native cimport Vector
 from .records cimport Job
-from .store cimport DiagramStore
+from .store cimport UNKNOWN, DiagramStore
 
 cdef enum:
     _NODE_BITS = 24
     _NODES = (1 << 24) - 1
     _HALF = 0x7FFFFFFF
-    _UNKNOWN = -1
-    _IMAGE
+    _IMAGE = 0
     _MINIMUM
 
 

@@ -17,7 +17,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import cython
 
-from .store import DiagramStore, TooWideError
+from .store import UNKNOWN, DiagramStore, TooWideError
 
 if not cython.compiled:
     from tms.kernel.native import INT_MAX, Vector
@@ -25,7 +25,7 @@ if not cython.compiled:
     from .records import Job
 
     _NODE_BITS, _NODES, _HALF = 24, (1 << 24) - 1, (1 << 31) - 1
-    _UNKNOWN, _IMAGE, _MINIMUM = -1, 0, 1
+    _IMAGE, _MINIMUM = 0, 1
 
 NEVER, FREE = 0, 1  # the functions that allow no state, and all states at no cost
 MOST_COST = 1 << 37  # of any path, so that an edge fits two integers of 31 bits
@@ -84,13 +84,13 @@ class Costs:
         found = self._image(function, relation)
         while self.agenda.size():
             number, waiting = self.agenda.back(), self.agenda.size()
-            if self.jobs[number].result == _UNKNOWN:
+            if self.jobs[number].result == UNKNOWN:
                 self.store._spend()
                 result = self._work(self.jobs[number])
                 self.jobs.at(number).result = result
             if self.agenda.size() == waiting:
                 self.agenda.pop()
-        return self._image(function, relation) if found == _UNKNOWN else found
+        return self._image(function, relation) if found == UNKNOWN else found
 
     def cheapest(self, function: int, among: int) -> dict[int, int]:
         """By level, values of least cost and price within a set. Any will do at other levels."""
@@ -158,8 +158,8 @@ class Costs:
         key.pending.try_push(right & _HALF)
         number = key.number(operation)
         if number == self.jobs.size():
-            self.jobs.try_push(Job(operation, left, right, _UNKNOWN))
-        if self.jobs[number].result == _UNKNOWN:
+            self.jobs.try_push(Job(operation, left, right, UNKNOWN))
+        if self.jobs[number].result == UNKNOWN:
             self.agenda.try_push(number)
         return self.jobs[number].result
 
@@ -181,12 +181,12 @@ class Costs:
             else:
                 self.pending.try_push(self._minimum(left, self._child(job.right, level, value)))
         if self.agenda.size() > waiting:
-            return _UNKNOWN
+            return UNKNOWN
         if not is_image or self.is_primed[level]:
             return self._made(level - is_image)
         least = 0
         for value in range(arity):
-            if (least := self._minimum(least, self.pending[value])) == _UNKNOWN:
+            if (least := self._minimum(least, self.pending[value])) == UNKNOWN:
                 break
         return least
 

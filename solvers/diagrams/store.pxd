@@ -7,7 +7,7 @@ from .records cimport Node, Task
 
 cdef enum:
     _FIRST = 1 << 24
-    _UNKNOWN = -1
+    UNKNOWN = -1
     _AND = 1
     _OR
     _NOT

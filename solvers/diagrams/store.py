@@ -20,7 +20,7 @@ if not cython.compiled:
 
     from .records import Node, Task
 
-    _FIRST, _UNKNOWN = 1 << 24, -1  # the first node, and no diagram
+    _FIRST, UNKNOWN = 1 << 24, -1  # the first node, and no diagram
     _AND, _OR, _NOT, _PLUS, _TIMES, _MAX, _RESTRICT = range(1, 8)
 
     def _mixed(code: int, value: int) -> int:
@@ -219,7 +219,7 @@ class DiagramStore:
 
     def image(self, diagram: int) -> int:
         node = self.nodes.at(diagram - _FIRST)
-        return node.image if node.stamp == self.stamp else _UNKNOWN
+        return node.image if node.stamp == self.stamp else UNKNOWN
 
     def set_image(self, diagram: int, image: int) -> None:
         node = self.nodes.at(diagram - _FIRST)
@@ -331,7 +331,7 @@ class DiagramStore:
         elif left < _FIRST and right < _FIRST:
             return left + right if operation == _PLUS else max(left, right)
         task = self._slot(operation, left, right)
-        return task.result if task.operation else _UNKNOWN
+        return task.result if task.operation else UNKNOWN
 
     def _request(self, operation: int, left: int, right: int) -> int:
         """The result if it is known. If not, it becomes a task."""
@@ -341,17 +341,17 @@ class DiagramStore:
                 care = self._apply(_OR, care, self.child(right, self.level(right), value))
             right = care
         result = self._known(operation, left, right)
-        if result == _UNKNOWN:
-            self.tasks.try_push(Task(operation, left, right, _UNKNOWN))
+        if result == UNKNOWN:
+            self.tasks.try_push(Task(operation, left, right, UNKNOWN))
         return result
 
     def _apply(self, operation: int, left: int, right: int) -> int:
         base = self.tasks.size()
         try:
-            while (result := self._request(operation, left, right)) == _UNKNOWN:
+            while (result := self._request(operation, left, right)) == UNKNOWN:
                 while self.tasks.size() > base:
                     task = self.tasks.back()
-                    if self._known(task.operation, task.left, task.right) != _UNKNOWN:
+                    if self._known(task.operation, task.left, task.right) != UNKNOWN:
                         self.tasks.pop()
                     else:
                         self._expand(task)
@@ -363,17 +363,17 @@ class DiagramStore:
         """Work a task out if its children's are known. Those that are not go on top of it."""
         level = min(self.level(task.left), self.level(task.right))
         arity = self.arity(task.left if self.level(task.left) == level else task.right)
-        waiting, start, cared = self.tasks.size(), self.path.size(), _UNKNOWN
+        waiting, start, cared = self.tasks.size(), self.path.size(), UNKNOWN
         for value in range(arity):
             left, right = self.child(task.left, level, value), self.child(task.right, level, value)
             if task.operation == _RESTRICT and right == 0:
-                self.path.try_push(_UNKNOWN)
+                self.path.try_push(UNKNOWN)
             else:
                 cared = self._request(task.operation, left, right)
                 self.path.try_push(cared)
         self.pending.clear()
         for place in range(start, start + arity):
-            self.pending.try_push(cared if self.path[place] == _UNKNOWN else self.path[place])
+            self.pending.try_push(cared if self.path[place] == UNKNOWN else self.path[place])
         self.path.truncate(start)
         if self.tasks.size() == waiting:
             self._spend()
@@ -389,7 +389,7 @@ class DiagramStore:
         self.path.try_push(root)
         while self.path.size():
             diagram = self.path.back()
-            if self._projected(diagram, deepest) != _UNKNOWN:
+            if self._projected(diagram, deepest) != UNKNOWN:
                 self.path.pop()
                 continue
             level = self.level(diagram)
@@ -399,7 +399,7 @@ class DiagramStore:
             self.pending.clear()
             for value in range(first, end):
                 self.pending.try_push(self._projected(self.child(diagram, level, value), deepest))
-                if self.pending.back() == _UNKNOWN:
+                if self.pending.back() == UNKNOWN:
                     self.path.try_push(self.child(diagram, level, value))
             if self.path.size() > depth:
                 continue
@@ -420,7 +420,7 @@ class DiagramStore:
             self.path.try_push(diagram)
         while self.path.size():
             diagram = self.path.pop()
-            if diagram >= first and self.image(diagram) == _UNKNOWN:
+            if diagram >= first and self.image(diagram) == UNKNOWN:
                 self.set_image(diagram, len(found))
                 found.append(diagram)
                 for value in range(self.arity(diagram)):

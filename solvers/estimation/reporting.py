@@ -82,9 +82,7 @@ def _likeliest(tracked: Filter, piece: Piece, step: int, k: int, among: int = TR
 
 
 def _path(tracked: Filter, piece: Piece, step: int, modes: Modes) -> Path:
-    path = (
-        piece.rest.traced(step, modes) if piece.rest else traced(piece.chain, tracked.sums, modes)
-    )
+    path = piece.rest.path(step, modes) if piece.rest else traced(piece.chain, tracked.sums, modes)
     assert path is not None
     return path
 

@@ -4,3 +4,7 @@
 `search` shares, and `plain_isat` serves the classic engines. `listing` finds all models and
 `cores` minimal cores. `internal` is what other rooms may use besides.
 """
+
+from tms.compiled import load_compiled
+
+load_compiled(__name__)

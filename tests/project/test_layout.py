@@ -30,7 +30,7 @@ ROOMS = [
     "tms.cli",
 ]
 # Within `tms`, these folders know only the modules that know nothing but each other.
-LEAVES = {"tms.errors", "tms.literals", "tms.text"}
+LEAVES = {"tms.compiled", "tms.errors", "tms.literals", "tms.text"}
 INNER = {"tms.formulas": [], "tms.explanations": [], "tms.kernel": ["tms.formulas"]}
 
 
@@ -128,3 +128,17 @@ def test_a_class_name_means_one_thing():
                 homes[node.name.lstrip("_")].append(module)
     del homes["Network"]  # released pickles name the classic one, which is the kernel's twin
     assert {name: modules for name, modules in homes.items() if modules[1:]} == {}
+
+
+def test_modules_that_are_compiled_together_share_no_name():
+    """In one extension, the later definition would silently replace the earlier."""
+    homes = defaultdict(set)
+    for path in [path for path in FILES if path.with_suffix(".pxd").exists()]:
+        for node in TREES[module_of(path)].body:
+            names = [node.name] if isinstance(node, ast.FunctionDef | ast.ClassDef) else []
+            if isinstance(node, ast.Assign):
+                names = [n.id for t in node.targets for n in ast.walk(t) if isinstance(n, ast.Name)]
+            for name in names:
+                homes[path.parent, name].add(path.stem)
+    assert homes[ROOT / "tms" / "kernel", "Network"] == {"network"}
+    assert {key: stems for key, stems in homes.items() if len(stems) > 1} == {}

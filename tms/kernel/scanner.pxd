@@ -9,7 +9,7 @@ cdef extern from *:
     """
     #include <charconv>
     #include <cmath>
-    static bool read_decimal(PyObject *cell, double *number) {
+    static inline bool read_decimal(PyObject *cell, double *number) {
       if (PyFloat_CheckExact(cell)) return std::isfinite(*number = PyFloat_AS_DOUBLE(cell));
     #ifdef __cpp_lib_to_chars
       if (PyUnicode_Check(cell) && PyUnicode_IS_COMPACT_ASCII(cell)) {

@@ -5,9 +5,6 @@ from libc.stdint cimport int64_t
 from tms.kernel.native cimport Vector
 from .records cimport combined
 
-cdef double _LEAST, _TIE, _LOOSE
-cdef int _MOST_FAULTS
-
 
 @cython.final
 cdef class Powers:

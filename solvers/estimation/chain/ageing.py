@@ -27,7 +27,6 @@ if not cython.compiled:
     from .records import combined
 
 Edge = tuple[float, float, tuple[tuple[int, int], ...]]  # chance, cost, and faults by site and mode
-_LEAST, _TIE, _MOST_FAULTS, _LOOSE = LEAST, TIE, MOST_FAULTS, LOOSE
 
 
 class Powers:
@@ -89,7 +88,7 @@ class Powers:
                 weight = source[row] * exp(scales[row] - scale)
                 chances = self.chances.data() + (level * size + row) * size
                 for column in range(size):
-                    flow = max(weight * chances[column], _LEAST) if chances[column] else 0.0
+                    flow = max(weight * chances[column], LEAST) if chances[column] else 0.0
                     target[column] = (
                         target[column] + flow if self.sums else max(target[column], flow)
                     )
@@ -107,7 +106,7 @@ class Powers:
             target[column], origins[column] = INFINITY, 0
         for row in range(size):
             for column in range(size if source[row] < INFINITY else 0):
-                if source[row] + costs[row * size + column] < target[column] - _TIE:
+                if source[row] + costs[row * size + column] < target[column] - TIE:
                     target[column], origins[column] = source[row] + costs[row * size + column], row
 
     def reach(self, level: int) -> int:
@@ -143,7 +142,7 @@ class Powers:
     def unfold(self, level: int, source: int, target: int, end: int, found: list[Any]) -> int:
         """Add the faults of a best route that ends with this step, the latest first."""
         middle = self.middle(level, source, target)
-        if middle < 0 or len(found) >= _MOST_FAULTS:
+        if middle < 0 or len(found) >= MOST_FAULTS:
             return 0
         if level:
             self.unfold(level - 1, middle, target, end, found)
@@ -232,14 +231,14 @@ class Rest:
         while len(found) < k:
             best = 0
             for row in range(totals.size()):
-                best = row if totals[row] > totals[best] * (1 + _TIE) else best
+                best = row if totals[row] > totals[best] * (1 + TIE) else best
             if not totals[best]:
                 break
             found.append((log(totals[best]), listed[best]))
             totals[best] = 0.0
         return found
 
-    def traced(self, step: int, modes: Modes) -> Path:
+    def path(self, step: int, modes: Modes) -> Path:
         """The cheapest path that ends in these modes."""
         return min(self.paths_at(step, self.powers.rows[modes]), key=itemgetter(3))
 
@@ -282,8 +281,8 @@ class Rest:
                 row, end = source, end - (cython.cast(cython.longlong, 1) << levels[place])
             routes = list(self.routes[row])
             for site, fault in reversed(found):
-                routes[site] = (*routes[site][1 - _MOST_FAULTS :], fault)
-            chance = max(self.weights[state], _LEAST)
+                routes[site] = (*routes[site][1 - MOST_FAULTS :], fault)
+            chance = max(self.weights[state], LEAST)
             doubt = min(doubts[state] * exp(scale) / chance, 1.0) if doubts[state] else 0.0
             paths.append((self.powers.states[state], routes, chance, costs[state], doubt))
         return paths
@@ -311,9 +310,9 @@ class Rest:
                 for row in range(powers.size):
                     ratios[case] += weights[row] * powers.gauges[case * powers.size + row]
             for case in range(powers.cases):
-                ratios[case] /= max(ratios[powers.cases], _LEAST)
+                ratios[case] /= max(ratios[powers.cases], LEAST)
                 if level < 0:
-                    limits.try_push(max(4 * ratios[case], _LOOSE))
+                    limits.try_push(max(4 * ratios[case], LOOSE))
                 if ratios[case] > limits[case]:
                     horizon = (1 << level) // 2 + 1
             if horizon is not None:

@@ -10,9 +10,6 @@ from .sites cimport Site
 
 ctypedef pair[double, int] Promise
 
-cdef double _LEAST, _TIE
-cdef int _TIES
-
 
 @cython.final
 cdef class Lister:

@@ -23,7 +23,6 @@ if not cython.compiled:
     from .sites import Site
 
 Modes = tuple[int, ...]  # by site
-_LEAST, _TIE, _TIES = LEAST, TIE, TIES
 
 
 class Lister:
@@ -53,7 +52,7 @@ class Lister:
             self.firsts[place] = self.bounds.size()
             self.totals.try_pad(site.modes.back() + 1)
             for left in range(site.width()):
-                bound = _LEAST
+                bound = LEAST
                 for number in range(site.starts[left], site.starts[left + 1]):
                     entry = site.entries.at(number)
                     mode = site.modes[entry.state]
@@ -87,8 +86,8 @@ class Lister:
         self.agenda.clear()
         self.agenda.try_push(Promise(0.0, 0))
         found: list[tuple[float, Modes]] = []
-        while self.agenda.size() and len(found) < k + _TIES:
-            if len(found) >= k and self.agenda[0].first < found[k - 1][0] - _TIE * length:
+        while self.agenda.size() and len(found) < k + TIES:
+            if len(found) >= k and self.agenda[0].first < found[k - 1][0] - TIE * length:
                 break
             pop_heap(self.agenda.data(), self.agenda.data() + self.agenda.size())
             number = -self.agenda.pop().second
@@ -110,7 +109,7 @@ class Lister:
             for each in range(site.starts[left], site.starts[left + 1] if chance else 0):
                 entry = site.entries.at(each)
                 slot = first + site.modes[entry.state] * site.rights + entry.right
-                flow = max(chance * entry.chance, _LEAST)
+                flow = max(chance * entry.chance, LEAST)
                 old = self.chances[slot]
                 self.chances[slot] = old + flow if self.sums else max(old, flow)
         for mode in range(modes):
@@ -126,8 +125,8 @@ class Lister:
                 onward = chances[right] * self.bounds[self.firsts[place] + right]
                 promise = promise + onward if self.sums else max(promise, onward)
             weight = prefix.weight + log(most)
-            promise = weight + log(max(promise, _LEAST)) + self.scales[place]
-            promise += _TIE * place  # of prefixes that tie, the longer goes first
+            promise = weight + log(max(promise, LEAST)) + self.scales[place]
+            promise += TIE * place  # of prefixes that tie, the longer goes first
             self.agenda.try_push(Promise(promise, -self.prefixes.size()))
             push_heap(self.agenda.data(), self.agenda.data() + self.agenda.size())
             start = first + mode * site.rights
@@ -173,7 +172,7 @@ def traced(
                     to, mass = rows.at(ahead + entry.right), possible(row.mass * entry.chance)
                     to.mass = combined(sums, to.mass, mass)
                     to.doubt += (row.doubt + entry.doubt - to.doubt) * (mass / to.mass)
-                    if row.cost + entry.cost < to.cost - _TIE:
+                    if row.cost + entry.cost < to.cost - TIE:
                         to.cost, to.group = row.cost + entry.cost, number
                         lefts[ahead + entry.right] = first + left
         first = ahead
@@ -186,7 +185,7 @@ def traced(
         states.append(site.states[entry.state])
         routes.append(site.routes[entry.route])
         first = lefts[first]
-    return tuple(states[::-1]), tuple(routes[::-1]), max(end.mass, _LEAST), end.cost, end.doubt
+    return tuple(states[::-1]), tuple(routes[::-1]), max(end.mass, LEAST), end.cost, end.doubt
 
 
 def paths_of(chain: list[Site], sums: bool) -> dict[tuple[Local, ...], Path]:
@@ -205,7 +204,7 @@ def cheapest(chain: list[Site]) -> Modes:
     for site in chain:
         best = site.starts[left]
         for number in range(site.starts[left], site.starts[left + 1]):
-            if site.entries[number].cost < site.entries[best].cost - _TIE:
+            if site.entries[number].cost < site.entries[best].cost - TIE:
                 best = number
         modes.append(site.modes[site.entries[best].state])
         left = site.entries[best].right

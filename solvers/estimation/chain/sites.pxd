@@ -4,7 +4,9 @@ from libc.math cimport INFINITY
 from tms.kernel.native cimport Vector
 from .records cimport Effect, Entry, Wide, column_of, combined, possible
 
-cdef double _LEAST, _TIE
+# Of limits.py, those that the inner loops of this folder read.
+cdef double LEAST, LOOSE, TIE
+cdef int MOST_FAULTS, MOST_ROWS, TIES
 
 
 @cython.final

@@ -25,7 +25,6 @@ if not cython.compiled:
 
 Route = tuple[tuple[int, int], ...]  # one component's faults, each as a step and a mode
 Path = tuple[Sequence[Local], Sequence[Route], float, float, float]  # and its chance, cost, doubt
-_LEAST, _TIE = LEAST, TIE
 
 
 class Site:
@@ -64,7 +63,7 @@ class Site:
         for left in range(self.width()):
             for place in range(self.starts[left], self.starts[left + 1]):
                 entry = self.entries.at(place)
-                flow = max(source[left] * entry.chance, _LEAST)
+                flow = max(source[left] * entry.chance, LEAST)
                 old = target[entry.right]
                 target[entry.right] = old + flow if sums else max(old, flow)
         return 0
@@ -146,7 +145,7 @@ class Builder:
             doubts = combined(self.sums, old.doubt * self.weights[slot], entry.doubt * weight)
             old.doubt = doubts / total
         self.weights[slot] = total
-        if entry.cost < old.cost - _TIE:
+        if entry.cost < old.cost - TIE:
             old.cost, old.route = entry.cost, entry.route
         return 0
 
@@ -159,7 +158,7 @@ class Builder:
             self.least = min(self.least, self.entries[first + slot].cost)
         for slot in range(self.weights.size()):
             entry = self.entries.at(first + slot)
-            entry.chance = max(self.weights[slot] / total, _LEAST)
+            entry.chance = max(self.weights[slot] / total, LEAST)
             entry.cost -= self.least
             self.slots[column_of(entry, self.rights)] = 0
         if self.weights.size():
@@ -235,7 +234,7 @@ def mirrored(chain: list[Site], sums: bool) -> list[Site]:
                 entry.cost += costs[entry.right]
                 builder.add(entry, possible(masses[entry.right]) * entry.chance)
                 place = links[place] - 1
-            following.try_push(max(builder.end_row(), _LEAST))
+            following.try_push(max(builder.end_row(), LEAST))
             onward.try_push(builder.least)
         result.append(builder.finish(site.level, site.states, site.routes, 1, 0))
         masses.swap(following)
@@ -279,7 +278,7 @@ def rebased(chain: list[Site], sums: bool) -> list[Site]:
                         costs.try_push(INFINITY)
                         numbers[column] = costs.size()
                     row = numbers[column] - 1
-                    if cost < costs[row] - _TIE:
+                    if cost < costs[row] - TIE:
                         costs[row], decided.entries.at(row).route = cost, second.route
                     entry = Entry(
                         first.state, row, first.route, 0, cost, first.doubt + second.doubt

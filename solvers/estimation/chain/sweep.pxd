@@ -10,9 +10,6 @@ from .sites cimport Builder, Site, mirrored, rebased
 cdef extern from "<cmath>":
     Wide wide_log "std::log"(Wide)
 
-cdef double _LEAST
-cdef int _MOST_ROWS
-
 
 @cython.final
 cdef class Transfer:

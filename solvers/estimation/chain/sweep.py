@@ -33,7 +33,6 @@ if not cython.compiled:
     from .sites import Site, mirrored, rebased
 
 Change = tuple[Local, float, float, bool]  # a next state, its chance, its cost, and if by a fault
-_LEAST, _MOST_ROWS = LEAST, MOST_ROWS
 
 
 class Rule:
@@ -214,7 +213,7 @@ class Sweep:
     def _flow(self, site: Site) -> bool:
         """Carry the masses to the newest layer. False if none arrives."""
         layer, ahead = self.layers[self.layers.size() - 2], self.layers.back()
-        if ahead.nodes > (_MOST_ROWS - self.rows.size()) // ahead.width:
+        if ahead.nodes > (MOST_ROWS - self.rows.size()) // ahead.width:
             raise TooWideError
         for _ in range(ahead.nodes * ahead.width):
             self.rows.try_push(Row(0, 0, INFINITY, INFINITY, 0, -1))
@@ -305,7 +304,7 @@ class Sweep:
         merger.members.clear()
         for number in range(self.live.size()):
             row = self.rows.at(self.live[number])
-            mass = max(row.mass * row.likelihood / total, _LEAST)
+            mass = max(row.mass * row.likelihood / total, LEAST)
             merger.members.try_push(Member(mass, row.cost + row.onward, 0, 0, 0))
             row.likelihood /= most
         if self.live.size() > 1 and (is_thorough or layer.nodes > 1):

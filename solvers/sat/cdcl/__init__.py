@@ -4,3 +4,7 @@
 the sets of groups that they rest on, and `trace` their derivations. `mending` reuses the last
 model, `listing` finds all of them, `refutation` exports a proof, and `state` is what these share.
 """
+
+from tms.compiled import load_compiled
+
+load_compiled(__name__)
