@@ -5,6 +5,7 @@ seconds before its first line, and calls within one can be inlined. `tms/compile
 TMS_CHECKED=1 makes the checked build, and TMS_UNOPTIMISED=1 a slow one that compiles quickly.
 """
 
+import gc
 import multiprocessing
 import os
 import re
@@ -109,6 +110,7 @@ def extension(module: Path) -> Extension:
 # Cython's workers must be forks, or each would run this file. From 3.14 on that is not the default.
 if sys.platform == "linux":
     multiprocessing.set_start_method("fork", force=True)
+gc.disable()  # Cython's syntax trees are large, and live to the end
 STAGED = [stage(folder) for folder in sorted({types.parent for types in MODULES.values()})]
 STAGED.sort(key=lambda module: -module.stat().st_size)  # so that no core waits for a large one
 setup(
