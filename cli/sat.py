@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
-from time import monotonic
 from typing import Annotated
 
 import typer
@@ -26,22 +25,23 @@ from .terminal import NO_ANSWER, Reporter, say
 Format = Annotated[str | None, typer.Option(help="drat, lrat or tracecheck.")]
 
 
-def _search(solver: Solver, assume: Iterable[int], deadline: float | None) -> Result:
+def _search(solver: Solver, assume: Iterable[int], budget: Budget) -> Result:
     def describe() -> str:
         return f"{solver.conflicts:,} conflicts, {solver.decisions:,} decisions"
 
-    timeout = None if deadline is None else max(0, deadline - monotonic())
     with Reporter() as reporter:
-        return solver.solve(assume, timeout=timeout, progress=lambda: reporter.report(describe))
+        return solver.solve(
+            assume, timeout=budget.left(), progress=lambda: reporter.report(describe)
+        )
 
 
-def _answer_queries(cnf: Cnf, solver: Solver, deadline: float | None) -> typer.Exit:
+def _answer_queries(cnf: Cnf, solver: Solver, budget: Budget) -> typer.Exit:
     for number, query in enumerate(cnf.queries):
         solver.engine.switch(add={number: query.clauses})
-        status = print_status(_search(solver, query.assumptions, deadline).satisfiable)
+        status = print_status(_search(solver, query.assumptions, budget).satisfiable)
     if not cnf.queries:
         solver.engine.switch(add={"cnf": cnf.clauses})
-        verdict, code = VERDICTS[_search(solver, (), deadline).satisfiable]
+        verdict, code = VERDICTS[_search(solver, (), budget).satisfiable]
         print(f"c there are no queries; the clauses alone are {verdict}")
         status = typer.Exit(code)
     return status
@@ -65,7 +65,6 @@ def solve(
     For WCNF it finds a cheapest model, and exits with 30 once that is proved.
     """
     budget = Budget(timeout)
-    deadline = budget.deadline
     cnf = read_problem(file, maxsat)
     if maxsat or isinstance(cnf, Wcnf):
         if proof or solver != "cdcl":
@@ -79,9 +78,9 @@ def solve(
     engine = TMS()
     chosen = make_solver(solver, engine, restarts=restarts, seed=seed, proof=proof is not None)
     if cnf.format == "inccnf":
-        raise _answer_queries(cnf, chosen, deadline)
+        raise _answer_queries(cnf, chosen, budget)
     engine.add("cnf", cnf.clauses)
-    result = _search(chosen, (), deadline)
+    result = _search(chosen, (), budget)
     if proof and result.proof:
         result.proof.write(proof, proof_format)
     status = print_status(result.satisfiable)

@@ -1,11 +1,10 @@
-"""Checks of the budgets and settings that every search takes."""
+"""Checks of the settings that every search takes."""
 
 from __future__ import annotations
 
 import math
 from decimal import Decimal
 from numbers import Real
-from time import monotonic
 from typing import Any
 
 from tms import UsageError
@@ -17,14 +16,6 @@ def as_number(value: object) -> float:
         return float(value) if isinstance(value, Real | Decimal) else math.nan
     except OverflowError:
         return math.inf if value > 0 else -math.inf  # type: ignore[operator]
-
-
-def deadline_after(timeout: float | None) -> float | None:
-    if timeout is None:
-        return None
-    if not as_number(timeout) >= 0:
-        raise UsageError(f"timeout is a number of seconds or None, not {timeout!r}")
-    return monotonic() + as_number(timeout)
 
 
 def require_count(name: str, value: Any, least: int) -> int:

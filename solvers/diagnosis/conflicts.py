@@ -81,7 +81,7 @@ def conflicts(
     seen = set(queue)
     patience = _MOST_NODES
     while queue and (patience := patience - 1):
-        budget.left()
+        budget.check()
         freed = queue.popleft()
         conflict = next((c for c in known if not c.faults and c.components.isdisjoint(freed)), None)
         if not conflict and (

@@ -14,7 +14,7 @@ from tms.kernel.arguments import collection
 from tms.models import Model
 from tms.models.values import as_rows, checked_name
 
-from ..arguments import deadline_after, require_choice, require_count
+from ..arguments import require_choice, require_count
 from ..sat.budget import Budget
 from ..sat.internal import compiled_search, make_solver
 from ..sat.results import InterruptedSearchError
@@ -144,7 +144,7 @@ class Diagnoser:
         `query="best"`, and `progress` is called with the number of rows done.
         """
         require_choice("query", query, "minimum", "best", "minimal")
-        deadline_after(timeout)
+        Budget(timeout)  # which refuses a bad one before any row is read
         rows: list[Any] = []
         for row in as_rows(observations, "observations"):
             try:

@@ -86,7 +86,7 @@ class Factoring:
         self.bench.add([[wish] for wish in optimum.wishes], retract=list(optimum.wishes))
         self._has_model()
         self.bench.search.nominate(list(self.flags))
-        while not self._probe(pausing=True):
+        while not self.bench.search.probe(self.budget, pausing=True):
             yield self.problem.candidate(self.faults)
         self._open_sections(inner_health)
         self._has_model()
@@ -153,16 +153,9 @@ class Factoring:
     def _has_model(self) -> bool:
         return self.bench.clash(self.budget) is None
 
-    def _probe(self, pausing: bool = False) -> bool:
-        self.budget.left()
-        is_done = self.bench.search.probe(self.budget.deadline, pausing)
-        if is_done is None:
-            raise self.budget.stopped()
-        return is_done
-
     def _backbone(self, atoms: Iterable[int]) -> list[int]:
         self.bench.search.nominate(atoms)
-        self._probe()
+        self.bench.search.probe(self.budget, pausing=False)
         return self.bench.search.backbone()
 
     def _part(self, clauses: bytes, atoms: list[int]) -> ClausePart:

@@ -40,5 +40,5 @@ cdef class HittingSets:
     cdef int _extend(self) noexcept nogil
     cdef int _list_faults(self) noexcept nogil
     @cython.locals(context=Context)
-    cdef int _test(self, deadline) except -1
-    cdef int _search(self, deadline) except -1
+    cdef int _test(self, budget) except -1
+    cdef int _search(self, budget) except -1

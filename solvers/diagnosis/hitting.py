@@ -12,10 +12,10 @@ The caller raises `bound` from one pass to the next.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from time import monotonic
-from typing import Any
 
 import cython
+
+from ..sat.budget import Budget
 
 if not cython.compiled:
     from tms.kernel.native import (
@@ -154,15 +154,15 @@ class HittingSets:
         self.fresh = True
         self.finished = False
 
-    def take(self, most: int, deadline: float | None) -> list[tuple[int, ...]]:
+    def take(self, most: int, budget: Budget) -> list[tuple[int, ...]]:
         """Up to `most` more candidates of this pass, each as its fault options.
 
-        Fewer come only if the pass has `finished` or the deadline has passed.
+        Fewer come only if the pass has `finished` or the budget is spent.
         """
         found: list[tuple[int, ...]] = []
         self.tester.engine.claim(SEARCHING)
         try:
-            while len(found) < most and self._search(deadline) == SATISFIED:
+            while len(found) < most and self._search(budget) == SATISFIED:
                 found.append(tuple([self.faults[i] for i in range(self.faults.size())]))
         except MemoryError:
             self.tester.engine.abandon()
@@ -171,21 +171,21 @@ class HittingSets:
             self.tester.engine.release()
         return found
 
-    def _search(self, deadline: Any) -> int:
+    def _search(self, budget: Budget) -> int:
         """Go on to the next confirmed candidate, and leave it in `faults`."""
         while not self.finished:
             if self.work > 200_000:
                 self.fruitless += self.work
                 self.work = 0
                 check_signals()
-                if deadline is not None and monotonic() >= deadline:
+                if budget.is_spent():
                     break
             if self.fruitless > self.patience:  # cut every branch, which ends the pass
                 self.drowned = True
                 self.bound = -1
                 self.fresh = False
             if guarded(self._descend()):
-                status = self._test(deadline)
+                status = self._test(budget)
                 if status == SATISFIED:
                     self.fresh = False
                     self.fruitless = 0
@@ -199,7 +199,7 @@ class HittingSets:
                     self.patience = -1
         return UNSOLVED
 
-    def _test(self, deadline: Any) -> int:
+    def _test(self, budget: Budget) -> int:
         guarded(self._list_faults())
         for i in range(len(self.contexts)):
             # The observation that the engine holds, or that refuted last, goes first.
@@ -208,7 +208,7 @@ class HittingSets:
                 self.contexts.append(self.contexts.pop(0))
                 context = self.contexts[0]
             conflicts = self.tester.search.conflicts
-            status = self.tester.test(context, self.faults.data(), self.faults.size(), deadline)
+            status = self.tester.test(context, self.faults.data(), self.faults.size(), budget)
             self.work += 500 + self.tester.network.vars.size()
             self.work += 10 * self.tester.network.log.size() + 2000 * (
                 self.tester.search.conflicts - conflicts

@@ -92,7 +92,7 @@ class Prober:
         noise = dict.fromkeys(self.among, 0.0)  # the entropy left once the diagnosis is known
         readings = system.literals(self.readings[-1])
         for faults, probability in diagnoses:
-            self.budget.left()
+            self.budget.check()
             modes = {name: system.theory.modes[name][mode] for name, mode in faults.items()}
             self.solver.engine.assume_exactly({*(system.healthy | modes).values(), *readings})
             for name, values in self._possible_values().items():

@@ -56,7 +56,7 @@ class DiagnosisProblem:
         numbering = self.numbering
         withheld = set(self.scout.outputs) if self.scout else ()
         for copy, observation in enumerate(self.readings):
-            budget.left()
+            budget.check()
             facts = self._facts({n: v for n, v in observation.items() if n not in withheld}, copy)
             self.groups.append(self.bench.add(numbering.copier.clauses({WHOLE: 0})))
             self.bench.add(facts)

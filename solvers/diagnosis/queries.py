@@ -59,7 +59,7 @@ class DiagnosisQuery:
         self.search.restart(bound)
         while not self.search.finished:
             wanted = min(self._batch, most)
-            if found := self.search.take(wanted, self.budget.deadline):
+            if found := self.search.take(wanted, self.budget):
                 self._batch = min(16 * self._batch, _BATCH)
                 yield found
             if len(found) < wanted and not self.search.finished:
@@ -117,7 +117,7 @@ class DiagnosisQuery:
         """
         if len(families[i]) == 1:
             return [top[i]]
-        self.budget.left()
+        self.budget.check()
         self.search.allow([each if j == i else each[:1] for j, each in enumerate(families)])
         found = {option for batch in self._pass(len(top)) for each in batch for option in each}
         return [top[i], *found.difference(top)]

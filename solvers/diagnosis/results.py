@@ -6,7 +6,6 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import filterfalse, islice
-from time import monotonic
 from typing import Any, NamedTuple, overload
 
 from ..sat.budget import Budget
@@ -146,7 +145,7 @@ class Diagnoses(Sequence[Diagnosis]):
         self._budget.resume()
         try:
             if self._found:
-                self._budget.left()
+                self._budget.check()
             found = next(self._source, None)
         except BaseException as error:  # such as Ctrl-C, after which it cannot be resumed either
             self._source, self._complete = None, False
@@ -187,13 +186,13 @@ class Diagnoses(Sequence[Diagnosis]):
         if len(self._found) == self._family.counts[-1]:
             return False
         self._budget.resume()
-        start = monotonic()
-        if start + 1.5 * self._slowest >= self._budget.deadline:
+        left = self._budget.left() or 0.0
+        if left <= 1.5 * self._slowest:
             self._complete = False
             return False
         self._unlisted = self._unlisted or self._others(self._family, len(self._found))
         self._found += self._members(islice(self._unlisted, _BATCH))
-        self._slowest = max(self._slowest, monotonic() - start)
+        self._slowest = max(self._slowest, left - (self._budget.left() or 0.0))
         self._budget.pause()
         return True
 

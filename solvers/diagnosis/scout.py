@@ -117,7 +117,7 @@ class Scout:
     def reach(self, size: int, budget: Budget) -> int:
         """How many outputs `size` faults are known to put right."""
         while len(self._plans) <= size:
-            budget.left()
+            budget.check()
             if self._plans:
                 self._plans.append(self._simulate(self._plans[-1][1])[1])
             else:

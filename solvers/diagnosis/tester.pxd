@@ -21,6 +21,6 @@ cdef class Tester:
     cdef Context context
     cdef Marks wanted
 
-    cdef int test(self, Context context, int* faults, int count, deadline) except -1
+    cdef int test(self, Context context, int* faults, int count, budget) except -1
     cdef int _switch(self, Context context, int* faults, int count) noexcept nogil
     cdef inline int _healthy(self, int option) noexcept nogil

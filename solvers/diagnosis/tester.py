@@ -11,6 +11,8 @@ from typing import Any
 
 import cython
 
+from ..sat.budget import Budget
+
 if not cython.compiled:
     from tms.kernel.access import Access
     from tms.kernel.native import REFUTED, SATISFIED, Marks, Pointer, Vector, guarded
@@ -65,14 +67,14 @@ class Tester:
                 context.literals.try_push(code)
         return context
 
-    def test(self, context: Context, faults: Pointer[int], count: int, deadline: Any) -> int:
+    def test(self, context: Context, faults: Pointer[int], count: int, budget: Budget) -> int:
         """SATISFIED, REFUTED with a `conflict`, or anything else if time ran out."""
         guarded(self._switch(context, faults, count))
         self.context = context
         labels = self.network.assigned - self.network.unassigned
         if labels == self.network.vars.size() and not self.network.violations.size():
             return SATISFIED
-        status = self.search.decide(deadline)
+        status = self.search.decide(budget)
         if status == REFUTED:
             self.conflict.clear()
             for i in range(self.search.core_literals.size()):

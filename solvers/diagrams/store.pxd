@@ -29,7 +29,7 @@ cdef class DiagramStore:
     cdef int remembered, stamp
     cdef int64_t work_left
     cdef dict notes
-    cdef public object deadline
+    cdef public object budget
 
     @cython.locals(twin=DiagramStore)
     cpdef DiagramStore copy(self)
@@ -40,7 +40,6 @@ cdef class DiagramStore:
     cdef int begin(self) except -1
     cdef int image(self, int diagram) noexcept
     cdef void set_image(self, int diagram, int image) noexcept
-    cpdef int look_at_clock(self) except -1
     cdef inline int _spend(self) except -1
     @cython.locals(code=uint64_t)
     cdef int _bucket(self, int level, int* children, int arity) noexcept

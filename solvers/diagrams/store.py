@@ -8,11 +8,11 @@ Equal functions are the same integer. No operation recurses, so a diagram may be
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from time import monotonic
 from typing import Any
 
 import cython
 
+from ..sat.budget import UNLIMITED, Budget
 from .limits import NOTED
 
 if not cython.compiled:
@@ -35,10 +35,6 @@ class TooWideError(Exception):
     """The work that was allowed is used up."""
 
 
-class LateError(Exception):
-    """The deadline has passed."""
-
-
 class DiagramStore:
     nodes: Vector[Node]  # a child comes before its parents
     children: Vector[int]
@@ -52,12 +48,12 @@ class DiagramStore:
     path: Vector[int]
     stamp: int
     work_left: int
-    deadline: float | None
+    budget: Budget
 
     def __init__(self) -> None:
         self.buckets.try_pad(64)
         self.memo.try_pad(64)
-        self.deadline, self.notes = None, {}
+        self.budget, self.notes = UNLIMITED, {}
 
     def __len__(self) -> int:
         return self.nodes.size()
@@ -226,16 +222,13 @@ class DiagramStore:
         node.stamp = self.stamp
         node.image = image
 
-    def look_at_clock(self) -> int:
-        if self.deadline is not None and monotonic() >= self.deadline:
-            raise LateError
-        return 0
-
     def _spend(self) -> int:
         self.work_left -= 1
         if self.work_left < 0:
             raise TooWideError
-        return 0 if self.work_left & 1023 else self.look_at_clock()
+        if not self.work_left & 1023:
+            self.budget.check()
+        return 0
 
     def _bucket(self, level: int, children: Any, arity: int) -> int:
         code = _mixed(0, level)

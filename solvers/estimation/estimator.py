@@ -14,8 +14,9 @@ from tms.models.scenarios import as_steps
 from tms.models.serialising import dump_model, restore_model
 from tms.models.values import checked_name, checked_values
 
-from ..arguments import as_number, deadline_after, require_choice, require_count
+from ..arguments import as_number, require_choice, require_count
 from ..diagrams.store import ANY
+from ..sat.budget import Budget
 from . import storing
 from .belief import Belief, NoStateError, State
 from .factors import Pace
@@ -128,10 +129,10 @@ class Estimator:
         A reading that is left out keeps its last value, and None withdraws it. All else is as for
         `step`.
         """
-        deadline = deadline_after(timeout)
+        budget = Budget(timeout)
         issued = self._commands(commands, hold)
         changes = self._reading_names.numbered(observations)
-        self._take(self._filter.advance, *issued, changes, deadline)
+        self._take(self._filter.advance, *issued, changes, budget)
 
     def step(
         self,
@@ -146,10 +147,10 @@ class Estimator:
         With `hold`, no nominal transition is taken. After `timeout` seconds it weighs no more
         readings, and the belief is not `exact`. After any error the estimator is as it was.
         """
-        deadline = deadline_after(timeout)
+        budget = Budget(timeout)
         issued = self._commands(commands, hold)
         changes = self._filter.changes_to(self._readings(observations))
-        self._take(self._filter.advance, *issued, changes, deadline)
+        self._take(self._filter.advance, *issued, changes, budget)
         return self.belief
 
     def observe(self, observations: Values | None) -> Belief:

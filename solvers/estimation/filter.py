@@ -13,7 +13,9 @@ from tms.models import Model
 
 from ..diagrams.blocks import Part
 from ..diagrams.logic import logic_of
-from ..diagrams.store import ANY, TRUE, LateError, TooWideError
+from ..diagrams.store import ANY, TRUE, TooWideError
+from ..sat.budget import UNLIMITED, Budget
+from ..sat.results import InterruptedSearchError
 from .chain.listing import Lister
 from .chain.sites import Site, doubt_of, site_of
 from .factors import Factors, Pace, Readings
@@ -97,14 +99,14 @@ class Filter:
         commands: dict[int, int],
         pace: Pace,
         changes: dict[int, int],
-        deadline: float | None = None,
+        budget: Budget = UNLIMITED,
     ) -> None:
         """One step, all or nothing. A change to `ANY` withdraws a reading."""
         self.factors.tidy()
         old, last = self.status, self.last
         undo = self.last = Difference(old, {}, {})
         try:
-            self.store.deadline, self.stepper.is_rough, self._is_pruned = deadline, False, False
+            self.store.budget, self.stepper.is_rough, self._is_pruned = budget, False, False
             self.status = attrs.evolve(old, step=old.step + 1, commands=commands, pace=pace)
             self._change(changes, undo)
             self._step()
@@ -117,7 +119,7 @@ class Filter:
             self.status, self.last = old, last
             raise
         finally:
-            self.store.deadline = None
+            self.store.budget = UNLIMITED
 
     def redo(self, readings: dict[int, int]) -> None:
         """Take the current step again, with these for all of its readings."""
@@ -195,22 +197,22 @@ class Filter:
                 # One that is stirred in step after step is not worth laying down in between.
                 if first not in stirred or (old.rest and old.rest.since < status.step - 1):
                     piece = self.rested(piece, status.step)
-            except LateError:
+            except InterruptedSearchError:
                 piece, self._is_pruned = self._guessed(old), True
             self._put([piece])
         try:
             while stuck or pieces.at_risk:
                 stuck.discard(first := max([*stuck, *pieces.at_risk[-1:]]))
                 self._put([self._stepped(self._joined(first), stuck)])
-        except LateError:
+        except InterruptedSearchError:
             self._is_pruned = True
-        with suppress(LateError):
+        with suppress(InterruptedSearchError):
             for piece in self.touched().values():
                 if len(parts := self.split(piece)) > 1:
                     self._put(parts)
 
     def _stepped(self, piece: Piece, stuck: set[int]) -> Piece:
-        self.store.look_at_clock()
+        self.store.budget.check()
         if (span := piece.span).is_tree:
             return self._whole(piece)
         with suppress(TooWideError):
@@ -228,7 +230,7 @@ class Filter:
             blurred = self.stepper.blurred(self._guessed(piece))
             found = self._by_any_means(blurred, turn._replace(pace=None))
         if found is None:
-            self.store.deadline = None
+            self.store.budget = UNLIMITED
             raise UnfitError(turn.step, self.expected([piece]), self.named(self.readings))
         return found
 
@@ -255,9 +257,9 @@ class Filter:
         span, turn = piece.span, self.turn(piece.span)
         values = self._commanded(span) | self._shown(span, turn.old)
         holds = {id(g): evident(g, values) for part in span.parts for g in part.behaviour.guards}
-        deadline, self.store.deadline = self.store.deadline, None
+        budget, self.store.budget = self.store.budget, UNLIMITED
         guessed = self.stepper.guessed(piece, turn, holds)
-        self.store.deadline = deadline
+        self.store.budget = budget
         return guessed
 
     def expected(self, pieces: Iterable[Piece]) -> dict[str, str]:
@@ -320,6 +322,6 @@ class Filter:
     def rested(self, piece: Piece, step: int) -> Piece:
         if piece.is_weighed and piece.span.is_small and not piece.checked:
             self.store.allow(piece.span.work)
-            with suppress(TooWideError, LateError):
+            with suppress(TooWideError, InterruptedSearchError):
                 return laid_down(self.factors, piece, self.read(piece.span), step, self.sums)
         return piece

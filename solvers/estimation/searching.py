@@ -7,13 +7,12 @@ looked at stay as if they fitted, so the belief is exact only if there are none.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from time import monotonic
 
 from tms import Formula, Literal, negate
 from tms.models.model import Equals
 
-from ..diagrams.store import FALSE, TRUE, LateError, TooWideError
-from ..sat.results import Result
+from ..diagrams.store import FALSE, TRUE, TooWideError
+from ..sat.results import InterruptedSearchError, Result
 from .chain.listing import Lister, Modes
 from .chain.sites import Site
 from .limits import CHECKED, RUNNERS_UP
@@ -55,15 +54,9 @@ class SuccessorSearch:
         return [modes for _, modes in listed[:CHECKED]]
 
     def _solve(self, modes: Modes, values: Values, *assume: Literal) -> Result:
-        self._store.look_at_clock()
         state = [literals[mode] for literals, mode in zip(self._literals, modes, strict=True)]
         self._plant.engine.assume_exactly([*state, *self._plant.context({}, values)])
-        deadline = self._store.deadline
-        timeout = None if deadline is None else max(deadline - monotonic(), 0)
-        result = self._plant.solver.solve(assume, timeout=timeout)
-        if result.satisfiable is None:
-            raise LateError
-        return result
+        return self._store.budget.solve(self._plant.solver, assume)
 
     def _cube(self, modes: Modes, refuted: Result | None = None) -> int:
         """The states that share the modes which a refutation needed, or all of them."""
@@ -135,7 +128,7 @@ class SuccessorSearch:
             found = stepper.weighed(chain, stepper.factors.sorted_out(span, TRUE, counts))
             chain = found[0] if found else chain
             self.is_complete &= tries > 0 and len(states) < CHECKED
-        except (LateError, TooWideError):
+        except (InterruptedSearchError, TooWideError):
             self.is_complete = False
         return Piece(span, (), chain, checked=list(fitting) or None)
 
@@ -174,11 +167,13 @@ class SuccessorSearch:
         engine, theory = self._plant.engine, self._plant.theory
         self._solve(modes, {})
         for name, value in readings.items():
-            self._store.look_at_clock()
+            self._store.budget.check()
             literals = theory.values[name]
             others = [
                 each for v, each in literals.items() if v != value and engine.value(each) is None
             ]
-            yield 1 + sum(bool(self._plant.solver.solve([each])) for each in others)
+            yield 1 + sum(
+                bool(self._store.budget.solve(self._plant.solver, [each])) for each in others
+            )
             if not engine.value(literals[value]):
                 engine.assume(literals[value])

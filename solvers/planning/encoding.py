@@ -137,7 +137,7 @@ class Conditions:
         self._entailing: dict[Question, int] = {}
         rules = []
         for rule in part.rules:
-            store.look_at_clock()
+            store.budget.check()
             rules.append(store.any([self._among(*item) for item in rule.items()]))
         free = {v: level for v, level in levels.items() if v >= structure.first_free}
         self._free = Elimination(store, rules, set(free.values()))
@@ -205,7 +205,7 @@ class Conditions:
             list
         )
         for state in register.states:
-            store.look_at_clock()
+            store.budget.check()
             due = tuple([move.guard for move in behaviour.due(state) if possible[move.guard]])
             for place, guard in enumerate([*due, None]):
                 if (then := behaviour.nominal(state, due[place : place + 1])) in register:

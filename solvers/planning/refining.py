@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..diagrams.store import LateError, TooWideError
+from ..diagrams.store import TooWideError
 from . import bounded, symbolic
 from .checking import Checker, Failure
 from .inputs import Start
@@ -70,8 +70,6 @@ class Refinement:
         task, steps = self.task, None
         try:
             steps = None if self._is_wide else symbolic.cheapest(task)
-        except LateError:
-            raise task.part.budget.stopped() from None
         except TooWideError:
             self._is_wide = True
         if self._is_wide:

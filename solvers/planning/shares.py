@@ -16,7 +16,7 @@ from itertools import count
 from tms.models.behaviour import Local
 
 from ..diagrams.limits import MOST_WORK, WORK_EACH
-from ..diagrams.store import ANY, FALSE, TRUE, DiagramStore, LateError, TooWideError
+from ..diagrams.store import ANY, FALSE, TRUE, DiagramStore, TooWideError
 from ..estimation.belief import Link
 from .checking import Checker
 from .encoding import Conditions, Register, bundles, reachable
@@ -36,8 +36,6 @@ def share_of(checker: Checker, chains: list[list[Link]], best: Start, steps: lis
     sets = _Sets(checker, [*checker.demand.variables(), *forks], chains, steps)
     try:
         sure, doubtful = sets.sure_and_doubtful()
-    except LateError:
-        raise budget.stopped() from None
     except TooWideError:
         sure, doubtful = FALSE, TRUE
     share = Selection(sets.links, sure, sets.test, budget).probability
@@ -62,7 +60,7 @@ class _Sets:
     ) -> None:
         self._checker, self._steps, self._store = checker, steps, DiagramStore()
         self._part = part = checker.slice(variables)
-        self._store.deadline = checker.budget.deadline
+        self._store.budget = checker.budget
         self._work = MOST_WORK + WORK_EACH * len(part.components)
         structure, demand = part.structure, checker.demand
         self.links = links_over(chains, {structure.names[c] for c in part.components})

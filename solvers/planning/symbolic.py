@@ -30,14 +30,14 @@ _WHOLES = 2520  # units in a price of 1, times a power of 10, so that simple fra
 
 
 def cheapest(task: Task) -> list[Values] | None:
-    """Among those, the shortest. Raises `TooWideError`, or `LateError` at the deadline."""
+    """Among those, the shortest. Raises `TooWideError`."""
     return _Symbolic(task).cheapest()
 
 
 class _Symbolic:
     def __init__(self, task: Task) -> None:
         self._task, self._store, part = task, DiagramStore(), task.part
-        self._store.deadline = part.budget.deadline
+        self._store.budget = part.budget
         self._starts = [
             {c: (state[c], state.get(~c, 0)) for c in part.components}
             for state in map(task.start_of, task.scenarios)

@@ -54,7 +54,8 @@ def solutions(engine: TMS, weights: Mapping[Hashable, int], budget: Budget) -> I
 
 
 def _within(budget: Budget, seconds: float) -> Budget:
-    return Budget(min(seconds, budget.left() or seconds))
+    budget.check()
+    return Budget(seconds if (left := budget.left()) is None else min(seconds, left))
 
 
 class _Exact:

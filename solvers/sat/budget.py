@@ -1,4 +1,4 @@
-"""One time limit over the many searches of a query."""
+"""The one way to run out of time: a limit over all the searches of a query."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from time import monotonic
 from typing import Protocol, TypeVar
 
-from tms import Literal
+from tms import Literal, UsageError
 
-from ..arguments import deadline_after
+from ..arguments import as_number
 from .results import InterruptedSearchError, Result
 
 _T = TypeVar("_T")
@@ -22,7 +22,9 @@ class Budget:
     """The clock runs from its making. A lazy query stops it while its reader has control."""
 
     def __init__(self, timeout: float | None) -> None:
-        self.deadline = deadline_after(timeout)
+        if timeout is not None and not as_number(timeout) >= 0:
+            raise UsageError(f"timeout is a number of seconds or None, not {timeout!r}")
+        self.deadline = None if timeout is None else monotonic() + as_number(timeout)
         self._paused_at = 0.0
 
     def pause(self) -> None:
@@ -50,12 +52,8 @@ class Budget:
             yield item
 
     def left(self) -> float | None:
-        """Seconds. Raises if there are none."""
-        if self.deadline is None:
-            return None
-        if (seconds := self.deadline - monotonic()) <= 0:
-            raise self.stopped()
-        return seconds
+        """Seconds, for the `timeout` of a public call."""
+        return None if self.deadline is None else max(self.deadline - monotonic(), 0.0)
 
     def stopped(self) -> InterruptedSearchError:
         return InterruptedSearchError(
@@ -64,6 +62,7 @@ class Budget:
 
     def solve(self, solver: _Solves, assume: Iterable[Literal] = ()) -> Result:
         """A result that is never "unknown"."""
+        self.check()
         result = solver.solve(assume, timeout=self.left())
         if result.satisfiable is None:
             raise self.stopped()

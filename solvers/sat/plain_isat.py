@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from time import monotonic
 from typing import Any
 
 from tms import Change, Engine, negate
 from tms.kernel.arguments import literals_in
 from tms.literals import is_negative, normalise
 from tms.protocol import uncounted
+
+from .budget import Budget
 
 
 class PlainBacktracking:
@@ -29,7 +30,7 @@ class PlainBacktracking:
     def solve(
         self,
         assume: Iterable[Any],
-        deadline: float | None,
+        budget: Budget,
         conflicts: int | None,
         progress: Callable[[], object] | None,
     ) -> Any:
@@ -42,7 +43,7 @@ class PlainBacktracking:
         with uncounted(engine):
             engine.switch(assume=placed)
             try:
-                return self._search(branch, deadline, limit, progress)
+                return self._search(branch, budget, limit, progress)
             finally:
                 if held := engine.assumptions.intersection([*placed, *branch]):
                     engine.switch(retract=[x for x in [*branch[::-1], *placed] if x in held])
@@ -50,7 +51,7 @@ class PlainBacktracking:
     def _search(
         self,
         branch: list[Any],
-        deadline: float | None,
+        budget: Budget,
         limit: int | None,
         progress: Callable[[], object] | None,
     ) -> Any:
@@ -59,7 +60,7 @@ class PlainBacktracking:
         groups: set[Hashable] = set()
         assumptions: set[Any] = set()
         cursor = 0
-        while not self.interrupted and (deadline is None or monotonic() < deadline):
+        while not (self.interrupted or budget.is_spent()):
             if progress:
                 progress()
             if conflict := engine.conflict():

@@ -29,6 +29,6 @@ cdef class Search:
     cdef void blame_group(self, int group) noexcept nogil
     cdef void blame_assumption(self, int literal) noexcept nogil
     cdef int take_up(self, assume) except -1
-    cdef int decide(self, deadline) except -1
-    cdef int drive(self, deadline, progress) except -1
+    cdef int decide(self, budget) except -1
+    cdef int drive(self, budget, progress) except -1
     cdef object outcome(self, int status)

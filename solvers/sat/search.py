@@ -7,12 +7,13 @@ clock, at Ctrl-C and at `interrupted`. However it ends, `finish` puts the engine
 from __future__ import annotations
 
 from collections.abc import Callable
-from time import monotonic
 from typing import Any
 
 import cython
 
 from tms.kernel.arguments import literals_in
+
+from .budget import Budget
 
 if not cython.compiled:
     from tms.kernel.access import Access
@@ -65,7 +66,7 @@ class Search:
     def solve(
         self,
         assume: Any,
-        deadline: float | None,
+        budget: Budget,
         conflicts: int | None,
         progress: Callable[[], object] | None,
     ) -> Any:
@@ -74,7 +75,7 @@ class Search:
         try:
             if conflicts is not None:
                 self.conflict_limit = self.conflicts + conflicts
-            return self.outcome(self.drive(deadline, progress))
+            return self.outcome(self.drive(budget, progress))
         finally:
             self.engine.release()
 
@@ -93,13 +94,13 @@ class Search:
             self.engine.release()
         return self.engine.claim(SEARCHING)
 
-    def decide(self, deadline: float | None) -> int:
+    def decide(self, budget: Budget) -> int:
         """`solve` without assumptions or Python values, for a caller that holds the engine."""
         self.engine.complete()
         self.conflict_limit = 1 << 62
-        return self.drive(deadline, None)
+        return self.drive(budget, None)
 
-    def drive(self, deadline: float | None, progress: Callable[[], object] | None) -> int:
+    def drive(self, budget: Budget, progress: Callable[[], object] | None) -> int:
         """Run the search on `assumptions`. The caller holds the engine."""
         status = 0
         try:
@@ -111,7 +112,7 @@ class Search:
                 if status != UNSOLVED:
                     break
                 check_signals()
-                if self.interrupted or (deadline is not None and monotonic() >= deadline):
+                if self.interrupted or budget.is_spent():
                     break
                 if progress is not None:
                     progress()

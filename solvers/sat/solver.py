@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from time import monotonic
 from typing import cast
 
 from tms import TMS, BusyError, Engine, Explanation, Literal, UsageError, negate
@@ -12,9 +11,9 @@ from tms.kernel.arguments import literals_in
 from tms.literals import LiteralLike, normalise
 from tms.protocol import switch_count
 
-from ..arguments import deadline_after, require_choice, require_count
+from ..arguments import require_choice, require_count
 from ..proofs.proof import Proof
-from .budget import Budget
+from .budget import UNLIMITED, Budget
 from .cdcl.backbone import Probing
 from .isat import Backtracking
 from .listing import atom_of, by_switches, in_batches, with_free_atoms
@@ -53,7 +52,8 @@ class Solver:
         """
         if conflicts is not None:
             conflicts = min(require_count("conflicts", conflicts, 0), 1 << 61)
-        outcome = self._search.solve(assume, deadline_after(timeout), conflicts, progress)
+        budget = UNLIMITED if timeout is None else Budget(timeout)
+        outcome = self._search.solve(assume, budget, conflicts, progress)
         if outcome is None:
             return Result(None)
         if type(outcome) is not tuple:
@@ -74,7 +74,7 @@ class Solver:
         iteration ends. Reading on raises `InterruptedSearchError` after `interrupt()`, or once
         `timeout` seconds have passed since this call.
         """
-        deadline = deadline_after(timeout)
+        budget = Budget(timeout)
         switches, interrupts = switch_count(self.engine), self._interrupts
         path = plain_literals(assume, "assume")
         atoms = None
@@ -85,7 +85,7 @@ class Solver:
         def check_budget() -> None:
             if self._interrupts != interrupts:
                 raise InterruptedSearchError("the listing of models was interrupted")
-            if deadline is not None and monotonic() >= deadline:
+            if budget.is_spent():
                 raise InterruptedSearchError("time ran out before all models were listed")
 
         def checked(models: Iterator[frozenset[Literal]]) -> Iterator[frozenset[Literal]]:
@@ -209,8 +209,7 @@ class CDCL(Solver):
 
     def _backbone(self, first: Result, given: list[Literal], budget: Budget) -> set[Literal]:
         self._search.nominate(None)
-        if not self._search.probe(budget.deadline, False):
-            raise budget.stopped()
+        self._search.probe(budget, False)
         return set(self._search.backbone())
 
     @property

@@ -148,7 +148,7 @@ class Sweep:
         self.nodes.try_push(diagram)
         self.rows.try_push(Row(1, 0, 0, 0, 0, -1))
         for place in range(len(chain)):
-            self.store.look_at_clock()
+            self.store.budget.check()
             site = chain[place]
             self._open(site, transfers[place])
             if not self._flow(site):
@@ -262,7 +262,7 @@ class Sweep:
     ) -> list[Site]:
         result, rights, self.is_bloated = list(chain), 1, False
         for place in range(len(chain) - 1, -1, -1):
-            self.store.look_at_clock()
+            self.store.budget.check()
             site = self._backwards(
                 place, chain[place], transfers[place], step, few, is_thorough, rights
             )

@@ -12,6 +12,8 @@ from typing import Any
 
 import cython
 
+from ..budget import Budget
+
 if not cython.compiled:
     from tms.kernel.native import (
         REFUTED,
@@ -69,29 +71,32 @@ class Probing(Listing):
         self.standing.add(literal)
         return 0
 
-    def probe(self, deadline: float | None, pausing: bool) -> bool | None:
-        """True once all is probed, None if stopped, and if `pausing`, False at each new model."""
+    def probe(self, budget: Budget, pausing: bool) -> bool:
+        """True once all is probed, and if `pausing`, False at each new model."""
+        budget.check()
         self.engine.claim(SEARCHING)
         self.probing = self.skips_cores = True
         self.pausing = pausing
         try:
-            status = self.decide(deadline)
+            status = self.decide(budget)
         finally:
             self.probing = self.skips_cores = False
             self.assumptions.truncate(self.given)
             self.engine.release()
-        return None if status == UNSOLVED else status == REFUTED
+        if status == UNSOLVED:
+            raise budget.stopped()
+        return status == REFUTED
 
     def backbone(self) -> list[Any]:
         """Without the labels, if `nominate` was given atoms."""
         return [self.engine.legend().literal(self.proven[i]) for i in range(self.proven.size())]
 
-    def clash(self, budget: Any) -> list[Any] | None:
+    def clash(self, budget: Budget) -> list[Any] | None:
         """`solve` for a workbench, which wants only a core's assumptions, or None for a model."""
-        budget.left()
+        budget.check()
         self.take_up(())
         try:
-            status = self.drive(budget.deadline, None)
+            status = self.drive(budget, None)
         finally:
             self.engine.release()
         if status == UNSOLVED:

@@ -11,6 +11,8 @@ from typing import Any
 
 import cython
 
+from ..budget import UNLIMITED
+
 if not cython.compiled:
     from tms.kernel.native import (
         HIDDEN,
@@ -55,7 +57,7 @@ class Listing(Learning):
             self.ends.clear()
             self.wanted = most
             self.skips_cores = True
-            status = self.drive(None, progress)
+            status = self.drive(UNLIMITED, progress)
             legend = self.engine.legend()
             path[:] = [legend.literal(self.assumptions[i]) for i in range(self.assumptions.size())]
             untried[:] = [self.untried[i] for i in range(self.untried.size())]
