@@ -84,12 +84,12 @@ class SignalRecording:
     """Times are seconds since the first row."""
 
     def __init__(self, session: Session) -> None:
-        self.model, self._session, panel = session.model, session, session.panel
+        self.model, self._session, dataflow = session.model, session, session.dataflow
         self.events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self.end: float | None = None
-        self._named: dict[Node, str] = {node: name for name, node in panel.signals.items()}
-        self._named |= {node: name for name, node in panel.readers.items()}
-        self._named |= {node: name for name, node in panel.columns.items()}
+        self._named: dict[Node, str] = {node: name for name, node in dataflow.signals.items()}
+        self._named |= {node: name for name, node in dataflow.readers.items()}
+        self._named |= {node: name for name, node in dataflow.columns.items()}
         self._places = {node: place for place, node in enumerate(self._named)}
         self._envelopes = [_Envelope() for _ in self._named]
         self._recent: deque[Moment] = deque(maxlen=_BEFORE)
@@ -113,7 +113,7 @@ class SignalRecording:
             moments += [(now, values)] * (len(moments) < room)
         for event in events:
             self._note_event(now, event)
-        levels = {name: each.value for name, each in self._session.panel.levels.items()}
+        levels = {name: each.value for name, each in self._session.dataflow.levels.items()}
         acts = {**self._session.acts, **levels}
         for name, domain in self.model.commands.items():
             value = acts.get(name) or domain[0]
@@ -159,8 +159,8 @@ class SignalRecording:
 
     def _behind(self, event: Event) -> list[Node]:
         """The observables of its finding, and what the first of them is worked out from."""
-        cited, panel = self._session.cited(event), self._session.panel
-        nodes = [*(panel.readers[name] for name in cited), *panel.sources(cited[:1])]
+        cited, dataflow = self._session.cited(event), self._session.dataflow
+        nodes = [*(dataflow.readers[name] for name in cited), *dataflow.sources(cited[:1])]
         drawn = {
             node.source for node in nodes if isinstance(node, GaugeReader) and not node.gauge.silent
         }
@@ -170,7 +170,7 @@ class SignalRecording:
         name = self._named[node]
         if isinstance(node, GaugeReader):
             return f"{name} (seconds of silence)" if node.gauge.silent else name
-        return f"{name} (as logged)" if name in self._session.panel.readers else name
+        return f"{name} (as logged)" if name in self._session.dataflow.readers else name
 
     def close_up(self, event: Event) -> View | None:
         """The signals that an alarm's finding rests on, around the time that it was raised."""
@@ -199,13 +199,15 @@ class SignalRecording:
 
     def whole(self) -> View:
         """The symptoms, then other gauges and columns; commands and modes; and the alarms."""
-        start, panel, latest = self._start, self._session.panel, self.latest()
+        start, dataflow, latest = self._start, self._session.dataflow, self.latest()
         symptoms = [event.alarm.explanation.observable for event in reversed(latest)]
-        readers = [panel.readers[name] for name in [*filter(None, symptoms), *panel.readers]]
+        readers = [dataflow.readers[name] for name in [*filter(None, symptoms), *dataflow.readers]]
         readers = [each for each in readers if _limits(each)]
         raw = {each.source for each in readers}
         traces: list[SignalTrace] = []
-        for node in dict.fromkeys([*readers, *(c for c in panel.columns.values() if c not in raw)]):
+        for node in dict.fromkeys(
+            [*readers, *(c for c in dataflow.columns.values() if c not in raw)]
+        ):
             points = [(t - start, n) for t, n in self._envelopes[self._places[node]].points()]
             if points and len(traces) < _MOST_TRACES:
                 traces.append(_trace(self._title(node), points, _limits(node)))

@@ -59,7 +59,7 @@ def score(
     The first `skip` rows are monitored, but not counted.
     """
     session = Session(attrs.evolve(model, signals={"": Signal(labels), **model.signals}))
-    column, result, stretch, row = session.panel.columns[labels], Score(), None, session.last_row
+    column, result, stretch, row = session.dataflow.columns[labels], Score(), None, session.last_row
     for events in session.follow(log, lenient, given):
         if row is session.last_row:  # a stream is silent
             continue

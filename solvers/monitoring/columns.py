@@ -43,7 +43,7 @@ class Node:
         """When it must be refreshed though no row comes. Doing so must put that off."""
         return math.inf
 
-    def mend(self) -> None:
+    def rebuild(self) -> None:
         """Work out what follows from the saved fields, once those are restored."""
 
     def publish(self, value: object) -> None:

@@ -1,4 +1,4 @@
-"""Turns a signal into the values of one observable or command."""
+"""Turns a signal into the values of one observable or command, and debounces them."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class GaugeReader(Node):
         self.lasted = 0.0  # how long it had been away when there ceased to be a reading
         self.agreed = NEVER  # the last sample that had the value, while there is a candidate
         self.totals: dict[str, float] = {}  # by value, until one is settled: the time that it had
-        self.has_changed = False  # until the panel has seen to that
+        self.has_changed = False  # until the dataflow has seen to that
         self._noticed = noticed  # which it joins when its value changes or is in doubt
         source.users.append(self)
 

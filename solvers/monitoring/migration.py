@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from .columns import NEVER, Node
+from .dataflow import Dataflow
 from .gauges import GaugeReader, SilenceReader, StuckReader
-from .panel import Panel
 from .signals import Baseline, Median
 
 _READER = ("value", "stale", "candidate", "since", "agreed")
@@ -48,20 +48,20 @@ def _signal(stages: list[Node], fields: list[Any], now: float) -> Iterator[dict[
         yield own
 
 
-def migrated(state: dict[str, Any], panel: Panel, now: float) -> dict[str, Any]:
-    """What `Driver.restore` takes."""
-    count, saved = len(panel.columns), state["panel"]
+def migrated(state: dict[str, Any], dataflow: Dataflow, now: float) -> dict[str, Any]:
+    """What `Scheduler.restore` takes."""
+    count, saved = len(dataflow.columns), state["panel"]
     nodes = [_column(*fields) for fields in saved[:count]]
-    for stages, fields in zip(panel.stages, saved[count:], strict=True):
+    for stages, fields in zip(dataflow.stages, saved[count:], strict=True):
         is_reader = isinstance(stages[0], GaugeReader)
         nodes += [_reader(stages[0], fields)] if is_reader else _signal(stages, fields, now)  # type: ignore[arg-type]
-    (modes, healthy, cases, *rest), pacer, ticks, misfit, commands = state["driver"]
+    (modes, healthy, cases, *rest), synchroniser, ticks, misfit, commands = state["driver"]
     cases = [[[*alarm, False], *others] for alarm, *others in cases]
     return {
         "now": [now, now],
         "panel": nodes,
         "commands": [commands, NEVER],
-        "pacer": [*pacer, {}],
+        "pacer": [*synchroniser, {}],
         "follower": [ticks, 0, ticks, ticks + 1, {}, misfit, []],
         "ledger": [modes, healthy, cases, *rest],
     }

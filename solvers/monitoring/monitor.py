@@ -31,8 +31,8 @@ from ..estimation.belief import Belief, NoStateError, State
 from ..estimation.tracking import Tracker
 from ..simulation.checking import check_model
 from .alarms import Alarm, Event
-from .driving import Driver
 from .migration import migrated
+from .scheduling import Scheduler
 
 _SAVED = "itms monitor"
 _VERSION = 3  # of a saved one
@@ -62,7 +62,7 @@ class Monitor:
 
     def _prepare(self, tracker: Tracker) -> None:
         self.model = tracker.model
-        self._tracker, self._driver = tracker, Driver(tracker, self._dated)
+        self._tracker, self._scheduler = tracker, Scheduler(tracker, self._dated)
         self._columns = columns_of(self.model)
         self._cells = CellReader(self._columns, self.model.log.missing)
         self._acts = [name for name in self.model.commands if self._columns.get(name)]
@@ -74,49 +74,52 @@ class Monitor:
     @property
     def alarms(self) -> list[Alarm]:
         """Those that stand, oldest first."""
-        return [case.alarm for case in self._driver.ledger.cases]
+        return [case.alarm for case in self._scheduler.lifecycle.cases]
 
     @property
     def modes(self) -> dict[str, str]:
         """Each component's mode, with no fault that evidence does not call for."""
-        return dict(self._driver.ledger.modes)
+        return dict(self._scheduler.lifecycle.modes)
 
     @property
     def signals(self) -> dict[str, float | None]:
         """By observable or command that has thresholds, the number that is compared with them."""
-        readers = (self._driver.panel.readers | self._driver.panel.levels).items()
+        readers = (self._scheduler.dataflow.readers | self._scheduler.dataflow.levels).items()
         return {name: each.source.value for name, each in readers if each.gauge.thresholds}
 
     @property
     def exact(self) -> bool:
         """As a belief's."""
-        self._driver.follower.catch_up()
+        self._scheduler.ticker.catch_up()
         return self._tracker.is_exact
 
     def marginal(self, component: str) -> dict[str, float]:
         """A component's modes with their probabilities, in which age counts too."""
-        self._driver.follower.catch_up()
+        self._scheduler.ticker.catch_up()
         return self._tracker.marginal(component)
 
     def belief(self, alarm: Alarm) -> Belief:
         """A state for each of an alarm's suspects, in their order, for a `Planner`."""
-        ledger, total = self._driver.ledger, sum(each.probability for each in alarm.suspects)
+        lifecycle, total = (
+            self._scheduler.lifecycle,
+            sum(each.probability for each in alarm.suspects),
+        )
         named = {name for each in alarm.suspects for name in each.faults}
         others = {
-            name for case in ledger.cases if case.alarm.id != alarm.id for name in case.faults
+            name for case in lifecycle.cases if case.alarm.id != alarm.id for name in case.faults
         }
-        modes = ledger.modes | {name: ledger.healthy[name] for name in named - others}
+        modes = lifecycle.modes | {name: lifecycle.healthy[name] for name in named - others}
         return Belief(State(modes | s.faults, s.probability / total, []) for s in alarm.suspects)
 
     def acknowledge(self, alarm: Alarm | int) -> None:
         """It stands, with `acknowledged` true, until it is cleared or revised. Its id will do."""
         number = alarm.id if isinstance(alarm, Alarm) else alarm
-        if type(number) is not int or not self._driver.ledger.acknowledge(number):
+        if type(number) is not int or not self._scheduler.lifecycle.acknowledge(number):
             raise UsageError(f"no alarm {brief(number)} stands")
 
     def repair(self, component: str) -> list[Event]:
-        """It was mended or replaced, and starts anew. The alarms that it explains are cleared."""
-        return self._driver.repair(checked_name(component, self.model.components, "component"))
+        """It was repaired or replaced, and starts anew. The alarms that it explains are cleared."""
+        return self._scheduler.repair(checked_name(component, self.model.components, "component"))
 
     def update(self, time: object, columns: Mapping[str, object] | None = None) -> list[Event]:
         """Take the samples and commands of one moment, given in seconds or as a date.
@@ -137,7 +140,7 @@ class Monitor:
 
     def flush(self) -> list[Event]:
         """At the end of a log: weigh what waits for slower sensors, and clear what has gone."""
-        return self._driver.flush()
+        return self._scheduler.flush()
 
     def run(
         self,
@@ -181,7 +184,7 @@ class Monitor:
         times = None if self._first is None else [as_json(self._first), as_json(self._rows[-1][1])]
         return {
             "estimator": self._tracker.__getstate__(),
-            "driver": _as_strict_json(self._driver.dump()),
+            "driver": _as_strict_json(self._scheduler.dump()),
             "times": times,
             "log": [self._repeated, list(self._patterns)],
         }
@@ -195,9 +198,9 @@ class Monitor:
         if state["times"] is not None:
             self._first, last = map(as_time, state["times"])
             self._rows = [(self._seconds(last), last)]
-        driver, now = self._driver, self._rows[-1][0]
-        dumped = migrated(state, driver.panel, now) if "panel" in state else state["driver"]
-        driver.restore(dumped, self._first is not None)
+        scheduler, now = self._scheduler, self._rows[-1][0]
+        dumped = migrated(state, scheduler.dataflow, now) if "panel" in state else state["driver"]
+        scheduler.restore(dumped, self._first is not None)
 
     def _seconds(self, moment: Time, repeated: float = 0.0) -> float:
         """Since the first row."""
@@ -218,7 +221,7 @@ class Monitor:
         self._first = moment if self._first is None else self._first
         self._rows = [self._rows[-1], (now, moment)]
         commands = {name: samples.pop(name) for name in self._acts if name in samples}
-        return self._driver.take(now, samples, commands)
+        return self._scheduler.take(now, samples, commands)
 
     def _log(self, rows: Any, lenient: bool, given: LogFormat) -> Log:
         after = None if self._first is None else self._rows[-1][1]
@@ -230,7 +233,7 @@ class Monitor:
         for row in log.rows():
             if row is None:
                 silence = 0.0 if arrival is None else monotonic() - arrival - _LATENCY
-                yield self._driver.run_until(self._rows[-1][0] + silence) if silence > 0 else []
+                yield self._scheduler.run_until(self._rows[-1][0] + silence) if silence > 0 else []
                 continue
             try:
                 now = self._seconds(row.time, row.repeated)

@@ -10,8 +10,8 @@ from tms.models.logs.times import Time
 from tms.models.telemetry import LogFormat
 
 from .alarms import Event
+from .dataflow import Dataflow
 from .monitor import Monitor
-from .panel import Panel
 
 
 class Session(Monitor):
@@ -24,7 +24,7 @@ class Session(Monitor):
         self._take(now, time, samples)
 
     def situation(self, observables: Iterable[str]) -> tuple[dict[str, str], frozenset[str]]:
-        return self._driver.situation(observables)
+        return self._scheduler.situation(observables)
 
     @property
     def last_row(self) -> tuple[float, Time]:
@@ -32,8 +32,8 @@ class Session(Monitor):
         return self._rows[-1]
 
     @property
-    def panel(self) -> Panel:
-        return self._driver.panel
+    def dataflow(self) -> Dataflow:
+        return self._scheduler.dataflow
 
     @property
     def is_known_inexact(self) -> bool:
@@ -43,11 +43,11 @@ class Session(Monitor):
     @property
     def acts(self) -> Mapping[str, str]:
         """The commands in the cells of the last row."""
-        return self._driver.cells
+        return self._scheduler.cells
 
     @property
     def time(self) -> Time:
-        return self._dated(self._driver.now)
+        return self._dated(self._scheduler.now)
 
     def dated(self, now: float) -> Time:
         return self._dated(now)
@@ -57,4 +57,4 @@ class Session(Monitor):
 
     def watch(self, watcher: Callable[[float, list[Event]], None]) -> None:
         """It is called after each moment, with its seconds since the first row and its events."""
-        self._driver.watcher = watcher
+        self._scheduler.watcher = watcher

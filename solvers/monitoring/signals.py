@@ -58,7 +58,7 @@ class Median(Derived):
         self.start = NEVER  # of its first number
         self.number: float | None = None  # the latest
 
-    def mend(self) -> None:
+    def rebuild(self) -> None:
         self._sorted = sorted(number for _, number in self.window)
 
     def _spacing(self) -> float:

@@ -21,7 +21,7 @@ _PATIENCE = 5.0  # seconds that news waits for other sensors. Those still behind
 _SAME_ROW, _OTHER_ROW = 3600.0, 60.0
 
 
-class Pacer:
+class Synchroniser:
     """`circuits` is as `Tracker.circuits` gives it."""
 
     def __init__(

@@ -35,7 +35,7 @@ class _Case:
     clears_at: float | None = None  # once its faults have gone
 
 
-class Ledger:
+class AlarmLifecycle:
     def __init__(self, tracker: Tracker) -> None:
         self._tracker = tracker
         parts = tracker.model.components

@@ -19,7 +19,7 @@ _MOST_PLANS = 256  # sets of columns that are remembered
 _N = TypeVar("_N", bound=Node)
 
 
-class Panel:
+class Dataflow:
     def __init__(self, model: Model) -> None:
         self._model, self.horizon = model, Horizon()
         self.columns: dict[str, Column] = {}
@@ -186,7 +186,7 @@ class Panel:
                     field = float(field)
                 setattr(node, name, field)
             self._require_sound(node)
-            node.mend()
+            node.rebuild()
         readers = [node for node in self.nodes if isinstance(node, GaugeReader)]
         self._noticed.update({each: None for each in readers if each.candidate != each.value})
         self.has_begun = has_begun

@@ -15,13 +15,15 @@ from tms.models.logs.times import Time
 from ..estimation.belief import NoStateError
 from ..estimation.tracking import Tracker
 from .alarms import Event
-from .ledger import Ledger
-from .pacing import Pacer
+from .lifecycle import AlarmLifecycle
+from .synchronising import Synchroniser
 
 
-class Follower:
-    def __init__(self, tracker: Tracker, pacer: Pacer, ledger: Ledger) -> None:
-        self._tracker, self._pacer, self._ledger = tracker, pacer, ledger
+class Ticker:
+    def __init__(
+        self, tracker: Tracker, synchroniser: Synchroniser, lifecycle: AlarmLifecycle
+    ) -> None:
+        self._tracker, self._synchroniser, self._lifecycle = tracker, synchroniser, lifecycle
         self._can_move = any(part.transitions for part in tracker.model.components.values())
         self.ticks = 0  # that have passed
         self._owed = 0
@@ -54,36 +56,38 @@ class Follower:
         levels: dict[str, str] | None = None,
     ) -> list[Event]:
         """`commands` is None unless the plant was acted on, and `levels` unless they are new."""
-        pacer, ledger = self._pacer, self._ledger
-        is_new, is_commanded = readings != pacer.given, commands is not None
+        synchroniser, lifecycle = self._synchroniser, self._lifecycle
+        is_new, is_commanded = readings != synchroniser.given, commands is not None
         if not (is_new or is_commanded or (is_tick and self.is_waking)):
             self.owe(is_tick)
             return []
         self.catch_up()
         self.levels = self.levels if levels is None else levels
         self.ticks += is_tick
-        was_held = {} if self._misfit is not None else pacer.given
+        was_held = {} if self._misfit is not None else synchroniser.given
         fits = self._advance(commands or {}, readings if is_new else was_held, was_held, is_tick)
-        pacer.given = readings
-        modes, self._aged = ledger.survey(sorted(self._aged)), set()
-        moved = [name for name, mode in modes.items() if mode != ledger.modes[name]]
+        synchroniser.given = readings
+        modes, self._aged = lifecycle.survey(sorted(self._aged)), set()
+        moved = [name for name, mode in modes.items() if mode != lifecycle.modes[name]]
         has_moved = not fits or bool(moved)
         if has_moved and not is_new and readings:  # the readings are from before that move
-            pacer.outdate(now, moved if fits else readings, are_acts=False)
-            pacer.note([], now)
-            pacer.given = readings = pacer.release(now) if pacer.is_ready(now) else pacer.current()
+            synchroniser.outdate(now, moved if fits else readings, are_acts=False)
+            synchroniser.note([], now)
+            synchroniser.given = readings = (
+                synchroniser.release(now) if synchroniser.is_ready(now) else synchroniser.current()
+            )
             fits, is_new = self._retake(readings), True
-            modes |= ledger.survey()
+            modes |= lifecycle.survey()
         if not fits:  # a fault may be possible only from a mode that has just been entered
             fits = self._advance({}, readings, {}, is_tick=False)
-            modes |= ledger.survey()
+            modes |= lifecycle.survey()
         if is_new:
             self._misfit = None if fits else readings
         events = []
         if has_moved or is_new:
             weighed = {} if self._misfit is not None else readings
-            events += ledger.review(modes, weighed, now, time, is_commanded)
-            events += ledger.note_fit(self._misfit, now, time)
+            events += lifecycle.review(modes, weighed, now, time, is_commanded)
+            events += lifecycle.note_fit(self._misfit, now, time)
         self._set_wake(has_moved or is_new or is_commanded)
         return events
 
@@ -93,7 +97,7 @@ class Follower:
             return
         quiet = self.ticks - self._stirred
         # A fault that heals must recur to fit, so that a lasting one may overtake it at any time.
-        recheck = 3 * quiet if self._ledger.cases else math.inf
+        recheck = 3 * quiet if self._lifecycle.cases else math.inf
         self.wake = self.ticks + min(self._tracker.next_timer(quiet), recheck)
 
     def _advance(
