@@ -95,7 +95,7 @@ class DiagnosisProblem:
             return
         broken = scout.faults(optimum.clashes)
         hint = [-number if i in broken else number for i, number in enumerate(healthy)]
-        self.bench.solver.solve(hint, conflicts=20)  # the next search mends this model
+        self.bench.solver.solve(hint, conflicts=20)  # the next search repairs this model
 
     def in_order(self, components: Iterable[int]) -> list[int]:
         """Neighbours in the circuit come together."""

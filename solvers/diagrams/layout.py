@@ -71,7 +71,7 @@ def _regions(vertices: list[Vertex], users: dict[Term, list[Vertex]]) -> dict[Ve
 
 
 def _unfit(wiring: Wiring, regions: list[Region]) -> set[Term]:
-    """Hubs to give up next. Those that feed the fewest go first, which may mend the others."""
+    """Hubs to give up next. Those that feed the fewest go first, which may fix the others."""
     fan_out = {hub: len(fed) for region in regions for hub, fed in region.outputs.items()}
     unfit = {
         hub for region in regions for hub in sorted(region.inputs, key=fan_out.__getitem__)[:-1]

@@ -155,11 +155,13 @@ class Planner:
             healthy[name] = healthy_mode(part)
             faults += [(name, m) for m in part.modes if m in modes and m in fault_modes(part)]
 
-        def has_plan(mended: list[tuple[str, str]]) -> bool:
+        def has_plan(repaired: list[tuple[str, str]]) -> bool:
             changed = []
             for start in starts:
                 cured = [
-                    n for n, m in mended if m == (start.modes.get(n) or self._structure.initial(n))
+                    n
+                    for n, m in repaired
+                    if m == (start.modes.get(n) or self._structure.initial(n))
                 ]
                 modes = {**start.modes, **{name: healthy[name] for name in cured}}
                 changed.append(Start(modes, 0.0, {**start.ages, **dict.fromkeys(cured, 0)}))

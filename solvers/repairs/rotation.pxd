@@ -5,14 +5,14 @@ from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
 from ..sat.cdcl.learning cimport Learning
-from ..sat.cdcl.mending cimport Mender
+from ..sat.cdcl.model_repair cimport ModelRepairer
 
 
 @cython.final
 cdef class Rotation:
     cdef Access engine
     cdef Network network
-    cdef Mender mender
+    cdef ModelRepairer repairer
     cdef Vector[int] words, path, found
     cdef WatchTable occurrences, owned
     cdef Marks members, seen

@@ -1,6 +1,6 @@
 """Model rotation (Marques-Silva and Lynce): more answers from one model, without search.
 
-Take a model in which only the member `a or b` fails. Flipping `a` mends that. If the flip breaks
+Take a model in which only the member `a or b` fails. Flipping `a` repairs that. If the flip breaks
 just one other member, there is now a model in which only that one fails: it *stands in* for the
 first, and is rotated in turn.
 """
@@ -18,7 +18,7 @@ if not cython.compiled:
     from tms.kernel.network import Network
 
     from ..sat.cdcl.learning import Learning
-    from ..sat.cdcl.mending import Mender
+    from ..sat.cdcl.model_repair import ModelRepairer
 
 
 class Rotation:
@@ -26,7 +26,7 @@ class Rotation:
 
     engine: Access
     network: Network
-    mender: Mender  # whose guess is the model; it is flipped in place, and put back
+    repairer: ModelRepairer  # whose guess is the model; it is flipped in place, and put back
     words: Vector[int]  # each clause as its owner, its size and its literals, without the selector
     occurrences: WatchTable  # by literal: places in `words`
     owned: WatchTable  # likewise by member
@@ -42,7 +42,7 @@ class Rotation:
     def _load(self, search: Learning, groups: Iterable[Hashable], selectors: list[int]) -> int:
         self.engine = search.engine
         self.network = search.network
-        self.mender = search.mender
+        self.repairer = search.repairer
         guarded(self._make_room())
         self.count_only(selectors)
         for name in groups:
@@ -141,7 +141,7 @@ class Rotation:
     def _is_false(self, place: int) -> bool:
         stop = place + 2 + self.words[place + 1]
         i = place + 2
-        while i < stop and self.mender.guess[self.words[i]] != TRUE:
+        while i < stop and self.repairer.guess[self.words[i]] != TRUE:
             i += 1
         return i == stop
 
@@ -166,8 +166,8 @@ class Rotation:
         return victim
 
     def _make_true(self, literal: int) -> None:
-        self.mender.guess[literal] = TRUE
-        self.mender.guess[literal ^ 1] = FALSE
+        self.repairer.guess[literal] = TRUE
+        self.repairer.guess[literal ^ 1] = FALSE
 
     def _enter(self, place: int, flip: int) -> None:
         self.path.push(place)

@@ -1,7 +1,7 @@
 """Clause learning above the engine's labels, on the engine's own clauses. All of it is private.
 
 `learning` is the search loop and `analysis` derives lemmas; `lemmas` stores them, `bases` holds
-the sets of groups that they rest on, and `trace` their derivations. `mending` reuses the last
+the sets of groups that they rest on, and `trace` their derivations. `model_repair` reuses the last
 model, `listing` finds all of them, `refutation` exports a proof, and `state` is what these share.
 """
 

@@ -1,7 +1,7 @@
 """Finds the backbone: the literals that hold in every model.
 
 Each literal of one model is a *candidate*, and is *probed* by assuming its opposite. If that is
-refuted, the literal is proven. If not, the model is mended, which costs only what changes and
+refuted, the literal is proven. If not, the model is repaired, which costs only what changes and
 rules out every candidate that it flips.
 """
 
@@ -66,7 +66,7 @@ class Probing(Listing):
                 self._nominate(var)
 
     def _nominate(self, var: int) -> int:
-        literal = 2 * var + (self.mender.guess[2 * var] != TRUE)
+        literal = 2 * var + (self.repairer.guess[2 * var] != TRUE)
         self.candidates.try_push(literal)
         self.standing.add(literal)
         return 0
@@ -111,7 +111,7 @@ class Probing(Listing):
         found = []
         for literal in literals:
             code = self.engine.code(literal, False)
-            if 0 <= code < self.mender.guess.size() and self.mender.guess[code] == TRUE:
+            if 0 <= code < self.repairer.guess.size() and self.repairer.guess[code] == TRUE:
                 found.append(literal)
         return found
 
@@ -138,7 +138,7 @@ class Probing(Listing):
             literal = self.candidates.pop()
             if status == REFUTED:
                 self.proven.push(literal)
-                self.mender.retreat(-1)  # so that the guess is a model between two probes
+                self.repairer.retreat(-1)  # so that the guess is a model between two probes
             else:
                 for i in range(self.levels[self.given], self.trail.size()):
                     self.standing.discard(self.trail[i] ^ 1)
@@ -151,7 +151,7 @@ class Probing(Listing):
     def _begin_probe(self) -> bool:
         while self.candidates.size() and not (
             self.standing.has(self.candidates.back())
-            and self.mender.guess[self.candidates.back()] == TRUE
+            and self.repairer.guess[self.candidates.back()] == TRUE
         ):
             self.candidates.pop()
         if self.candidates.size():

@@ -7,7 +7,7 @@ from tms.kernel.native cimport *
 from .analysis cimport learn, refute
 from .bases cimport Bases
 from .lemmas cimport reduce, sweep
-from .mending cimport Mender
+from .model_repair cimport ModelRepairer
 from .ranks cimport Ranks
 from .refutation cimport Refutation
 from .samples cimport Samples
@@ -18,9 +18,9 @@ from .trace cimport Trace
 
 cdef class Learning(SolverState):
     cdef int propagated, cursor, schedule, followed
-    cdef bint ranking, heap_has_turn, mending, guided, has_model
+    cdef bint ranking, heap_has_turn, repairing, guided, has_model
     cdef public bint expects_refutations
-    cdef Mender mender
+    cdef ModelRepairer repairer
     cdef Edition edition
     cdef Worklist touched_vars, touched_groups
     cdef int64_t journal_position
@@ -59,7 +59,7 @@ cdef class Learning(SolverState):
     @cython.locals(is_open=bint)
     cdef inline int _fire(self, int ref, int source) noexcept nogil
     @cython.locals(choice=int, best=double, score=double)
-    cdef inline int _mend(self) noexcept nogil
+    cdef inline int _repair(self) noexcept nogil
     @cython.locals(positive=bint)
     cdef inline int _with_phase(self, int var) noexcept nogil
     cdef inline int _succeed(self) noexcept nogil

@@ -45,7 +45,7 @@ if not cython.compiled:
     from .analysis import learn, refute
     from .bases import Bases
     from .lemmas import reduce, sweep
-    from .mending import Mender
+    from .model_repair import ModelRepairer
     from .refutation import Refutation
     from .snapshots import Edition
     from .state import SolverState
@@ -61,16 +61,16 @@ class Learning(SolverState):
     touched_vars: Worklist  # while catching up
     touched_groups: Worklist
     # Most calls end after a few conflicts, and the heap would cost more than all the rest. So until
-    # `ranking_due`, decisions mend the last model or, without one, go along the flow. After it,
-    # a search that mends ranks only the variables that it has met, and mends what they leave. The
-    # heap is better at refuting, and mending alone at large circuits, so from one conflict to the
+    # `ranking_due`, decisions repair the last model or, without one, go along the flow. After it,
+    # a search that repairs ranks only the variables that it has met, and repairs what they leave. The
+    # heap is better at refuting, and repair alone at large circuits, so from one conflict to the
     # next they take turns, and get equal numbers of decisions.
-    mender: Mender
+    repairer: ModelRepairer
     edition: Edition | None
     has_model: bool
-    mending: bool
+    repairing: bool
     guided: bool  # by a sample, until the first conflict
-    followed: int  # how much of the trail the mender has seen
+    followed: int  # how much of the trail the repairer has seen
     ranking: bool
     ranking_due: int
     sorting_due: int  # see ranks.py
@@ -98,7 +98,7 @@ class Learning(SolverState):
         SolverState.__init__(self, engine)
         self.bases = Bases()
         self.trace = Trace()
-        self.mender = Mender(self.network)
+        self.repairer = ModelRepairer(self.network)
         self.tracing = tracing
         self.lemmas.try_pad(2)  # so that minus a reference is neither NONE nor ASSUMED
         self.schedule = ("none", "nested", "adaptive").index(restarts)
@@ -110,7 +110,7 @@ class Learning(SolverState):
         if status == SATISFIED:
             if self.edition is None or self.edition.is_spent(self.engine.legend()):
                 self.edition = Edition(self.engine.legend())
-            return self.edition.publish(self.mender, cython.address(self.assumptions))
+            return self.edition.publish(self.repairer, cython.address(self.assumptions))
         found = SolverState.outcome(self, status)
         return (*found, Refutation(self)) if self.tracing and status == REFUTED else found
 
@@ -156,14 +156,14 @@ class Learning(SolverState):
             literal = 2 * vars.item(i) + (self.network.values[2 * vars.item(i)] == TRUE)
             if self.lemma_watches.at(literal).size:
                 self.waking.add(literal)
-        self.mender.notice(vars)
+        self.repairer.notice(vars)
         self._update_ranks()
         for i in range(vars.size()):
             if self.network.vars.at(vars.item(i)).reason == ASSUMED:
                 literal = 2 * vars.item(i) + (self.network.values[2 * vars.item(i)] == FALSE)
-                self.mender.ranks.samples.require(literal)
+                self.repairer.ranks.samples.require(literal)
         if self.has_model:
-            self.mender.take_in(groups)
+            self.repairer.take_in(groups)
         self._seed_phases()
         vars.clear()
         groups.clear()
@@ -178,15 +178,15 @@ class Learning(SolverState):
         self._wake_lemmas()
         self.propagated = self.cursor = self.followed = 0
         if self.has_model:
-            self.mender.follow_labels()
+            self.repairer.follow_labels()
         self.refocus()
         self.usual_conflicts += (self.conflicts - self.conflicts_before - self.usual_conflicts) / 8
         self.conflicts_before = self.conflicts
         is_hard = self.expects_refutations and 100 * self.usual_conflicts > self.network.vars.size()
-        self.mending = self.has_model and not is_hard and not self.network.counts.unwritten
+        self.repairing = self.has_model and not is_hard and not self.network.counts.unwritten
         if is_hard:
             self._rank()
-        self.guided = self.mending and not self.mender.ranks.is_rough and self._pick_sample()
+        self.guided = self.repairing and not self.repairer.ranks.is_rough and self._pick_sample()
         self.inner = self.outer = 100.0
         self.restart_due = self.conflicts + 100
         self.reduction_due = self.reduction_due or 3 * self.reduction_interval
@@ -209,20 +209,20 @@ class Learning(SolverState):
 
     def _update_ranks(self) -> None:
         groups = cython.address(self.touched_groups)
-        self.mender.ranks.update(self.network, groups, self.decisions, self.conflicts)
-        self.sorting_due = self.mender.ranks.conflicts_due(self.network)
+        self.repairer.ranks.update(self.network, groups, self.decisions, self.conflicts)
+        self.sorting_due = self.repairer.ranks.conflicts_due(self.network)
 
     def _pick_sample(self) -> bool:
-        newest = cython.address(self.mender.ranks.newest)
+        newest = cython.address(self.repairer.ranks.newest)
         for i in range(newest.size()):
-            self.mender.ranks.samples.require_group(self.network, newest.data()[i])
+            self.repairer.ranks.samples.require_group(self.network, newest.data()[i])
         for i in range(self.assumptions.size()):
-            self.mender.ranks.samples.require(self.assumptions[i])
-        return self.mender.ranks.samples.pick()
+            self.repairer.ranks.samples.require(self.assumptions[i])
+        return self.repairer.ranks.samples.pick()
 
     def _rank(self) -> None:
         self.ranking = True
-        for var in range(0 if self.mending else self.network.vars.size()):
+        for var in range(0 if self.repairing else self.network.vars.size()):
             if self._is_open(var):
                 self.order.insert(var)
 
@@ -295,26 +295,26 @@ class Learning(SolverState):
 
     def _decision(self) -> int:
         """The literal to decide, or -1 if there is a model."""
-        if not self.mending:
+        if not self.repairing:
             return self._with_phase(self._choose())
         self.lead += 1 if self.heap_has_turn else -1
         literal = self._with_phase(self._choose()) if self.heap_has_turn else -1
-        return self._mend() if literal < 0 else literal
+        return self._repair() if literal < 0 else literal
 
-    def _mend(self) -> int:
+    def _repair(self) -> int:
         """Of a loose clause's literals, the easiest of the sample's, or of the most contested."""
-        self.mender.follow(self.trail.data(), self.followed, self.trail.size())
+        self.repairer.follow(self.trail.data(), self.followed, self.trail.size())
         self.followed = self.trail.size()
-        ref = self.mender.choose(self.trail.size() - 1)
+        ref = self.repairer.choose(self.trail.size() - 1)
         choice = -1
         best = -1.0
-        efforts = self.mender.ranks.efforts.data()
+        efforts = self.repairer.ranks.efforts.data()
         for i in range(self.network.arena.clause(ref).size if ref else 0):
             literal = self.network.arena.clause(ref).lits[i]
             if self.network.values[literal] == UNKNOWN:
                 score = self.order.score(literal >> 1) if self.met.has(literal >> 1) else 0.0
                 if self.guided:
-                    score = self.mender.ranks.samples.has(literal)
+                    score = self.repairer.ranks.samples.has(literal)
                 if score > best or (score == best and efforts[literal] < efforts[choice]):
                     choice, best = literal, score
         return choice
@@ -326,21 +326,23 @@ class Learning(SolverState):
         return 2 * var + (not positive)
 
     def _succeed(self) -> int:
-        if self.mending:
+        if self.repairing:
             # A pass over 3,000 variables takes about as long as a conflict.
             if self.conflicts - self.conflicts_before > 4 + self.network.vars.size() // 3000:
-                self.mender.ranks.samples.keep(self.mender.guess.data(), self.network.vars.size())
+                self.repairer.ranks.samples.keep(
+                    self.repairer.guess.data(), self.network.vars.size()
+                )
                 self.conflicts_before = self.conflicts
-            self.mender.accept()
+            self.repairer.accept()
             return SATISFIED
         self.keep_model()
         self.has_model = True
-        self.mender.adopt(self.model.data(), self.model.size())
+        self.repairer.adopt(self.model.data(), self.model.size())
         return SATISFIED
 
     def finish(self) -> int:
         self.refocus()
-        self.mender.retreat(-1)
+        self.repairer.retreat(-1)
         self.levels.clear()
         self.levels.push(min(self.inherited, self.trail.size()))
         self._backtrack(0)
@@ -377,7 +379,7 @@ class Learning(SolverState):
             self.assignments.at(literal >> 1).level = 0
             values[literal] = UNKNOWN
             values[literal ^ 1] = UNKNOWN
-            if self.ranking and (not self.mending or self.met.has(literal >> 1)):
+            if self.ranking and (not self.repairing or self.met.has(literal >> 1)):
                 self.order.insert(literal >> 1)
         self.cursor = 0
         self.trail.truncate(size)
@@ -570,14 +572,14 @@ class Learning(SolverState):
     def _choose(self) -> int:
         """The variable to decide, or -1 if all have values."""
         if not self.ranking:
-            line = cython.address(self.mender.ranks.line)
+            line = cython.address(self.repairer.ranks.line)
             while self.cursor < line.size() and not self._is_open(line.data()[self.cursor]):
                 self.cursor += 1
             return line.data()[self.cursor] if self.cursor < line.size() else -1
         self.random ^= self.random << 13  # Marsaglia's xorshift
         self.random ^= self.random >> 7
         self.random ^= self.random << 17
-        if self.random >> 54 == 0 and not self.mending:  # one decision in 1,024
+        if self.random >> 54 == 0 and not self.repairing:  # one decision in 1,024
             var = (self.random >> 16) % self.network.vars.size()
             if self._is_open(var):
                 return var

@@ -92,7 +92,7 @@ class Listing(Learning):
 
     def start(self) -> int:
         status = Learning.start(self)
-        self.mending = self.mending and not self.wanted  # a mended model is not on the trail
+        self.repairing = self.repairing and not self.wanted  # a repaired model is not on the trail
         return status
 
     def advance(self) -> int:

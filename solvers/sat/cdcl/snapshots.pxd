@@ -3,7 +3,7 @@ cimport cython
 from tms.kernel.atoms cimport AtomLegend
 from tms.kernel.native cimport *
 from tms.kernel.network cimport Network
-from .mending cimport Mender
+from .model_repair cimport ModelRepairer
 
 
 @cython.final
@@ -12,8 +12,8 @@ cdef class Edition:
     cdef Vector[int] events, latest
 
     @cython.locals(snapshot=Snapshot)
-    cdef Snapshot publish(self, Mender mender, Vector[int]* assumptions)
-    cdef int _update(self, Mender mender, Vector[int]* assumptions) noexcept nogil
+    cdef Snapshot publish(self, ModelRepairer repairer, Vector[int]* assumptions)
+    cdef int _update(self, ModelRepairer repairer, Vector[int]* assumptions) noexcept nogil
     cdef inline void _show(self, int var, int entry) noexcept nogil
     cdef bint is_spent(self, AtomLegend legend) noexcept
 

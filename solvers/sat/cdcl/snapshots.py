@@ -17,7 +17,7 @@ if not cython.compiled:
     from tms.kernel.atoms import AtomLegend
     from tms.kernel.native import TRUE, Vector, guarded
 
-    from .mending import Mender
+    from .model_repair import ModelRepairer
 
 
 class Edition:
@@ -31,29 +31,29 @@ class Edition:
     def is_spent(self, legend: AtomLegend) -> bool:
         return legend is not self.legend or self.events.size() > 3 * self.latest.size()
 
-    def publish(self, mender: Mender, assumptions: Vector[int]) -> Snapshot:
-        """The mender's guess, over the atoms that are in force or in these assumptions."""
-        guarded(self._update(mender, assumptions))
+    def publish(self, repairer: ModelRepairer, assumptions: Vector[int]) -> Snapshot:
+        """The repairer's guess, over the atoms that are in force or in these assumptions."""
+        guarded(self._update(repairer, assumptions))
         snapshot = Snapshot.__new__(Snapshot)
         snapshot.edition = self
         snapshot.count = self.events.size()
         return snapshot
 
-    def _update(self, mender: Mender, assumptions: Vector[int]) -> int:
-        for var in range(self.latest.size(), mender.network.vars.size()):
-            mender.stale.add(var)
-        self.latest.pad(mender.network.vars.size())
-        for i in range(mender.stale.size()):
-            var = mender.stale.item(i)
-            if mender.network.usage.at(var).active or mender.network.values[2 * var]:
-                self._show(var, 2 * var + (mender.guess[2 * var] != TRUE) + 1)
+    def _update(self, repairer: ModelRepairer, assumptions: Vector[int]) -> int:
+        for var in range(self.latest.size(), repairer.network.vars.size()):
+            repairer.stale.add(var)
+        self.latest.pad(repairer.network.vars.size())
+        for i in range(repairer.stale.size()):
+            var = repairer.stale.item(i)
+            if repairer.network.usage.at(var).active or repairer.network.values[2 * var]:
+                self._show(var, 2 * var + (repairer.guess[2 * var] != TRUE) + 1)
             else:
                 self._show(var, 0)
-        mender.stale.clear()
+        repairer.stale.clear()
         for i in range(assumptions.size()):
             literal = assumptions.data()[i]
             self._show(literal >> 1, literal + 1)
-            mender.stale.add(literal >> 1)
+            repairer.stale.add(literal >> 1)
         return 0
 
     def _show(self, var: int, entry: int) -> None:

@@ -7,7 +7,7 @@ from .ranks cimport Ranks
 
 
 @cython.final
-cdef class Mender:
+cdef class ModelRepairer:
     cdef Network network
     cdef Ranks ranks
     cdef Vector[signed char] guess

@@ -1,10 +1,10 @@
-"""Mends the previous model instead of finding a new one, so that a solve costs what changed.
+"""Repairs the previous model instead of finding a new one, so that a solve costs what changed.
 
 The *guess* gives every variable a value, and agrees with the trail. A clause that may be false in
 it is *loose*. A flip finds those among the engine's inlined clauses, and among the others, each of
 which is *held* by a true literal. When none is loose, the guess is a model, although most variables
 were never assigned. Backtracking gives the guess its old values back, so a failed branch leaves
-nothing to mend.
+nothing to repair.
 
 Variables are ranked along the signal flow (ranks.py), so that a gate's output is later than its
 inputs, and a clause *belongs* to its last variable. If that is free, and flipping it breaks none of
@@ -39,13 +39,13 @@ if not cython.compiled:
     from .ranks import Ranks
 
 
-class Mender:
+class ModelRepairer:
     network: Network
     ranks: Ranks
     guess: Vector[int]  # by literal
     holders: WatchTable  # in place of a blocker, an entry has the variable that it belongs to
     loose: Vector[int]
-    ripples: Agenda  # loose clauses that a flip may mend, under the ranks of their variables
+    ripples: Agenda  # loose clauses that a flip may repair, under the ranks of their variables
     flips: Vector[int]  # literals made true in the guess since the last model
     places: Vector[int]  # theirs on the trail, or for a plain flip the last place then
     unfollowed: Worklist  # variables whose labels may contradict the guess
