@@ -7,7 +7,7 @@ fails, the answers that this gave are new conflicts.
 from __future__ import annotations
 
 from ..sat.solver import CDCL
-from .slices import Values
+from .cones import Values
 from .tasks import Task
 from .unrolling import Unrolling
 

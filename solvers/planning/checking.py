@@ -7,13 +7,13 @@ from itertools import zip_longest
 from typing import NamedTuple, TypeVar
 
 from ..sat.budget import Budget
+from .cones import Cone, Values
 from .inputs import Start
 from .outcomes import TooNarrowError, UncertainStep, linked_sensors
-from .slices import Slice, Values
 from .structure import Question, Readings, Structure, named_by
 
 _T = TypeVar("_T")
-Key = tuple[int, ...]  # a state, by a slice's `keys`
+Key = tuple[int, ...]  # a state, by a cone's `keys`
 
 
 class Demand(NamedTuple):
@@ -37,7 +37,7 @@ class Demand(NamedTuple):
 
 class Failure(NamedTuple):
     readings: tuple[Readings, ...]  # before each step so far
-    variables: set[int]  # of the slice in which it happened
+    variables: set[int]  # of the cone in which it happened
     overlapping: set[int]
 
 
@@ -52,14 +52,14 @@ class Checker:
         self, structure: Structure, demand: Demand, present: Values | None, budget: Budget
     ) -> None:
         self.structure, self.demand, self.present, self.budget = structure, demand, present, budget
-        self._slices: dict[frozenset[int], Slice] = {}
-        self._widened: dict[Demand, Slice] = {}  # with the sensors that have been found to matter
+        self._cones: dict[frozenset[int], Cone] = {}
+        self._widened: dict[Demand, Cone] = {}  # with the sensors that have been found to matter
 
-    def slice(self, variables: Iterable[int]) -> Slice:
-        if (key := frozenset(variables)) not in self._slices:
-            part = Slice(self.structure, key, self.budget)
-            self._slices[key] = self._slices[frozenset(part.variables)] = part
-        return self._slices[key]
+    def cone(self, variables: Iterable[int]) -> Cone:
+        if (key := frozenset(variables)) not in self._cones:
+            part = Cone(self.structure, key, self.budget)
+            self._cones[key] = self._cones[frozenset(part.variables)] = part
+        return self._cones[key]
 
     def components(self) -> set[int]:
         """Those that any answer so far has rested on."""
@@ -68,7 +68,7 @@ class Checker:
     def first_readings(self, start: Start, variables: set[int]) -> Readings | None:
         """Of the present readings, those that can bear on a guard among the variables."""
 
-        def linked(part: Slice) -> list[int]:
+        def linked(part: Cone) -> list[int]:
             state = part.numbered(start.modes, start.ages)
             due = [q for c, g in part.due(state, None) for q in self.structure.guards(c)[g]]
             labels = part.labels(state, knows_commands=False)
@@ -117,21 +117,21 @@ class Checker:
             except _BranchError:
                 demands += demand.each()
 
-    def _widening(self, demand: Demand, work: Callable[[Slice], _T]) -> _T:
-        part = self._widened.get(demand) or self.slice(demand.variables())
+    def _widening(self, demand: Demand, work: Callable[[Cone], _T]) -> _T:
+        part = self._widened.get(demand) or self.cone(demand.variables())
         while True:
             self._widened[demand] = part
             try:
                 return work(part)
             except TooNarrowError as error:
-                part = self.slice([*part.variables, *error.args])
+                part = self.cone([*part.variables, *error.args])
 
     def _followed(
         self, demand: Demand, start: Start, steps: list[Values], weighs: bool
     ) -> tuple[float, Failure | None]:
         """The chance of success if it `weighs`, or else the first failure."""
 
-        def follow(part: Slice) -> tuple[float, Failure | None]:
+        def follow(part: Cone) -> tuple[float, Failure | None]:
             part.overlapping.clear()
             state = part.numbered(start.modes, start.ages)
             runs = [_PlanRun(state if part.is_consistent(state) else None, 1.0, ())]
@@ -168,7 +168,7 @@ class _PlanRun(NamedTuple):
 
 
 def _advanced(
-    part: Slice,
+    part: Cone,
     runs: list[_PlanRun],
     commands: Values,
     known: Values | None,

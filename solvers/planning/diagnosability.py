@@ -14,9 +14,9 @@ from tms.models.model import require_usable
 from ..arguments import require_count
 from ..estimation.belief import NoStateError, State
 from ..sat.budget import Budget
-from .appearances import Appearances, Modes
+from .cones import Cone
 from .inputs import Inputs
-from .slices import Slice
+from .signatures import Modes, Signatures
 from .structure import Structure
 
 Fault = tuple[str, str]  # a component and its mode
@@ -82,14 +82,14 @@ class _FaultStudy:
             name: frozenset(structure.observables_on([component], budget))
             for component, name in budget.over(enumerate(model.components))
         }
-        self._views: dict[frozenset[int], Appearances] = {}
-        part = Slice(structure, [], budget)
+        self._views: dict[frozenset[int], Signatures] = {}
+        part = Cone(structure, [], budget)
         if not part.is_consistent(part.numbered(modes)):
             raise NoStateError("the state is inconsistent in itself")
 
     def faults(self) -> list[Fault]:
         """Those that the state leaves possible."""
-        part = Slice(self._structure, [], self._budget)
+        part = Cone(self._structure, [], self._budget)
         return [
             (name, mode)
             for name, component in self._budget.over(self._model.components.items())
@@ -99,9 +99,9 @@ class _FaultStudy:
             and part.is_consistent(part.numbered({**self._modes, name: mode}))
         ]
 
-    def _view(self, sensors: frozenset[int]) -> Appearances:
+    def _view(self, sensors: frozenset[int]) -> Signatures:
         if sensors not in self._views:
-            self._views[sensors] = Appearances(Slice(self._structure, sensors, self._budget))
+            self._views[sensors] = Signatures(Cone(self._structure, sensors, self._budget))
         return self._views[sensors]
 
     def _sensors_of(self, *faults: Fault | None) -> frozenset[int]:
@@ -122,7 +122,7 @@ class _FaultStudy:
         return True
 
     def _runs(
-        self, view: Appearances, first: Fault | None, second: Fault, horizon: int
+        self, view: Signatures, first: Fault | None, second: Fault, horizon: int
     ) -> Iterator[tuple[Modes, Modes]]:
         """The pairs of different states that the same commands can lead to, nearest first."""
         a, b = (

@@ -1,4 +1,4 @@
-"""A slice as decision diagrams: which states entail a question, and what a step does to them."""
+"""A cone as decision diagrams: which states entail a question, and what a step does to them."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from ..diagrams.formulas import Translator
 from ..diagrams.limits import STARTS
 from ..diagrams.ordering import narrowest
 from ..diagrams.store import FALSE, TRUE, DiagramStore
+from .cones import Cone
 from .rules import connected
-from .slices import Slice
 from .structure import Question, Readings, named_by
 
 _BASE = 8  # of a register's digits, so that a long timer or a long dial needs only small nodes
 _SHORT = 16  # vertices for each try at a line; on a short one, more tries cost more than they save
 
 
-def bundles(part: Slice, questions: Iterable[Question]) -> list[list[int]]:
-    """The slice's variables in a narrow line, in runs that each have at most one component."""
+def bundles(part: Cone, questions: Iterable[Question]) -> list[list[int]]:
+    """The cone's variables in a narrow line, in runs that each have at most one component."""
     structure, own = part.structure, part.structure.first_auxiliary
     vertices: dict[object, set[int]] = {
         c: {c, *(v for guard in structure.guards(c) for q in guard for v in named_by(q))}
@@ -125,7 +125,7 @@ class Conditions:
     def __init__(
         self,
         store: DiagramStore,
-        part: Slice,
+        part: Cone,
         levels: Mapping[int, int],
         registers: Mapping[int, Register],
     ) -> None:

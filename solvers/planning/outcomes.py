@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .slices import Guard, Slice, Values
+from .cones import Cone, Guard, Values
 from .structure import Question, Readings, named_by
 
 
@@ -21,11 +21,11 @@ class GuardOutcome(NamedTuple):
 
 
 class TooNarrowError(Exception):
-    """The slice lacks these observables, whose readings may matter."""
+    """The cone lacks these observables, whose readings may matter."""
 
 
 def linked_sensors(
-    part: Slice, questions: Iterable[Question], one: Values, other: Values
+    part: Cone, questions: Iterable[Question], one: Values, other: Values
 ) -> list[int]:
     """Those whose readings can bear on the questions, under either set of labels."""
     structure = part.structure
@@ -40,7 +40,7 @@ def linked_sensors(
 class UncertainStep:
     """The state must be consistent with the commands."""
 
-    def __init__(self, part: Slice, state: Values, commands: Values) -> None:
+    def __init__(self, part: Cone, state: Values, commands: Values) -> None:
         self._part, self._state, self._values = part, state, {**state, **commands}
         self._sure: list[Guard] = []
         self._open: dict[frozenset[Question], list[Guard]] = {}  # by what they still lack

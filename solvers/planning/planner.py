@@ -19,15 +19,15 @@ from ..estimation.plant import Plant
 from ..sat.budget import UNLIMITED, Budget
 from ..sat.results import InterruptedSearchError
 from .checking import Checker, Demand
+from .cones import Cone
+from .information import best_trial, named, undetermined
 from .inputs import Inputs, Start
 from .plans import NoPlanError, Plan, Trial
 from .ranking import MAJORITY, likeliest, with_timers
 from .refining import Refinement
 from .shares import share_of
-from .slices import Slice
 from .structure import Structure, named_by
 from .tasks import Task
-from .trials import best_trial, named, undetermined
 
 Goal = str | Mapping[str, object]
 _LONGEST_HORIZON = 10_000
@@ -74,7 +74,7 @@ class Planner:
         joint = joint_of(state) if isinstance(state, Belief) else None
         present = joint and structure.numbered(joint[1])
         checker = Checker(structure, Demand(tuple(aims), tuple(kept)), present, budget)
-        part = checker.slice(checker.demand.variables())
+        part = checker.cone(checker.demand.variables())
         task = Task(part, aims, kept, int(horizon), self._prices, [])
         targets = likeliest(part, with_timers(part, starts, joint[0]) if joint else starts)
         steps, solved, served = (refinement := Refinement(checker, task)).solve(targets)
@@ -112,7 +112,7 @@ class Planner:
         observables = None
         while (found := structure.observables_on(doubted)) != observables:
             observables = found
-            part = Slice(structure, [*found, *(v for q in kept for v in named_by(q))], UNLIMITED)
+            part = Cone(structure, [*found, *(v for q in kept for v in named_by(q))], UNLIMITED)
             states = [part.numbered(start.modes, start.ages) for start in starts]
             doubted |= undetermined(part, states)
         return best_trial(part, states, [start.probability for start in starts], kept)

@@ -10,17 +10,17 @@ from functools import partial
 from tms.models.behaviour import Local
 
 from ..estimation.belief import Link
+from .cones import Cone
 from .inputs import Start
 from .joint import Selection, links_over
-from .slices import Slice
 
 MAJORITY = 0.5 + 1e-9  # of the states listed, which a plan must exceed
 _LIKELY = 0.95 - 1e-9  # which it must reach, if it can
 _SAMPLE = 300  # counts of timers that stand for all, where there are many
 
 
-def with_timers(part: Slice, starts: list[Start], chains: list[list[Link]]) -> list[Start]:
-    """Each state split by the counts that the slice's timers may have in it."""
+def with_timers(part: Cone, starts: list[Start], chains: list[list[Link]]) -> list[Start]:
+    """Each state split by the counts that the cone's timers may have in it."""
     structure = part.structure
     timed = {structure.names[~key] for key in part.keys if key < 0}
     links, found = links_over(chains, timed), []
@@ -44,8 +44,8 @@ def _has_mode(modes: Mapping[str, int], _: int, name: str, state: Local) -> int:
     return state[0] == modes[name]
 
 
-def likeliest(part: Slice, starts: list[Start]) -> list[Start]:
-    """Best first, until they are likely enough. Those that are alike in the slice count as one."""
+def likeliest(part: Cone, starts: list[Start]) -> list[Start]:
+    """Best first, until they are likely enough. Those that are alike in the cone count as one."""
     alike = defaultdict(list)
     for start in part.budget.over(starts):
         alike[tuple(part.numbered(start.modes, start.ages).values())].append(start)

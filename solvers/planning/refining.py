@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ..diagrams.store import TooWideError
 from . import bounded, symbolic
 from .checking import Checker, Failure
+from .cones import Values
 from .inputs import Start
-from .slices import Values
 from .tasks import Scenario, Task
 
 
@@ -64,7 +64,7 @@ class Refinement:
         timed = Scenario(start, (*new, *readings[len(new) :]))
         scenarios.append(next((each for each in candidates if each not in scenarios), timed))
         variables |= {s for each in scenarios for read in each.readings for s, _ in read}
-        self.task = self.task._replace(part=checker.slice(variables), scenarios=scenarios)
+        self.task = self.task._replace(part=checker.cone(variables), scenarios=scenarios)
 
     def _cheapest(self) -> list[Values] | None:
         task, steps = self.task, None

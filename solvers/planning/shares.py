@@ -19,10 +19,10 @@ from ..diagrams.limits import MOST_WORK, WORK_EACH
 from ..diagrams.store import ANY, FALSE, TRUE, DiagramStore, TooWideError
 from ..estimation.belief import Link
 from .checking import Checker
+from .cones import Values
 from .encoding import Conditions, Register, bundles, reachable
 from .inputs import Start
 from .joint import Selection, links_over
-from .slices import Values
 from .structure import Question, Readings, variables_of
 
 _SAMPLE = 1000  # states that are followed one by one, at most
@@ -59,7 +59,7 @@ class _Sets:
         self, checker: Checker, variables: list[int], chains: list[list[Link]], steps: list[Values]
     ) -> None:
         self._checker, self._steps, self._store = checker, steps, DiagramStore()
-        self._part = part = checker.slice(variables)
+        self._part = part = checker.cone(variables)
         self._store.budget = checker.budget
         self._work = MOST_WORK + WORK_EACH * len(part.components)
         structure, demand = part.structure, checker.demand
@@ -121,7 +121,7 @@ class _Sets:
         return store.both(may_work, store.negation(may_fail)), store.both(may_work, may_fail)
 
     def _present(self) -> Readings:
-        """Those of the slice. A command in some rule might put one of them out of force."""
+        """Those of the cone. A command in some rule might put one of them out of force."""
         structure, present = self._part.structure, self._checker.present or {}
         if present and not set(self._steps[0]).isdisjoint(variables_of(structure.rules.rules)):
             return ()
@@ -144,8 +144,8 @@ class _Sets:
         def guards(component: int, judge: Callable[[Question], int]) -> list[int]:
             return store.each_given(conditions.guards(component, judge), commands)
 
-        clash = store.negation(store.given(conditions.consistent, commands))
-        relations, may_halt, must_halt = [], [clash], [clash]
+        conflict = store.negation(store.given(conditions.consistent, commands))
+        relations, may_halt, must_halt = [], [conflict], [conflict]
         for component in self._part.components:
             sure, possible = guards(component, entailing), guards(component, allowing)
             relations.append(conditions.motion(component, sure, possible))

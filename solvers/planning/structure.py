@@ -20,12 +20,12 @@ from tms.models.behaviour import Behaviour
 from tms.models.model import Component, Fallback
 
 from ..sat.budget import UNLIMITED, Budget
-from .residue import peeled
+from .blocked import without_blocked
 from .rules import Rule, Rules, connected
 
 Basis = dict[int, int]  # by given variable, a mask of values: all must hold
 Readings = tuple[tuple[int, int], ...]  # observables in their order, each with its value
-_RESIDUE = -1  # stands for all its variables, which bear on each other
+_UNBLOCKED = -1  # stands for all its variables, which bear on each other
 
 
 class Answer(NamedTuple):
@@ -57,7 +57,9 @@ class Structure:
         self.names = [*model.components, *model.commands, *model.observables]
         self.values = [tuple(part.modes) for part in model.components.values()]
         self.values += [*model.commands.values(), *model.observables.values()]
-        self.residue, self.rules_of = peeled(rules.rules, rules.everything, self.first_free, budget)
+        self.unblocked, self.rules_of = without_blocked(
+            rules.rules, rules.everything, self.first_free, budget
+        )
         self.turns = {variable: turn for turn, variable in enumerate(self.rules_of)}  # of leaving
         self._questions: dict[Formula, Question] = {}
         self._after_readings: dict[tuple[Formula, Readings], Question] = {}
@@ -89,7 +91,7 @@ class Structure:
         if self._watchers is None:
             watchers: dict[int, list[int]] = {}
             for observable in range(self.first_free, len(self.names)):
-                for variable in self.cone([observable], True, budget)[0]:
+                for variable in self.influences([observable], True, budget)[0]:
                     watchers.setdefault(variable, []).append(observable)
             self._watchers = watchers
         return sorted({each for variable in variables for each in self._watchers.get(variable, ())})
@@ -106,10 +108,10 @@ class Structure:
     @cached_property
     def _users(self) -> dict[int, set[int]]:
         users = defaultdict(set)
-        for user, rules in [*self.rules_of.items(), (_RESIDUE, self.residue)]:
+        for user, rules in [*self.rules_of.items(), (_UNBLOCKED, self.unblocked)]:
             for variable in variables_of(rules):
                 users[variable].add(user)
-        users[_RESIDUE] = {v for v in variables_of(self.residue) if v >= self.first_free}
+        users[_UNBLOCKED] = {v for v in variables_of(self.unblocked) if v >= self.first_free}
         return users
 
     def sensors_of(self, question: Question) -> set[int]:
@@ -155,7 +157,7 @@ class Structure:
 
     def layers(self) -> list[list[Rule]]:
         """The rules that set each variable, after those of the variables that it follows from."""
-        return [*([rule] for rule in self.residue), *reversed(self.rules_of.values())]
+        return [*([rule] for rule in self.unblocked), *reversed(self.rules_of.values())]
 
     def questions(self, formula: Formula, budget: Budget = UNLIMITED) -> list[Question]:
         """One for each conjunct, since each has a smaller basis than the whole."""
@@ -196,14 +198,14 @@ class Structure:
             self._guards[component] = list(map(self.questions, self.behaviour(component).guards))
         return self._guards[component]
 
-    def cone(
+    def influences(
         self, start: Iterable[int], over_time: bool, budget: Budget = UNLIMITED
     ) -> tuple[set[int], list[Rule]]:
         """The variables and rules that can bear on these variables, now or through guards too.
 
-        Any other rule can be satisfied whatever they are: see `residue.py`.
+        Any other rule can be satisfied whatever they are: see `blocked.py`.
         """
-        rules = list(self.residue)
+        rules = list(self.unblocked)
         waiting, variables = [*start, *variables_of(rules)], set()
         while waiting:
             if (variable := waiting.pop()) in variables:

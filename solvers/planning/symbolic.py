@@ -20,8 +20,8 @@ from tms.models.behaviour import Local
 from ..diagrams.costs import FREE, MOST_COST, Costs, cost_of
 from ..diagrams.limits import MOST_WORK, WORK_EACH
 from ..diagrams.store import TRUE, DiagramStore, TooWideError
+from .cones import Values
 from .encoding import Conditions, Register, bundles, reachable
-from .slices import Values
 from .structure import Question, Readings, named_by
 from .tasks import Task
 

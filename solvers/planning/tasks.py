@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from .cones import Cone, Values
 from .inputs import Start
-from .slices import Slice, Values
 from .structure import Question, Readings
 
 
@@ -22,7 +22,7 @@ class Scenario(NamedTuple):
 
 
 class Task(NamedTuple):
-    part: Slice
+    part: Cone
     goal: list[Question]
     keep: list[Question]
     horizon: int

@@ -12,7 +12,7 @@ from itertools import combinations, count, pairwise
 
 from tms import TMS
 
-from .slices import Values
+from .cones import Values
 from .structure import Question
 from .tasks import Task
 

@@ -1,4 +1,4 @@
-"""The part of a plant that bears on some variables, on an engine of its own.
+"""A cone of influence: the part of a plant that bears on some variables, on an engine of its own.
 
 It follows the estimator's rules for a step without faults. Each question is a context switch.
 """
@@ -25,10 +25,10 @@ Values = Mapping[int, int]
 Guard = tuple[int, int]  # a component, and the place of one of its guards
 
 
-class Slice:
+class Cone:
     def __init__(self, structure: Structure, start: Iterable[int], budget: Budget) -> None:
         self.structure, self.budget = structure, budget
-        variables, rules = structure.cone(start, over_time=True, budget=budget)
+        variables, rules = structure.influences(start, over_time=True, budget=budget)
         self.variables = variables
         self.components = sorted(v for v in variables if v < structure.first_command)
         self._timed = [c for c in self.components if any(structure.behaviour(c).waits)]
@@ -202,7 +202,7 @@ class Slice:
     def _answer(self, question: Question, values: Values) -> Answer:
         holds, fails = self._selectors_of(question)
         self._hold(values)
-        variables, rules = self.structure.cone(named_by(question), over_time=False)
+        variables, rules = self.structure.influences(named_by(question), over_time=False)
 
         def basis(refuted: Result) -> Basis:
             return {v: mask for v, mask in self._core(refuted).items() if v in variables}
@@ -226,7 +226,7 @@ class Slice:
                 read[sensor] = value
                 kept |= {sensor: value} if self.fits(values, {**kept, sensor: value}) else {}
         sources = [*named_by(question), *dict(question.readings)]
-        given = self.structure.cone(sources, over_time=False)[0].intersection(self._given)
+        given = self.structure.influences(sources, over_time=False)[0].intersection(self._given)
         basis = {variable: 1 << values.get(variable, 0) for variable in given}
         return Answer(basis, not self.can_be(False, plain, values, kept), True)
 
@@ -249,7 +249,7 @@ class Slice:
         return all(self.entails(question, state) for question in self.budget.over(questions))
 
     def is_consistent(self, values: Values) -> bool:
-        return not (self.structure.residue and self.entails(self.structure.absurdity, values))
+        return not (self.structure.unblocked and self.entails(self.structure.absurdity, values))
 
     @cached_property
     def listeners(self) -> dict[tuple[int, int] | None, set[int]]:

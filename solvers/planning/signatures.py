@@ -1,18 +1,18 @@
-"""Compares the readings that two states of one slice allow."""
+"""Compares fault signatures: the readings that two states of one cone allow."""
 
 from __future__ import annotations
 
 from tms import LimitError
 
-from .slices import Slice
+from .cones import Cone
 
-Modes = tuple[int, ...]  # by the slice's `keys`
-_MOST_MENDS = 10_000  # for one comparison
+Modes = tuple[int, ...]  # by the cone's `keys`
+_MOST_REPAIRS = 10_000  # for one comparison
 _MOST_REMEMBERED = 20_000  # states
 
 
-class Appearances:
-    def __init__(self, part: Slice) -> None:
+class Signatures:
+    def __init__(self, part: Cone) -> None:
         self.part = part
         self.loose: set[int] = set()  # open variables that a comparison has depended on
         self._labels: dict[Modes, dict[int, int]] = {}
@@ -23,7 +23,7 @@ class Appearances:
         return dict(zip(self.part.keys, state, strict=True))
 
     def following(self, state: Modes) -> list[Modes | None]:
-        """After each of the slice's `orders`."""
+        """After each of the cone's `orders`."""
         if state not in self._steps:
             steps = [self.part.step(self._values(state), each) for each in self.part.orders()]
             self._steps[state] = [None if each is None else tuple(each.values()) for each in steps]
@@ -78,22 +78,22 @@ class Appearances:
     def _can_imitate(
         self, first: Modes, second: Modes, reached: set[int], sensors: set[int]
     ) -> bool:
-        """Each world of the first is mended into one of the second, with the same readings.
+        """Each world of the first is repaired into one of the second, with the same readings.
 
-        A mend changes few variables, and serves every world that is alike around them.
+        A repair changes few variables, and serves every world that is alike around them.
         """
         part, source, target = self.part, self._values(first), self._values(second)
         free = sorted(v for v in reached if v >= part.structure.first_free)
         with part.excluding() as (unmended, exclude):
-            for _ in range(_MOST_MENDS):
+            for _ in range(_MOST_REPAIRS):
                 if not isinstance(world := part.world(source, {}, unmended), dict):
                     return True
                 kept = {v: world[v] for v in free}
-                while not isinstance(mended := part.world(target, kept), dict):
-                    if mended <= sensors:
+                while not isinstance(repaired := part.world(target, kept), dict):
+                    if repaired <= sensors:
                         return False
-                    kept = {v: value for v, value in kept.items() if v not in mended - sensors}
-                changed = {v: mended[v] for v in reached if mended[v] != world[v]}
+                    kept = {v: value for v, value in kept.items() if v not in repaired - sensors}
+                changed = {v: repaired[v] for v in reached if repaired[v] != world[v]}
                 needs: dict[int, int] = {}
                 for rule in [rule for v in changed for rule in part.mentions[v]]:
                     if not any(rule[v] >> changed[v] & 1 for v in rule if v in changed):
@@ -102,4 +102,4 @@ class Appearances:
                         )
                         needs[helper] = needs.get(helper, -1) & rule[helper]
                 exclude(needs)
-        raise LimitError(f"two faults could not be compared in {_MOST_MENDS:,} tries")
+        raise LimitError(f"two faults could not be compared in {_MOST_REPAIRS:,} tries")

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from .appearances import Appearances, Modes
+from .cones import Cone, Values
 from .plans import Outcome, Trial
-from .slices import Slice, Values
+from .signatures import Modes, Signatures
 from .structure import Question, variables_of
 
 _MOST_BRANCHES = 64  # those most in doubt, for which the next sensor is read
@@ -17,7 +17,7 @@ Branch = tuple[
 ]  # readings, and each state's probability together with them
 
 
-def undetermined(part: Slice, states: list[dict[int, int]]) -> set[int]:
+def undetermined(part: Cone, states: list[dict[int, int]]) -> set[int]:
     """The variables that some state leaves open after some command, and that can link readings."""
     following = [part.step(state, commands) for commands in part.orders() for state in states]
     distinct = {tuple(state.items()) for state in following if state is not None}
@@ -26,9 +26,9 @@ def undetermined(part: Slice, states: list[dict[int, int]]) -> set[int]:
 
 
 def best_trial(
-    part: Slice, states: list[dict[int, int]], weights: list[float], keep: list[Question]
+    part: Cone, states: list[dict[int, int]], weights: list[float], keep: list[Question]
 ) -> Trial | None:
-    best, view, seen = None, Appearances(part), []
+    best, view, seen = None, Signatures(part), []
     for commands in part.orders():
         steps = [part.step(state, commands) for state in states]
         following = [state for state in steps if state is not None and part.holds(keep, state)]
@@ -54,7 +54,7 @@ def _doubt(branch: Branch) -> float:
 
 
 def _split(
-    view: Appearances, states: list[Modes], branch: Branch, observable: int
+    view: Signatures, states: list[Modes], branch: Branch, observable: int
 ) -> Iterator[Branch]:
     """A state shares its probability evenly among the values that fit, as the estimator has it."""
     readings, joint = branch
@@ -75,7 +75,7 @@ def _entropy(weights: list[float]) -> float:
     return -sum(share * math.log2(share) for each in weights if (share := each / sum(weights)))
 
 
-def _outcomes(part: Slice, branches: list[Branch]) -> list[Outcome]:
+def _outcomes(part: Cone, branches: list[Branch]) -> list[Outcome]:
     """Likeliest first, with only the readings in which they differ."""
     common = set.intersection(*[set(readings.items()) for readings, _ in branches])
     return [
@@ -88,6 +88,6 @@ def _outcomes(part: Slice, branches: list[Branch]) -> list[Outcome]:
     ]
 
 
-def named(part: Slice, values: Values) -> dict[str, str]:
+def named(part: Cone, values: Values) -> dict[str, str]:
     structure = part.structure
     return {structure.names[v]: structure.values[v][value] for v, value in sorted(values.items())}

@@ -1,8 +1,8 @@
-"""Finds the rules that could ever clash, which in most plants are none.
+"""Finds the rules that could ever conflict, by blocked clause elimination. Mostly there are none.
 
 If a variable has a value that satisfies all its rules, whatever the other variables are, then those
 rules cannot cause a contradiction, and can be left aside. A lamp that only follows its wire goes
-first, then that wire, and so on up to the supply. What stays is the *residue*.
+first, then that wire, and so on up to the supply. What stays is *unblocked*.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ _MOST_RULES = 600  # of a variable that is tried; a hub is tried once its neighb
 _MOST_TRIES = 2000  # for one variable, which then stays
 
 
-def peeled(
+def without_blocked(
     rules: list[Rule], everything: list[int], first_free: int, budget: Budget
 ) -> tuple[list[Rule], dict[int, list[Rule]]]:
-    """The residue if the variables from `first_free` on are free, and by variable what went."""
+    """What is unblocked if the variables from `first_free` on are free, and by variable what went."""
     taken: dict[int, list[Rule]] = {}
     left = dict(enumerate(rules))
     holders: dict[int, dict[int, Rule]] = defaultdict(dict)
