@@ -21,12 +21,12 @@ from ..sat.results import InterruptedSearchError
 from ..sat.solver import Solver
 from .batches import run_batch
 from .conflicts import Conflict, conflicts
+from .core_guided import Numbering
+from .dominators import CircuitStructure
 from .hitting import HittingSets
 from .probes import Probe, Prober
-from .problem import Numbering
 from .queries import DiagnosisQuery
 from .results import Diagnoses, Diagnosis, Legend, family_of, results_of
-from .structure import CircuitStructure
 from .system import Observation, Observations, System
 from .tester import Tester
 

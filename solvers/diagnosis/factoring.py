@@ -6,7 +6,7 @@ nothing to do with those of another, so the parts multiply. A part with one faul
 A part with more is a sum over cases, in each of which it falls apart further. Parts that come up
 again are looked up.
 
-The first phase, and the cases where possible, speak of *sections* (structure.py): a *flag* says
+The first phase, and the cases where possible, speak of *sections* (dominators.py): a *flag* says
 that one of a section's components is faulty. In a model that is no netlist, each component is a
 section of its own.
 """
@@ -19,10 +19,10 @@ from typing import Any, NamedTuple
 
 from ..sat.budget import Budget
 from ..sat.optimum import Optimum
+from .core_guided import DiagnosisProblem
+from .dominators import CircuitStructure
 from .family import Candidate, Family, NodeBuilder
 from .parts import Splitter
-from .problem import DiagnosisProblem
-from .structure import CircuitStructure
 
 Term = frozenset[int]
 # A step yields diagnoses that it meets, and other steps in place of calling them.

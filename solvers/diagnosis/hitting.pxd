@@ -10,7 +10,7 @@ cdef class HittingSets:
     cdef Tester tester
     cdef list contexts
     cdef Vector[int64_t] costs
-    cdef Vector[int] default, current, family, conflicts, starts, missing
+    cdef Vector[int] default, current, section, conflicts, starts, missing
     cdef Vector[signed char] allowed, closed, taken
     cdef WatchTable occurrences
     cdef int violated

@@ -45,8 +45,8 @@ class HittingSets:
     default: Vector[int]  # by component
     current: Vector[int]
     unlikely: Vector[int]  # components whose default is a fault
-    family: Vector[int]  # by component: a candidate changes at most one of a family
-    taken: Vector[int]  # by family
+    section: Vector[int]  # by component: a candidate changes at most one of a section
+    taken: Vector[int]  # by section
     allowed: Vector[int]  # by option
     permitted: Vector[int]  # the components with allowed options
     closed: Vector[int]
@@ -91,7 +91,7 @@ class HittingSets:
         self.closed.try_pad(options)
         self.occurrences.try_pad(options)
         self.taken.try_pad(components)
-        self.family.try_pad(components)
+        self.section.try_pad(components)
         self.default.try_extend(self.tester.first.data(), components)
         self.starts.try_pad(1)
         self.cheapest = 1
@@ -107,27 +107,27 @@ class HittingSets:
                     self.default[self.tester.owner[option]] = option
         self.current.try_extend(self.default.data(), components)
         for component in range(components):
-            self.family[component] = component
+            self.section[component] = component
             if self.default[component] != self.tester.first[component]:
                 self.unlikely.try_push(component)
 
-    def allow(self, families: Iterable[Iterable[int]] | None) -> None:
+    def allow(self, sections: Iterable[Iterable[int]] | None) -> None:
         """Between passes: only these components may change, at most one from each list; or all."""
         for i in range(self.permitted.size()):
             component = self.permitted[i]
             for option in range(self.tester.first[component], self.tester.first[component + 1]):
                 self.allowed[option] = False
         self.permitted.clear()
-        if families is None:
+        if sections is None:
             for component in range(self.default.size()):
-                self.family[component] = component
+                self.section[component] = component
                 self.permitted.try_push(component)
         else:
-            for members in families:
+            for members in sections:
                 start = self.permitted.size()
                 for component in members:
                     self.permitted.try_push(component)
-                    self.family[component] = self.permitted[start]
+                    self.section[component] = self.permitted[start]
         for i in range(self.permitted.size()):
             component = self.permitted[i]
             for option in range(self.tester.first[component], self.tester.first[component + 1]):
@@ -256,7 +256,7 @@ class HittingSets:
     def _is_open(self, option: int) -> bool:
         if not self.allowed[option] or self.closed[option]:
             return False
-        return not self.taken[self.family[self.tester.owner[option]]]
+        return not self.taken[self.section[self.tester.owner[option]]]
 
     def _within_bound(self, cost: int) -> bool:
         if cost > self.bound:
@@ -280,7 +280,7 @@ class HittingSets:
                 option = self.chosen.pop()
                 component = self.tester.owner[option]
                 self._set(self.default[component])
-                self.taken[self.family[component]] = False
+                self.taken[self.section[component]] = False
             if frame.next == frame.end:
                 while self.children.size() > frame.first:
                     self.closed[self.children.pop()] = False
@@ -292,7 +292,7 @@ class HittingSets:
             self.cost = frame.cost + self.costs[option]
             if self._within_bound(self.cost):
                 self.chosen.push(option)
-                self.taken[self.family[self.tester.owner[option]]] = True
+                self.taken[self.section[self.tester.owner[option]]] = True
                 self._set(option)
                 self.fresh = True
         return 0

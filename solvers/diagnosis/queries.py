@@ -9,12 +9,12 @@ from functools import cached_property
 from heapq import heappush, heappushpop
 
 from ..sat.budget import Budget
+from .core_guided import DiagnosisProblem, Numbering
+from .dominators import CircuitStructure
 from .factoring import Factoring
 from .family import Candidate, Family, NodeBuilder
+from .greedy import GreedySearch
 from .hitting import HittingSets
-from .problem import DiagnosisProblem, Numbering
-from .scout import Scout
-from .structure import CircuitStructure
 from .system import System
 
 Batches = Generator[list[Candidate], None, None]
@@ -22,7 +22,7 @@ _NEVER = 2**63 - 1
 _BATCH = 256
 PATIENCE = 1_500_000  # work without a result, about 10 ms
 MOST_LISTED = 200  # faults, over all the minimum diagnoses that hitting sets may list
-WIDEST = 400  # gates in a conflict, past which a scout does better
+WIDEST = 400  # gates in a conflict, past which a greedy search does better
 
 
 class DiagnosisQuery:
@@ -43,17 +43,17 @@ class DiagnosisQuery:
         self.budget = budget
         self._batch = 1  # the first result does not wait for others
         search.patience = PATIENCE + 100 * len(system.clauses) * len(readings)
-        self._is_scouted = structure.circuit is not None and structure.is_determined(readings)
-        if self._is_scouted:
+        self._is_simulated = structure.circuit is not None and structure.is_determined(readings)
+        if self._is_simulated:
             search.widest = WIDEST
 
     @cached_property
-    def _scout(self) -> Scout | None:
+    def _greedy(self) -> GreedySearch | None:
         circuit = self.structure.circuit
-        return Scout(circuit, self.readings[0]) if circuit and self._is_scouted else None
+        return GreedySearch(circuit, self.readings[0]) if circuit and self._is_simulated else None
 
     def _problem(self) -> DiagnosisProblem:
-        return DiagnosisProblem(self.numbering(), self.readings, self._scout)
+        return DiagnosisProblem(self.numbering(), self.readings, self._greedy)
 
     def _pass(self, bound: int, most: int = _BATCH) -> Batches:
         self.search.restart(bound)
@@ -93,32 +93,32 @@ class DiagnosisQuery:
         if not search.drowned:
             yield builder.family(builder.either(terms), self.system.log_odds)
             return
-        if not top_level and self._scout and (gates := self._scout.certain(self.budget)):
+        if not top_level and self._greedy and (gates := self._greedy.certain(self.budget)):
             yield tuple(sorted(2 * gate + 1 for gate in gates))  # a gate has two options
         yield from Factoring(self._problem(), self.structure, self.budget).run()
 
     def _terms(self, top: Candidate, builder: NodeBuilder) -> Iterator[frozenset[int]]:
-        """The diagnoses that a top-level one stands for: see structure.py."""
-        families = [self.structure.sections[self.system.owners[option]] for option in top]
-        if sum(map(len, families)) == len(top):
+        """The diagnoses that a top-level one stands for: see dominators.py."""
+        sections = [self.structure.sections[self.system.owners[option]] for option in top]
+        if sum(map(len, sections)) == len(top):
             yield frozenset(builder.one_of([option]) for option in top)
         elif len(top) == 1 or self.structure.is_determined(self.readings):
             yield frozenset(
-                builder.one_of(self._stand_ins(top, families, i)) for i in range(len(top))
+                builder.one_of(self._stand_ins(top, sections, i)) for i in range(len(top))
             )
         else:
             self.search.drowned = True
 
-    def _stand_ins(self, top: Candidate, families: list[list[int]], i: int) -> list[int]:
+    def _stand_ins(self, top: Candidate, sections: list[list[int]], i: int) -> list[int]:
         """With every input known, each section can be searched on its own.
 
         A minimum diagnosis then fixes the output of every top-level gate, since a faulty one must
         be wrong. Those outputs are all that one section sees of another.
         """
-        if len(families[i]) == 1:
+        if len(sections[i]) == 1:
             return [top[i]]
         self.budget.check()
-        self.search.allow([each if j == i else each[:1] for j, each in enumerate(families)])
+        self.search.allow([each if j == i else each[:1] for j, each in enumerate(sections)])
         found = {option for batch in self._pass(len(top)) for each in batch for option in each}
         return [top[i], *found.difference(top)]
 

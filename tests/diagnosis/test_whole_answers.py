@@ -11,8 +11,8 @@ from benchmarks.diagnosis import RC2, MaxSatRoute, inject, simulated
 from data import needs_data
 from tms.models import from_dict, load, load_observations
 from tms.solvers import Diagnoser, Diagnosis
+from tms.solvers.diagnosis.greedy import GreedySearch
 from tms.solvers.diagnosis.results import likeliest_of
-from tms.solvers.diagnosis.scout import Scout
 from tms.solvers.sat.budget import Budget
 
 
@@ -104,7 +104,7 @@ def test_the_scouts_diagnosis_is_a_minimum_one(write):
         diagnoser, route = Diagnoser(model), MaxSatRoute(model.netlist)
         for faults in range(1, 7):
             observation = inject(model, faults, seed)
-            gates = Scout(diagnoser._structure.circuit, observation).certain(Budget(None))
+            gates = GreedySearch(diagnoser._structure.circuit, observation).certain(Budget(None))
             if gates is not None:
                 names = [list(model.components)[gate] for gate in gates]
                 inputs = {name: observation[name] == "true" for name in model.netlist.inputs}

@@ -5,7 +5,7 @@ from tms.kernel.native cimport *
 
 
 @cython.final
-cdef class Lanes:
+cdef class FaultSimulator:
     cdef int input_count, width, plain_reach, first_wrong
     cdef bint has_passed
     cdef Vector[int] sources, starts, is_xor, inverts, lane_of, suspects, readings

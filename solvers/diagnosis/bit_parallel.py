@@ -1,4 +1,4 @@
-"""Simulates a netlist under many faults at once.
+"""Bit-parallel fault simulation: a netlist under many faults at once.
 
 A signal is a row of bits. Bit `i`, its *lane*, is the value if suspect `i` is inverted as well,
 and the last lane is for no further fault. Gates and suspects come in one order, in which all that
@@ -15,7 +15,7 @@ if not cython.compiled:
     from tms.kernel.native import FALSE, TRUE, UNKNOWN, Marks, Vector
 
 
-class Lanes:
+class FaultSimulator:
     """Signals are numbered: first the inputs, and then each gate's output."""
 
     input_count: int

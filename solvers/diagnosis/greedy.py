@@ -1,11 +1,11 @@
 """Guesses a diagnosis of a netlist by simulation, for circuits whose conflicts are very wide.
 
 There, a solver proves quickly that `n` faults cannot explain the first few outputs, but is slow
-to find faults that do. So the outputs are ordered from shallow to deep, and the scout adds one
+to find faults that do. So the outputs are ordered from shallow to deep, and the greedy search adds one
 inverted gate after another, each time the one that puts the most outputs right in a row. The
-solver then only has to refute one more output than the scout could reach.
+solver then only has to refute one more output than the greedy search could reach.
 
-Every gate is tried at once (lanes.py), so for up to two faults the scout can also be exhaustive.
+Every gate is tried at once (bit_parallel.py), so for up to two faults the greedy search can also be exhaustive.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from collections.abc import Collection, Mapping
 from tms.models.model import Netlist
 
 from ..sat.budget import Budget
-from .lanes import Lanes
+from .bit_parallel import FaultSimulator
 
 _MOST_BITS = 1 << 26  # gates times suspects
 _MOST_FOR_PAIRS = 1 << 23  # the same, for some tens of milliseconds at worst
@@ -32,7 +32,7 @@ _KINDS = {
 }
 
 
-def can_scout(netlist: Netlist, observed: set[str], suspects: int) -> bool:
+def can_simulate(netlist: Netlist, observed: set[str], suspects: int) -> bool:
     """It needs every input, and checks readings only at gates."""
     is_plain = all(gate.kind in _KINDS for gate in netlist.gates)
     is_driven = observed.issuperset(netlist.inputs) and observed.isdisjoint(dict(netlist.constants))
@@ -67,7 +67,7 @@ class Circuit:
         given = [*netlist.inputs, *dict(netlist.constants)]
         codes = {signal: 2 * i for i, signal in enumerate([*given, *self.step_of])}
         self.is_small = len(gates) * len(suspects) <= _MOST_FOR_PAIRS
-        self.lanes = Lanes(
+        self.simulator = FaultSimulator(
             len(given),
             (
                 (is_xor, inverts, [codes[each] + flips for each in gate.inputs], place in suspects)
@@ -77,7 +77,7 @@ class Circuit:
         )
 
 
-class Scout:
+class GreedySearch:
     """For one observation that gives every input."""
 
     def __init__(self, circuit: Circuit, readings: Mapping[str, str]) -> None:
@@ -93,9 +93,9 @@ class Scout:
     def _simulate(self, broken: frozenset[int]) -> list[tuple[int, frozenset[int]]]:
         """The plans of these faults, and of the best with one more."""
         circuit = self._circuit
-        circuit.lanes.read(self._inputs, self._read)  # another query may have used them since
+        circuit.simulator.read(self._inputs, self._read)  # another query may have used them since
         steps = map(circuit.steps.__getitem__, broken)
-        reach, further, step = circuit.lanes.best_addition(steps)
+        reach, further, step = circuit.simulator.best_addition(steps)
         return [
             (reach, broken),
             (further, broken ^ {circuit.places[step]} if step >= 0 else broken),
@@ -108,8 +108,8 @@ class Scout:
             if self.reach(size, budget) < len(self.outputs):
                 continue
             if size == 3:  # single faults have all been tried, but not yet pairs
-                circuit.lanes.read(self._inputs, self._read)
-                if pair := circuit.lanes.pair():
+                circuit.simulator.read(self._inputs, self._read)
+                if pair := circuit.simulator.pair():
                     return frozenset(map(circuit.places.__getitem__, pair))
             return self.faults(size)
         return None

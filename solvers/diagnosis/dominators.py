@@ -12,7 +12,7 @@ from collections.abc import Collection
 
 from tms.models.model import Netlist
 
-from .scout import Circuit, can_scout
+from .greedy import Circuit, can_simulate
 from .system import System
 
 
@@ -50,7 +50,7 @@ class CircuitStructure:
             outputs = [gate.output for gate in netlist.gates if places[gate.name] in self.sections]
             self.signals = [system.theory.values[s]["true"] for s in [*netlist.inputs, *outputs]]
             self.inputs = set(netlist.inputs)
-            if can_scout(netlist, observed, len(found)):
+            if can_simulate(netlist, observed, len(found)):
                 self.circuit = Circuit(netlist, places, observed, self.sections)
         self.tops = [[top] for top in self.sections]
 

@@ -16,7 +16,7 @@ from ..sat.copying import Copier
 from ..sat.optimum import Optimum
 from ..sat.workbench import Workbench
 from .family import Candidate
-from .scout import Scout
+from .greedy import GreedySearch
 from .system import WHOLE, System
 
 
@@ -43,18 +43,18 @@ class Numbering:
 
 class DiagnosisProblem:
     def __init__(
-        self, numbering: Numbering, readings: list[dict[str, str]], scout: Scout | None
+        self, numbering: Numbering, readings: list[dict[str, str]], greedy: GreedySearch | None
     ) -> None:
-        """With a scout, its outputs are left out until `solve`."""
+        """With a greedy search, its outputs are left out until `solve`."""
         self.numbering = numbering
         self.readings = readings
-        self.scout = scout
+        self.greedy = greedy
         self.bench = Workbench(is_in_order=True)
         self.groups: list[int] = []
 
     def load(self, budget: Budget) -> None:
         numbering = self.numbering
-        withheld = set(self.scout.outputs) if self.scout else ()
+        withheld = set(self.greedy.outputs) if self.greedy else ()
         for copy, observation in enumerate(self.readings):
             budget.check()
             facts = self._facts({n: v for n, v in observation.items() if n not in withheld}, copy)
@@ -72,34 +72,34 @@ class DiagnosisProblem:
 
     def solve(self, optimum: Optimum, budget: Budget) -> bool:
         """`optimum.solve`, for the first time."""
-        if self.scout:
-            self._follow(self.scout, optimum, budget)
+        if self.greedy:
+            self._follow(self.greedy, optimum, budget)
         return optimum.solve(budget)
 
-    def _follow(self, scout: Scout, optimum: Optimum, budget: Budget) -> None:
-        """Give the outputs a few at a time: see scout.py."""
+    def _follow(self, greedy: GreedySearch, optimum: Optimum, budget: Budget) -> None:
+        """Give the outputs a few at a time: see greedy.py."""
         healthy, given, is_satisfied = self.numbering.healthy, 0, False
         while not optimum.is_refuted:
-            reach = scout.reach(optimum.clashes, budget)
-            new = scout.outputs[given : max(reach + 1, given + is_satisfied)]
+            reach = greedy.reach(optimum.clashes, budget)
+            new = greedy.outputs[given : max(reach + 1, given + is_satisfied)]
             self.bench.add(self._facts({name: self.readings[0][name] for name in new}, 0))
             given += len(new)
-            if reach == len(scout.outputs):
+            if reach == len(greedy.outputs):
                 break
             if is_satisfied := optimum.step(budget):
-                if given == len(scout.outputs):
+                if given == len(greedy.outputs):
                     return
                 well = set(self.bench.holding(healthy))
-                scout.adopt(optimum.clashes, [i for i, n in enumerate(healthy) if n not in well])
+                greedy.adopt(optimum.clashes, [i for i, n in enumerate(healthy) if n not in well])
         else:
             return
-        broken = scout.faults(optimum.clashes)
+        broken = greedy.faults(optimum.clashes)
         hint = [-number if i in broken else number for i, number in enumerate(healthy)]
         self.bench.solver.solve(hint, conflicts=20)  # the next search repairs this model
 
     def in_order(self, components: Iterable[int]) -> list[int]:
         """Neighbours in the circuit come together."""
-        return sorted(components, key=self.scout.place if self.scout else int)
+        return sorted(components, key=self.greedy.place if self.greedy else int)
 
     def cheapest(
         self, costs: list[int] | None, seen: Iterable[Candidate], budget: Budget
