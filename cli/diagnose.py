@@ -17,9 +17,9 @@ from tms.models import load, load_observations
 from tms.models.observations import observation_rows
 from tms.solvers import Conflict, Diagnoser, Diagnoses, Diagnosis, InterruptedSearchError
 from tms.solvers.arguments import require_choice
+from tms.solvers.diagnosis.and_or import AndOrGraph
 from tms.solvers.diagnosis.diagnoser import ask
-from tms.solvers.diagnosis.family import Family
-from tms.solvers.diagnosis.results import Legend, family_of, likeliest_of
+from tms.solvers.diagnosis.results import Legend, graph_of, likeliest_of
 from tms.text import some
 
 from . import ambiguity
@@ -104,11 +104,11 @@ class _Style(NamedTuple):
     as_json: bool
     compact: bool
 
-    def grouped(self, found: Diagnoses) -> tuple[Family, Legend] | None:
+    def grouped(self, found: Diagnoses) -> tuple[AndOrGraph, Legend] | None:
         if self.query != "minimum" or not found or not found[0].faults:
             return None
         is_long = not self.as_json and self.k is None and found.total > _LONG
-        return family_of(found) if self.compact or is_long else None
+        return graph_of(found) if self.compact or is_long else None
 
 
 def _show(found: Diagnoses, style: _Style, **head: Any) -> list[Diagnosis]:

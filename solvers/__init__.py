@@ -3,6 +3,7 @@
 from tms.moved import formerly_in, retired
 
 from .bestfirst.choices import best_first
+from .diagnosis.and_or import AndOrGraph
 from .diagnosis.conflicts import Conflict
 from .diagnosis.diagnoser import Diagnoser
 from .diagnosis.probes import Probe
@@ -24,6 +25,7 @@ from .sat.solver import CDCL, ISAT
 from .simulation.checking import Problem, check_model
 from .simulation.simulator import SimulatedStep, Simulator, simulate
 
+formerly_in("tms.solvers.diagnosis.family", Family=AndOrGraph)
 formerly_in("tms.solvers.estimation.checking", Problem)
 formerly_in("tms.solvers.estimation.simulation", SimulatedStep, Simulator)
 formerly_in("tms.solvers.plain", PlainBacktracking)

@@ -6,11 +6,11 @@ import sys
 from types import ModuleType
 
 
-def formerly_in(module: str, *classes: type) -> None:
-    """Let the classes be found under the name of a module that no longer exists."""
+def formerly_in(module: str, *classes: type, **renamed: type) -> None:
+    """Let the classes be found in a module that no longer exists, some under their old names."""
     former = sys.modules.setdefault(module, ModuleType(module))
-    for each in classes:
-        setattr(former, each.__name__, each)
+    for name, each in ({each.__name__: each for each in classes} | renamed).items():
+        setattr(former, name, each)
 
 
 class Retired:

@@ -15,7 +15,7 @@ from ..sat.budget import Budget
 from ..sat.copying import Copier
 from ..sat.optimum import Optimum
 from ..sat.workbench import Workbench
-from .family import Candidate
+from .and_or import Candidate
 from .greedy import GreedySearch
 from .system import WHOLE, System
 

@@ -26,7 +26,7 @@ from .dominators import CircuitStructure
 from .hitting import HittingSets
 from .probes import Probe, Prober
 from .queries import DiagnosisQuery
-from .results import Diagnoses, Diagnosis, Legend, family_of, results_of
+from .results import Diagnoses, Diagnosis, Legend, graph_of, results_of
 from .system import Observation, Observations, System
 from .tester import Tester
 
@@ -125,7 +125,7 @@ class Diagnoser:
             fewest = self.minimum(readings, timeout=budget.left())
             is_alike = fewest and len(fewest[0].faults) == len(likeliest[0].faults)
             if is_alike and prober.whole(fewest).total > k:
-                return prober.for_family(fewest, self.minimum)
+                return prober.for_graph(fewest, self.minimum)
         return prober.for_list((each.faults, each.probability) for each in likeliest)
 
     def diagnose_many(
@@ -206,5 +206,5 @@ def _finished(
     diagnoser: Diagnoser, query: str, k: int, timeout: float | None, row: list[Observation]
 ) -> Diagnoses:
     found = ask(diagnoser, query, k, timeout, row)
-    family_of(found)
+    graph_of(found)
     return found

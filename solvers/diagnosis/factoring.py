@@ -19,9 +19,9 @@ from typing import Any, NamedTuple
 
 from ..sat.budget import Budget
 from ..sat.optimum import Optimum
+from .and_or import AndOrGraph, Candidate, NodeBuilder
 from .core_guided import DiagnosisProblem
 from .dominators import CircuitStructure
-from .family import Candidate, Family, NodeBuilder
 from .parts import Splitter
 
 Term = frozenset[int]
@@ -59,7 +59,7 @@ class Factoring:
         self.depths: dict[int, int] = {}  # by flag, in a circuit
         self.cases = 0
 
-    def run(self) -> Iterator[Candidate | Family]:
+    def run(self) -> Iterator[Candidate | AndOrGraph]:
         """Some of the diagnoses, perhaps more than once, and last all of them."""
         steps, result = [self._all()], None
         while steps:
@@ -74,7 +74,7 @@ class Factoring:
                 yield found
             else:
                 steps.append(found)
-        yield self.builder.family(result or Term(), self.numbering.system.log_odds)
+        yield self.builder.graph(result or Term(), self.numbering.system.log_odds)
 
     def _all(self) -> Step:
         self.problem.load(self.budget)

@@ -12,11 +12,11 @@ from tms import negate
 
 from ..sat.budget import Budget
 from ..sat.solver import Solver
-from .results import Diagnoses, family_of
+from .results import Diagnoses, graph_of
 from .system import System
 
 Weighted = Iterable[tuple[Mapping[str, str], float]]  # faults, and their probability
-_WORK = 300_000  # diagnoses times variables, beyond which a family is sampled
+_WORK = 300_000  # diagnoses times variables, beyond which a graph is sampled
 _SHORTLIST = 3
 
 
@@ -56,16 +56,16 @@ class Prober:
     def for_list(self, diagnoses: Weighted) -> Probe | None:
         return next(iter(self._ranked(diagnoses)), None)
 
-    def for_family(self, found: Diagnoses, minimum: Callable[..., Diagnoses]) -> Probe | None:
-        """A sample of a large family makes a shortlist, which is then weighed on all of it."""
-        family, legend = family_of(found) or (None, None)
-        assert family and legend
+    def for_graph(self, found: Diagnoses, minimum: Callable[..., Diagnoses]) -> Probe | None:
+        """A sample of a large graph makes a shortlist, which is then weighed on all of it."""
+        graph, legend = graph_of(found) or (None, None)
+        assert graph and legend
         size = min(max(_WORK // (len(self.among) + 200), 100), 1000)
         if found.total <= size:
             return self.for_list((each.faults, each.probability) for each in found)
         sample = [
             (dict(map(legend.faults.__getitem__, candidate)), count / size)
-            for candidate, count in family.sample(size).items()
+            for candidate, count in graph.sample(size).items()
         ]
         shortlist = self._ranked(sample)[:_SHORTLIST]
         return next(iter(_best_first(self._weighed(p, found, minimum) for p in shortlist)), None)

@@ -9,10 +9,10 @@ from functools import cached_property
 from heapq import heappush, heappushpop
 
 from ..sat.budget import Budget
+from .and_or import AndOrGraph, Candidate, NodeBuilder
 from .core_guided import DiagnosisProblem, Numbering
 from .dominators import CircuitStructure
 from .factoring import Factoring
-from .family import Candidate, Family, NodeBuilder
 from .greedy import GreedySearch
 from .hitting import HittingSets
 from .system import System
@@ -65,17 +65,17 @@ class DiagnosisQuery:
             if len(found) < wanted and not self.search.finished:
                 raise self.budget.stopped()
 
-    def minimum(self) -> Iterator[list[Candidate] | Family]:
+    def minimum(self) -> Iterator[list[Candidate] | AndOrGraph]:
         """Some of the diagnoses, each once, and last all of them."""
         seen: dict[Candidate, None] = {}
         for found in self._minimum():
-            if isinstance(found, Family):
+            if isinstance(found, AndOrGraph):
                 yield found
             elif found not in seen:
                 seen[found] = None
                 yield [found]
 
-    def _minimum(self) -> Iterator[Candidate | Family]:
+    def _minimum(self) -> Iterator[Candidate | AndOrGraph]:
         search, builder = self.search, NodeBuilder()
         search.allow(self.structure.tops)
         top_level: list[Candidate] = []
@@ -91,7 +91,7 @@ class DiagnosisQuery:
             term for top in top_level if not search.drowned for term in self._terms(top, builder)
         ]
         if not search.drowned:
-            yield builder.family(builder.either(terms), self.system.log_odds)
+            yield builder.graph(builder.either(terms), self.system.log_odds)
             return
         if not top_level and self._greedy and (gates := self._greedy.certain(self.budget)):
             yield tuple(sorted(2 * gate + 1 for gate in gates))  # a gate has two options

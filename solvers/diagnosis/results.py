@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, overload
 
 from ..sat.budget import Budget
 from ..sat.results import InterruptedSearchError
-from .family import Candidate, Family
+from .and_or import AndOrGraph, Candidate
 
 Batch = list[tuple[dict[str, str], float]]  # faults, and the log of their prior
 # Given a deadline: more diagnoses, or none if it has passed, or None at the end.
@@ -99,10 +99,10 @@ class Diagnoses(Sequence[Diagnosis]):
     ends early and `complete` is false.
     """
 
-    # The search of `minimum` gives some diagnoses, the *head*, and ends with the family of all.
-    # The sequence then goes on with the family's other members. Under a timeout they are kept, so
+    # The search of `minimum` gives some diagnoses, the *head*, and ends with the graph of all.
+    # The sequence then goes on with the graph's other members. Under a timeout they are kept, so
     # that each is paid for once. These defaults serve the pickles of release ab2ab44.
-    _family: Family | None = None
+    _graph: AndOrGraph | None = None
     _tally: _Tally | None = None
     _head_size = 0
     _slowest = 0.0  # seconds for a batch; Python's collector makes ever longer pauses in some
@@ -113,7 +113,7 @@ class Diagnoses(Sequence[Diagnosis]):
     def __init__(self, source: Source | None, timeout: float | None, normalised: bool) -> None:
         self._budget = Budget(timeout)
         self._budget.pause()
-        self._source: Iterator[Batch | Family] | None = source and self._drawn(source)
+        self._source: Iterator[Batch | AndOrGraph] | None = source and self._drawn(source)
         self._normalised = normalised
         self._found: list[Diagnosis] = []
         self._complete = True
@@ -132,8 +132,8 @@ class Diagnoses(Sequence[Diagnosis]):
     def _members(self, candidates: Iterable[Candidate]) -> list[Diagnosis]:
         return self._made(self._legend.read(candidates))
 
-    def _candidates(self, family: Family, diagnoses: list[Diagnosis]) -> list[Candidate]:
-        options = {self._legend.faults[option]: option for option in family.log_odds}
+    def _candidates(self, graph: AndOrGraph, diagnoses: list[Diagnosis]) -> list[Candidate]:
+        options = {self._legend.faults[option]: option for option in graph.log_odds}
         return [
             tuple(sorted(options.get(f, -1) for f in each.faults.items())) for each in diagnoses
         ]
@@ -157,40 +157,40 @@ class Diagnoses(Sequence[Diagnosis]):
             if self._budget.deadline is not None:
                 self._tallied()
         else:
-            self._source, self._family, self._head_size = None, found, len(self._found)
+            self._source, self._graph, self._head_size = None, found, len(self._found)
         self._budget.pause()
         return self._source is not None
 
-    def _finish(self) -> Family | None:
+    def _finish(self) -> AndOrGraph | None:
         if self._source is not None:
             read = len(self._found)
             while self._search():
                 pass
-            if self._family:
+            if self._graph:
                 del self._found[read:]
                 self._head_size = read
-        return self._family
+        return self._graph
 
-    def _others(self, family: Family, skipped: int) -> Iterator[Candidate]:
-        if skipped == family.counts[-1]:
+    def _others(self, graph: AndOrGraph, skipped: int) -> Iterator[Candidate]:
+        if skipped == graph.counts[-1]:
             return iter(())
-        head = set(self._candidates(family, self._found[: self._head_size]))
-        return islice(filterfalse(head.__contains__, family.members()), skipped - len(head), None)
+        head = set(self._candidates(graph, self._found[: self._head_size]))
+        return islice(filterfalse(head.__contains__, graph.members()), skipped - len(head), None)
 
     def _list_more(self) -> bool:
-        """Lengthen `_found`, unless the family's members are free to make again."""
+        """Lengthen `_found`, unless the graph's members are free to make again."""
         if self._search():
             return True
-        if not (self._family and self._complete) or self._budget.deadline is None:
+        if not (self._graph and self._complete) or self._budget.deadline is None:
             return False
-        if len(self._found) == self._family.counts[-1]:
+        if len(self._found) == self._graph.counts[-1]:
             return False
         self._budget.resume()
         left = self._budget.left() or 0.0
         if left <= 1.5 * self._slowest:
             self._complete = False
             return False
-        self._unlisted = self._unlisted or self._others(self._family, len(self._found))
+        self._unlisted = self._unlisted or self._others(self._graph, len(self._found))
         self._found += self._members(islice(self._unlisted, _BATCH))
         self._slowest = max(self._slowest, left - (self._budget.left() or 0.0))
         self._budget.pause()
@@ -201,8 +201,8 @@ class Diagnoses(Sequence[Diagnosis]):
         return self._tally
 
     def _log_total(self) -> float:
-        if family := self._finish():
-            return family.log_weights[-1] + self._legend.log_healthy
+        if graph := self._finish():
+            return graph.log_weights[-1] + self._legend.log_healthy
         return self._tallied().log_unit + math.log(self._tallied().total)
 
     @property
@@ -214,13 +214,13 @@ class Diagnoses(Sequence[Diagnosis]):
     @property
     def total(self) -> int:
         """How many there are, which may be more than `len` can say."""
-        return family.counts[-1] if (family := self._finish()) else len(self._found)
+        return graph.counts[-1] if (graph := self._finish()) else len(self._found)
 
     def fault_probabilities(self) -> dict[str, float]:
         """Each suspect's probability of being faulty, given that one of these is the truth."""
         shares: dict[str, float] = {}
-        if family := self._finish():
-            for option, share in family.shares().items():
+        if graph := self._finish():
+            for option, share in graph.shares().items():
                 name = self._legend.faults[option][0]
                 shares[name] = shares.get(name, 0.0) + share
         else:
@@ -234,8 +234,8 @@ class Diagnoses(Sequence[Diagnosis]):
             batch = self._found[done:]
             done += len(batch)
             yield from batch
-        if self._family and self._budget.deadline is None:
-            others = self._others(self._family, done)
+        if self._graph and self._budget.deadline is None:
+            others = self._others(self._graph, done)
             while batch := self._members(islice(others, _BATCH)):
                 yield from batch
 
@@ -262,21 +262,21 @@ class Diagnoses(Sequence[Diagnosis]):
         place += self._length() if place < 0 else 0
         if not 0 <= place < self._at_most(place + 1):
             raise IndexError("there are not so many diagnoses")
-        if place < len(self._found) or not self._family:
+        if place < len(self._found) or not self._graph:
             return self._found[place]
         if self._head_ranks is None:
-            head = self._candidates(self._family, self._found[: self._head_size])
-            self._head_ranks = sorted(self._family.rank(each) or 0 for each in head)
+            head = self._candidates(self._graph, self._found[: self._head_size])
+            self._head_ranks = sorted(self._graph.rank(each) or 0 for each in head)
         rank = place - self._head_size
         for skipped in self._head_ranks:
             rank += skipped <= rank
-        return self._members([self._family.member(rank)])[0]
+        return self._members([self._graph.member(rank)])[0]
 
     def _at_most(self, wanted: int) -> int:
         """How many of the first `wanted` there are."""
         while len(self._found) < wanted and self._search():
             pass
-        is_whole = self._family and self._complete
+        is_whole = self._graph and self._complete
         return min(wanted, self.total if is_whole else len(self._found))
 
     def _length(self) -> int:
@@ -294,19 +294,23 @@ class Diagnoses(Sequence[Diagnosis]):
     def __contains__(self, item: object) -> bool:
         if not isinstance(item, Diagnosis):
             return False
-        if not (family := self._finish() if self._normalised else None):
+        if not (graph := self._finish() if self._normalised else None):
             return any(item == each for each in self)
-        return family.rank(self._candidates(family, [item])[0]) is not None
+        return graph.rank(self._candidates(graph, [item])[0]) is not None
 
     def __eq__(self, other: object) -> bool:
         return list(self) == list(other) if isinstance(other, Diagnoses | list) else NotImplemented
 
     def __getstate__(self) -> dict[str, Any]:
         legend = Diagnoses._legend
-        if family := self._finish():
-            faults = {option: self._legend.faults[option] for option in family.log_odds}
-            legend = Legend(faults, family.log_odds, self._legend.log_healthy)
+        if graph := self._finish():
+            faults = {option: self._legend.faults[option] for option in graph.log_odds}
+            legend = Legend(faults, graph.log_odds, self._legend.log_healthy)
         return {**self.__dict__, "_unlisted": None, "_legend": legend}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 559b93b has another name for the graph."""
+        vars(self).update({"_graph" if key == "_family" else key: state[key] for key in state})
 
     def __repr__(self) -> str:
         first = self[:6] if self._source is None else self._found[:6]
@@ -315,7 +319,7 @@ class Diagnoses(Sequence[Diagnosis]):
 
 
 def results_of(
-    search: Iterator[list[Candidate] | Family], legend: Legend, budget: Budget, normalised: bool
+    search: Iterator[list[Candidate] | AndOrGraph], legend: Legend, budget: Budget, normalised: bool
 ) -> Diagnoses:
     found = Diagnoses(None, None, normalised)
     found._source = (legend.read(each) if isinstance(each, list) else each for each in search)
@@ -324,15 +328,15 @@ def results_of(
     return found
 
 
-def family_of(found: Diagnoses) -> tuple[Family, Legend] | None:
+def graph_of(found: Diagnoses) -> tuple[AndOrGraph, Legend] | None:
     """The sums of products behind the results of a `minimum` whose search has ended in time."""
-    return (family, found._legend) if (family := found._finish()) else None
+    return (graph, found._legend) if (graph := found._finish()) else None
 
 
 def likeliest_of(found: Diagnoses, k: int | None) -> list[Diagnosis]:
-    """By falling probability, and then by name. With `k`, a family is not listed for it."""
-    family, legend = found._finish(), found._legend
-    if family and k is not None and k < found.total:
-        by_name = sorted(family.log_odds, key=legend.faults.__getitem__)
-        return found._members(family.likeliest(k, by_name))
+    """By falling probability, and then by name. With `k`, a graph is not listed for it."""
+    graph, legend = found._finish(), found._legend
+    if graph and k is not None and k < found.total:
+        by_name = sorted(graph.log_odds, key=legend.faults.__getitem__)
+        return found._members(graph.likeliest(k, by_name))
     return sorted(found, key=lambda each: (-each.probability, sorted(each.faults.items())))[:k]

@@ -1,4 +1,4 @@
-"""A set of diagnoses as sums of products, which is counted and weighed without being listed.
+"""A set of diagnoses as an AND/OR graph, which is counted and weighed without being listed.
 
 With two dark lamps on one wire, the minimum diagnoses might be
 
@@ -79,7 +79,7 @@ class NodeBuilder:
                 lacking.update(rests)
         return list(kept)
 
-    def family(self, term: frozenset[int], log_odds: Sequence[float]) -> Family:
+    def graph(self, term: frozenset[int], log_odds: Sequence[float]) -> AndOrGraph:
         """Only the nodes that the term reaches are kept."""
         reached = {root := self._node(ALL_OF, term)}
         for place in range(root, -1, -1):
@@ -91,10 +91,10 @@ class NodeBuilder:
             for kind, parts in map(self.nodes.__getitem__, places)
         ]
         options = [option for kind, parts in nodes if kind == ONE_OF for option in parts]
-        return Family(nodes, {option: log_odds[option] for option in options})
+        return AndOrGraph(nodes, {option: log_odds[option] for option in options})
 
 
-class Family:
+class AndOrGraph:
     """The last node is the root. A member's weight is the product of its options' odds."""
 
     def __init__(self, nodes: list[Node], log_odds: Mapping[int, float]) -> None:
