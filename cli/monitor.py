@@ -22,7 +22,7 @@ from tms.models import Model, load
 from tms.models.logs.times import as_json, shown
 from tms.models.telemetry import LogFormat
 from tms.solvers import Event
-from tms.solvers.diagnosis.batches import run_batch
+from tms.solvers.batches import run_batch
 from tms.solvers.monitoring.monitor import log_format
 from tms.solvers.monitoring.session import Session
 

@@ -15,11 +15,11 @@ from tms.models import Model
 from tms.models.values import as_rows, checked_name
 
 from ..arguments import require_choice, require_count
+from ..batches import run_batch
 from ..sat.budget import Budget
 from ..sat.internal import compiled_search, make_solver
 from ..sat.results import InterruptedSearchError
 from ..sat.solver import Solver
-from .batches import run_batch
 from .conflicts import Conflict, conflicts
 from .core_guided import Numbering
 from .dominators import CircuitStructure

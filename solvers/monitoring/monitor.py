@@ -26,7 +26,7 @@ from tms.models.readers.tables import is_label, warn_of_misspellings
 from tms.models.telemetry import LogFormat
 from tms.models.values import as_mapping, checked_name, spell
 
-from ..diagnosis.batches import run_batch
+from ..batches import run_batch
 from ..estimation.belief import Belief, NoStateError, State
 from ..estimation.tracking import Tracker
 from ..simulation.checking import check_model

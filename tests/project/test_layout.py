@@ -15,6 +15,7 @@ ROOMS = [
     "tms.classic",
     "tms.models",
     "tms.solvers.arguments",
+    "tms.solvers.batches",
     "tms.solvers.bestfirst",
     "tms.solvers.proofs",
     "tms.solvers.sat",

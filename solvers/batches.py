@@ -1,4 +1,4 @@
-"""Many independent diagnoses, on any `concurrent.futures.Executor`."""
+"""Many independent jobs, on any `concurrent.futures.Executor`."""
 
 from __future__ import annotations
 
