@@ -2,7 +2,6 @@
 
 from tms.moved import formerly_in, retired
 
-from .bestfirst.choices import best_first
 from .diagnosis.and_or import AndOrGraph
 from .diagnosis.conflicts import Conflict
 from .diagnosis.diagnoser import Diagnoser
@@ -12,6 +11,7 @@ from .estimation.belief import Belief, NoStateError, State
 from .estimation.estimator import Estimator
 from .monitoring.alarms import Alarm, Event, Suspect
 from .monitoring.monitor import Monitor
+from .optimisation.choices import best_first
 from .planning.diagnosability import Diagnosability, diagnosability
 from .planning.planner import Planner
 from .planning.plans import NoPlanError, Outcome, Plan, Trial

@@ -1,4 +1,4 @@
-"""One query's observations on a workbench of its own, for core-guided search.
+"""One query's observations on an oracle of its own, for core-guided search.
 
 Hitting sets drown where faults are many, or where every conflict is nearly the whole system, as
 in a multiplier. Lemmas can speak of the signals in between, and do far better.
@@ -11,17 +11,17 @@ from itertools import islice
 
 from tms import TMS
 
+from ..optimisation.oll import OLL
+from ..optimisation.oracle import Oracle
 from ..sat.budget import Budget
 from ..sat.copying import Copier
-from ..sat.optimum import Optimum
-from ..sat.workbench import Workbench
 from .and_or import Candidate
 from .greedy import GreedySearch
 from .system import WHOLE, System
 
 
 class Numbering:
-    """A system's literals as a workbench's numbers. Observations share only the options."""
+    """A system's literals as an oracle's numbers. Observations share only the options."""
 
     def __init__(self, system: System, engine: TMS) -> None:
         self.system = system
@@ -49,7 +49,7 @@ class DiagnosisProblem:
         self.numbering = numbering
         self.readings = readings
         self.greedy = greedy
-        self.bench = Workbench(is_in_order=True)
+        self.oracle = Oracle(is_in_order=True)
         self.groups: list[int] = []
 
     def load(self, budget: Budget) -> None:
@@ -58,9 +58,9 @@ class DiagnosisProblem:
         for copy, observation in enumerate(self.readings):
             budget.check()
             facts = self._facts({n: v for n, v in observation.items() if n not in withheld}, copy)
-            self.groups.append(self.bench.add(numbering.copier.clauses({WHOLE: 0})))
-            self.bench.add(facts)
-        self.groups.append(self.bench.add(numbering.choices))
+            self.groups.append(self.oracle.add(numbering.copier.clauses({WHOLE: 0})))
+            self.oracle.add(facts)
+        self.groups.append(self.oracle.add(numbering.choices))
 
     def _facts(self, observation: Mapping[str, str], copy: int) -> list[list[int]]:
         literals = self.numbering.system.literals(observation)
@@ -68,34 +68,34 @@ class DiagnosisProblem:
 
     def candidate(self, among: Iterable[int]) -> Candidate:
         """The faults of the model in hand, given that they are among these literals."""
-        return tuple(sorted(map(self.numbering.option_of.__getitem__, self.bench.holding(among))))
+        return tuple(sorted(map(self.numbering.option_of.__getitem__, self.oracle.holding(among))))
 
-    def solve(self, optimum: Optimum, budget: Budget) -> bool:
+    def solve(self, optimum: OLL, budget: Budget) -> bool:
         """`optimum.solve`, for the first time."""
         if self.greedy:
             self._follow(self.greedy, optimum, budget)
         return optimum.solve(budget)
 
-    def _follow(self, greedy: GreedySearch, optimum: Optimum, budget: Budget) -> None:
+    def _follow(self, greedy: GreedySearch, optimum: OLL, budget: Budget) -> None:
         """Give the outputs a few at a time: see greedy.py."""
         healthy, given, is_satisfied = self.numbering.healthy, 0, False
         while not optimum.is_refuted:
             reach = greedy.reach(optimum.clashes, budget)
             new = greedy.outputs[given : max(reach + 1, given + is_satisfied)]
-            self.bench.add(self._facts({name: self.readings[0][name] for name in new}, 0))
+            self.oracle.add(self._facts({name: self.readings[0][name] for name in new}, 0))
             given += len(new)
             if reach == len(greedy.outputs):
                 break
             if is_satisfied := optimum.step(budget):
                 if given == len(greedy.outputs):
                     return
-                well = set(self.bench.holding(healthy))
+                well = set(self.oracle.holding(healthy))
                 greedy.adopt(optimum.clashes, [i for i, n in enumerate(healthy) if n not in well])
         else:
             return
         broken = greedy.faults(optimum.clashes)
         hint = [-number if i in broken else number for i, number in enumerate(healthy)]
-        self.bench.solver.solve(hint, conflicts=20)  # the next search repairs this model
+        self.oracle.solver.solve(hint, conflicts=20)  # the next search repairs this model
 
     def in_order(self, components: Iterable[int]) -> list[int]:
         """Neighbours in the circuit come together."""
@@ -121,10 +121,10 @@ class DiagnosisProblem:
                 clause += [-n for i, n in enumerate(numbering.healthy) if i not in broken]
             return clause
 
-        self.bench.add(list(map(ruling_out, seen)))
-        optimum = Optimum(self.bench, weights)
+        self.oracle.add(list(map(ruling_out, seen)))
+        optimum = OLL(self.oracle, weights)
         is_found = self.solve(optimum, budget)
         while is_found:
             yield (candidate := self.candidate(numbering.option_of))
-            self.bench.add([ruling_out(candidate)])
+            self.oracle.add([ruling_out(candidate)])
             is_found = optimum.solve(budget)

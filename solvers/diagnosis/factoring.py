@@ -1,6 +1,6 @@
 """All minimum diagnoses as sums of products, for any model.
 
-Once the fewest faults are known, the workbench's models are exactly the minimum diagnoses. Their
+Once the fewest faults are known, the oracle's models are exactly the minimum diagnoses. Their
 backbone is fixed, and what is left of the clauses falls into parts. The faults of one part have
 nothing to do with those of another, so the parts multiply. A part with one fault is a plain list.
 A part with more is a sum over cases, in each of which it falls apart further. Parts that come up
@@ -17,8 +17,8 @@ from collections.abc import Generator, Iterable, Iterator
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
+from ..optimisation.oll import OLL
 from ..sat.budget import Budget
-from ..sat.optimum import Optimum
 from .and_or import AndOrGraph, Candidate, NodeBuilder
 from .core_guided import DiagnosisProblem
 from .dominators import CircuitStructure
@@ -44,8 +44,8 @@ class Factoring:
     ) -> None:
         self.problem = problem
         self.numbering = problem.numbering
-        self.bench = problem.bench
-        self.engine = problem.bench.engine
+        self.oracle = problem.oracle
+        self.engine = problem.oracle.engine
         self.structure = structure
         self.budget = budget
         self.builder = NodeBuilder()
@@ -79,14 +79,14 @@ class Factoring:
     def _all(self) -> Step:
         self.problem.load(self.budget)
         inner_health = self._flag_sections()
-        optimum = Optimum(self.bench, dict.fromkeys([-flag for flag in self.flags], 1))
+        optimum = OLL(self.oracle, dict.fromkeys([-flag for flag in self.flags], 1))
         if not self.problem.solve(optimum, self.budget):
             return self.builder.either([])
         yield self.problem.candidate(self.faults)
-        self.bench.add([[wish] for wish in optimum.wishes], retract=list(optimum.wishes))
+        self.oracle.add([[wish] for wish in optimum.wishes], retract=list(optimum.wishes))
         self._has_model()
-        self.bench.search.nominate(list(self.flags))
-        while not self.bench.search.probe(self.budget, pausing=True):
+        self.oracle.search.nominate(list(self.flags))
+        while not self.oracle.search.probe(self.budget, pausing=True):
             yield self.problem.candidate(self.faults)
         self._open_sections(inner_health)
         self._has_model()
@@ -102,21 +102,21 @@ class Factoring:
         links = []
         for top in self.problem.in_order(sections):
             self.faults += options[top][1:]
-            flag = next(self.bench.fresh) if sections[top][1:] else -healthy[top]
+            flag = next(self.oracle.fresh) if sections[top][1:] else -healthy[top]
             self.flags[flag] = sections[top]
             if self.structure.circuit:
                 self.depths[flag] = self.structure.circuit.order[top][1]
             if sections[top][1:]:
                 links.append([healthy[top], flag])
-        self.problem.groups.append(self.bench.add(links))
-        layer = self.bench.new_layer()
-        self.bench.add([[number] for i, number in enumerate(healthy) if i not in sections], layer)
+        self.problem.groups.append(self.oracle.add(links))
+        layer = self.oracle.new_layer()
+        self.oracle.add([[number] for i, number in enumerate(healthy) if i not in sections], layer)
         return layer
 
     def _open_sections(self, inner_health: list[int]) -> None:
         """Let any one component of a suspect section be the faulty one."""
         healthy, options = self.numbering.healthy, self.numbering.options
-        settled = self.bench.search.backbone()
+        settled = self.oracle.search.backbone()
         settled += [
             each for flag in self.flags for each in (flag, -flag) if self.engine.value(each)
         ]
@@ -128,8 +128,8 @@ class Factoring:
         for flag, section in self.flags.items():
             if section[1:]:
                 clauses += self._one_if(flag, [-healthy[component] for component in section])
-        self.problem.groups.append(self.bench.add(clauses))
-        self.bench.drop(inner_health)
+        self.problem.groups.append(self.oracle.add(clauses))
+        self.oracle.drop(inner_health)
         self.faults = [number for i in sorted(suspects) for number in options[i][1:]]
         self.fault_of = {abs(number): number for number in self.faults}
         self.flag_of = {abs(flag): flag for flag in self.flags}
@@ -146,17 +146,17 @@ class Factoring:
         yield [-flag, *faults]
         earlier = faults[0]  # whether one of those so far holds
         for i, fault in enumerate(faults[1:], 2):
-            so_far = flag if i == len(faults) else next(self.bench.fresh)
+            so_far = flag if i == len(faults) else next(self.oracle.fresh)
             yield from ([-earlier, -fault], [-earlier, so_far], [-fault, so_far])
             earlier = so_far
 
     def _has_model(self) -> bool:
-        return self.bench.clash(self.budget) is None
+        return self.oracle.core(self.budget) is None
 
     def _backbone(self, atoms: Iterable[int]) -> list[int]:
-        self.bench.search.nominate(atoms)
-        self.bench.search.probe(self.budget, pausing=False)
-        return self.bench.search.backbone()
+        self.oracle.search.nominate(atoms)
+        self.oracle.search.probe(self.budget, pausing=False)
+        return self.oracle.search.backbone()
 
     def _part(self, clauses: bytes, atoms: list[int]) -> ClausePart:
         return ClausePart(
@@ -169,8 +169,8 @@ class Factoring:
 
     def _product(self, whole: ClausePart) -> Step:
         """The diagnoses of a part under the assumptions. There is a model in hand."""
-        faults = self.bench.holding(whole.faults)
-        fixed = self._backbone(whole.outer if self.bench.unlabelled(whole.flags) else whole.atoms)
+        faults = self.oracle.holding(whole.faults)
+        fixed = self._backbone(whole.outer if self.oracle.unlabelled(whole.flags) else whole.atoms)
         self.engine.switch(assume=fixed)
         option_of = self.numbering.option_of
         term = {self.builder.one_of([option_of[n]]) for n in faults if self.engine.value(n)}
@@ -192,13 +192,13 @@ class Factoring:
     def _sum(self, part: ClausePart) -> Step:
         """Each case is that one more *pivot* holds, and none of those before it."""
         self._has_model()
-        pivots = part.flags if self.bench.holding(part.flags) else part.faults
+        pivots = part.flags if self.oracle.holding(part.flags) else part.faults
         terms, denied, before = [], list[int](), set[int]()
         while self._has_model():
             self.cases += 1
             if self.cases <= _MOST_SHOWN:
                 yield self.problem.candidate(self.faults)
-            holding = self.bench.unlabelled(self.bench.holding(pivots))
+            holding = self.oracle.unlabelled(self.oracle.holding(pivots))
             if not holding:
                 terms.append((yield self._product(part)))
                 break

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 from tms import TMS, Literal
 
+from ..optimisation.oll import OLL
 from ..sat.budget import Budget
 from ..sat.copying import Copier
-from ..sat.optimum import Optimum
 from ..sat.results import InterruptedSearchError, Result
 from ..sat.solver import CDCL
-from .mirror import Reflection
+from .relaxation import Reflection
 
 _FIRST_TURN = 0.05  # seconds. A turn doubles, but the local search's only after it has gained.
 _LONGEST_TURN = 2.0
@@ -70,7 +70,7 @@ class _Exact:
         if not reflection.is_whole:
             raise budget.stopped()
         self._weights = {each: weights[name] for each, name in reflection.groups.items()}
-        self._optimum = Optimum(reflection.bench, self._weights)
+        self._optimum = OLL(reflection.oracle, self._weights)
 
     def optimum(self, turn: Budget) -> Solution | None:
         """None if the turn ends first. The next goes on from there."""
@@ -78,7 +78,7 @@ class _Exact:
             self._optimum.solve(turn)
         except InterruptedSearchError:
             return None
-        holding = self._optimum.bench.holding
+        holding = self._optimum.oracle.holding
         cost = sum(self._weights[-each] for each in holding([-each for each in self._weights]))
         return Solution(cost, frozenset(self._atoms[each] for each in holding(self._atoms)), True)
 

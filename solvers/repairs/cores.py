@@ -9,12 +9,12 @@ from itertools import count, filterfalse
 from tms import TMS
 from tms.literals import LiteralLike
 
+from ..optimisation.oracle import Oracle
 from ..sat.budget import Budget
 from ..sat.results import Core
 from ..sat.solver import plain_literals
-from ..sat.workbench import Workbench
-from .mirror import Reflection
 from .parts import clashing_parts, patience, selectors_of
+from .relaxation import Reflection
 
 _MOST_KEPT = 1000  # cores that a mirror remembers
 _FEW = 8  # members, for which rotation does not repay its setting up
@@ -57,15 +57,15 @@ def _cores(reflection: Reflection, budget: Budget) -> Iterator[frozenset[int]]:
     a new core, which rules out that core's supersets. The first kind are as many as the
     corrections, which multiply over unrelated clashes, so after a while those are taken apart.
     """
-    bench, selectors, kept = reflection.bench, reflection.selectors, reflection.mirror.cores
+    oracle, selectors, kept = reflection.oracle, reflection.selectors, reflection.mirror.cores
     known = list(filter(set(selectors).issuperset, kept))
     yield from known
     unexplored, searches = _Map(selectors), count(1)
     for core in known:
         unexplored.rule_out_supersets(core)
     while (seed := unexplored.maximal(budget)) is not None:
-        bench.engine.assume_exactly(seed)
-        if (clash := bench.clash(budget)) is not None:
+        oracle.engine.assume_exactly(seed)
+        if (clash := oracle.core(budget)) is not None:
             known.append(core := frozenset(_shrunk(reflection, clash, budget)))
             if reflection.groups.keys() >= core:  # the number of an atom may pass to another
                 kept[:] = [*kept[1 - _MOST_KEPT :], core]
@@ -92,30 +92,30 @@ class _Map:
         return {selector: atom for atom, selector in enumerate(self._selectors, 1)}
 
     @cached_property
-    def _bench(self) -> Workbench:
-        return Workbench()
+    def _oracle(self) -> Oracle:
+        return Oracle()
 
     def rule_out_supersets(self, core: Iterable[int]) -> None:
-        self._bench.add([sorted(-self._atoms[selector] for selector in core)])
+        self._oracle.add([sorted(-self._atoms[selector] for selector in core)])
 
     def rule_out_subsets(self, seed: list[int]) -> None:
-        self._bench.add([sorted(map(self._atoms.__getitem__, self._atoms.keys() - seed))])
+        self._oracle.add([sorted(map(self._atoms.__getitem__, self._atoms.keys() - seed))])
 
     def maximal(self, budget: Budget) -> list[int] | None:
         if "_bench" not in vars(self):
             return self._selectors
-        bench, dropped = self._bench, []
-        bench.engine.assume_exactly(list(self._atoms.values()))
-        while (clash := bench.clash(budget)) is not None:
+        oracle, dropped = self._oracle, []
+        oracle.engine.assume_exactly(list(self._atoms.values()))
+        while (clash := oracle.core(budget)) is not None:
             if not clash:
                 return None
             dropped.append(max(clash))
-            bench.engine.retract(dropped[-1])
+            oracle.engine.retract(dropped[-1])
         for atom in dropped[:-1]:
-            bench.engine.assume(atom)
-            if bench.clash(budget) is not None:
-                bench.engine.retract(atom)
-        return [self._selectors[atom - 1] for atom in sorted(map(int, bench.engine.assumptions))]
+            oracle.engine.assume(atom)
+            if oracle.core(budget) is not None:
+                oracle.engine.retract(atom)
+        return [self._selectors[atom - 1] for atom in sorted(map(int, oracle.engine.assumptions))]
 
 
 def _shrunk(reflection: Reflection, clash: list[int], budget: Budget) -> list[int]:
@@ -123,14 +123,14 @@ def _shrunk(reflection: Reflection, clash: list[int], budget: Budget) -> list[in
 
     What is settled becomes a clause for the time being, so that lemmas need not name it.
     """
-    bench, needed = reflection.bench, list[int]()
-    bench.engine.assume_exactly(clash)
-    layer = bench.new_layer()
+    oracle, needed = reflection.oracle, list[int]()
+    oracle.engine.assume_exactly(clash)
+    layer = oracle.new_layer()
     untried = dict.fromkeys(sorted(clash, key=lambda selector: selector & 1))  # assumptions last
     while untried:
         selector, _ = untried.popitem()
-        bench.engine.retract(selector)
-        if (smaller := bench.clash(budget)) is None:
+        oracle.engine.retract(selector)
+        if (smaller := oracle.core(budget)) is None:
             settled = []
             if len(untried) > _FEW:
                 reflection.rotation.count_only([selector, *needed, *untried])
@@ -144,6 +144,6 @@ def _shrunk(reflection: Reflection, clash: list[int], budget: Budget) -> list[in
             facts = [-each for each in [selector, *settled] if each in reflection.groups]
         for each in settled:
             del untried[each]
-        bench.add([[fact] for fact in facts], layer, retract=settled)
-    bench.drop(layer)
+        oracle.add([[fact] for fact in facts], layer, retract=settled)
+    oracle.drop(layer)
     return needed

@@ -16,10 +16,10 @@ import attrs
 from tms import TMS, Literal, UsageError
 
 from ..arguments import as_number, require_choice
+from ..optimisation.oll import OLL
 from ..sat.budget import Budget
-from ..sat.optimum import Optimum
-from .mirror import Reflection
 from .parts import clashing_parts, patience, selectors_of
+from .relaxation import Reflection
 
 _FEW = 2  # results, for which rotation does not repay its setting up
 
@@ -83,12 +83,12 @@ def _cheapest(
     reflection: Reflection, weights: dict[int, int], budget: Budget
 ) -> Iterator[frozenset[int]]:
     """A cheapest model fails a minimal set. Ruling that out rules out its supersets too."""
-    bench, failures = reflection.bench, [-selector for selector in weights]
-    optimum, found = Optimum(bench, weights), _Found()
+    oracle, failures = reflection.oracle, [-selector for selector in weights]
+    optimum, found = OLL(oracle, weights), _Found()
     searches, most = 0, patience(reflection)
     while optimum.solve(budget):
         searches += 1
-        first = frozenset([-literal for literal in bench.holding(failures)])
+        first = frozenset([-literal for literal in oracle.holding(failures)])
         if searches == most and (parts := clashing_parts(reflection, sorted(first), budget)):
             known = {each for sets in found.by_member.values() for each in sets}
             yield from filterfalse(known.__contains__, _combined(parts, weights, budget))
@@ -102,7 +102,7 @@ def _cheapest(
                 yield failed
                 batch.append(sorted(failed))
                 found.add(failed)
-        bench.add(batch)
+        oracle.add(batch)
 
 
 def _combined(
@@ -141,26 +141,26 @@ def _in_any_order(reflection: Reflection, budget: Budget) -> Iterator[frozenset[
     This is CLD (Marques-Silva, Heras, Janota, Previti and Belov). The clause that asks for more
     stays, and the last such rules the correction out.
     """
-    bench, everything = reflection.bench, frozenset(reflection.selectors)
-    bench.engine.assume_exactly(list(reflection.assumptions))  # so that rotation knows their atoms
+    oracle, everything = reflection.oracle, frozenset(reflection.selectors)
+    oracle.engine.assume_exactly(list(reflection.assumptions))  # so that rotation knows their atoms
     rotation, alike, found = reflection.rotation, dict.fromkeys(everything, 1), _Found()
-    bench.engine.assume_exactly([])
+    oracle.engine.assume_exactly([])
 
     def minimal(failed: frozenset[int], dropped: frozenset[int]) -> frozenset[int]:
         """All but `dropped` are assumed before, and all but the result afterwards."""
         while True:
-            bench.add([sorted(failed)], assume=dropped - failed, retract=failed - dropped)
-            if bench.clash(budget) is not None:
+            oracle.add([sorted(failed)], assume=dropped - failed, retract=failed - dropped)
+            if oracle.core(budget) is not None:
                 found.add(failed)
                 return failed
             dropped, failed = failed, frozenset(rotation.failing(failed))
 
-    while bench.clash(budget) is None:
+    while oracle.core(budget) is None:
         yield (last := minimal(frozenset(rotation.failing(everything)), everything))
         for failed in reversed(list(_neighbours(reflection, last, alike))):
             if not found.has_one_within(failed, failed):
                 yield (last := minimal(failed, last))
-        bench.engine.switch(retract=everything - last)
+        oracle.engine.switch(retract=everything - last)
 
 
 class _Found:

@@ -12,7 +12,7 @@ from tms import TMS
 
 from ..sat.budget import UNLIMITED, Budget
 from ..sat.copying import Copier
-from .mirror import Reflection
+from .relaxation import Reflection
 
 _BACKGROUND = 0  # which no selector is
 _WORDS_A_SEARCH = 100  # of clauses that can be split in the time of the cheapest search
@@ -22,14 +22,14 @@ _Clause = tuple[int, list[int]]  # its selector, and its other literals
 
 def patience(reflection: Reflection) -> int:
     """The searches that cost about as much as a try at splitting."""
-    return _FEW + Copier(reflection.bench.engine).words() // _WORDS_A_SEARCH
+    return _FEW + Copier(reflection.oracle.engine).words() // _WORDS_A_SEARCH
 
 
 def clashing_parts(
     reflection: Reflection, correction: Collection[int], budget: Budget
 ) -> list[Reflection]:
     """Those that a correction touches, or none if that is just one. Their groups are selectors."""
-    if Copier(reflection.bench.engine).has_counts():
+    if Copier(reflection.oracle.engine).has_counts():
         return []
     clauses = _without_pure(list(_clauses(reflection, budget)), budget)
     holders = defaultdict(list)  # by atom, or selector of a group
@@ -67,7 +67,7 @@ def _atoms(clause: _Clause) -> list[int]:
 
 def _clauses(reflection: Reflection, budget: Budget) -> Iterator[_Clause]:
     """Simplified by what the background propagates to. An assumption is a clause of its own."""
-    engine, mirror, facts = reflection.bench.engine, reflection.mirror, TMS()
+    engine, mirror, facts = reflection.oracle.engine, reflection.mirror, TMS()
     found: list[_Clause] = [(each, [each]) for each in reflection.assumptions]
     for name in [*mirror.base, *map(str, mirror.background)]:
         for clause in budget.over(engine.clauses(name)):

@@ -1,8 +1,8 @@
 """Satisfiability on an engine.
 
 `solver` and `results` are the public form. `isat` and `cdcl` are the compiled searches, on what
-`search` shares, and `plain_isat` serves the classic engines. `listing` finds all models and
-`cores` minimal cores. `internal` is what other rooms may use besides.
+`search` shares, and `plain_isat` serves the classic engines. `listing` finds all models.
+`internal`, `budget` and `copying` are what other rooms may use besides.
 """
 
 from tms.compiled import load_compiled

@@ -1,4 +1,4 @@
-"""Copies an engine's clauses for a workbench, without making Python objects of them."""
+"""Copies an engine's clauses for an oracle, without making Python objects of them."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _STAND_INS = itertools.count(2**41 + 1, 2)  # atoms that no engine's copy has
 
 
 class Copier:
-    """Atoms become odd numbers, which leaves the even ones to the workbench.
+    """Atoms become odd numbers, which leaves the even ones to the oracle.
 
     Each `copy` has numbers of its own, except for the atoms that are shared.
     """

@@ -7,6 +7,7 @@ from typing import Any, cast
 from tms import TMS
 
 from ..arguments import require_choice
+from .cdcl.backbone import Probing
 from .search import Search
 from .solver import CDCL, ISAT, Solver
 
@@ -20,3 +21,7 @@ def make_solver(name: str, engine: TMS, **settings: Any) -> Solver:
 def compiled_search(solver: Solver) -> Search:
     """The search of a solver on a `TMS`, for compiled callers that hold the engine."""
     return cast(Search, solver._search)
+
+
+def probing_search(solver: CDCL) -> Probing:
+    return solver._search

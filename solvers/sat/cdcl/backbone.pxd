@@ -20,7 +20,7 @@ cdef class Probing(Listing):
     cpdef nominate(self, atoms)
     cdef int _nominate(self, int var) except -1
     @cython.locals(legend=AtomLegend, i=int)
-    cpdef list clash(self, budget)
+    cpdef list core(self, budget)
     @cython.locals(code=int)
     cpdef list holding(self, literals)
     @cython.locals(code=int)

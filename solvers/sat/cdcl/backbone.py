@@ -91,8 +91,8 @@ class Probing(Listing):
         """Without the labels, if `nominate` was given atoms."""
         return [self.engine.legend().literal(self.proven[i]) for i in range(self.proven.size())]
 
-    def clash(self, budget: Budget) -> list[Any] | None:
-        """`solve` for a workbench, which wants only a core's assumptions, or None for a model."""
+    def core(self, budget: Budget) -> list[Any] | None:
+        """`solve` for an oracle, which wants only a core's assumptions, or None for a model."""
         budget.check()
         self.take_up(())
         try:

@@ -41,9 +41,9 @@ def best_first(
         conflict = test(dict(values))
         return None if conflict is None else sum({bits[key, values[key]] for key in conflict})
 
-    families = {key: sum(bit for _, bit in each) for key, each in options.items()}
-    family = {bit: families[key] for (key, _), bit in bits.items()}
-    search = BestFirst(Space(options.values()), family, failing)
+    by_choice = {key: sum(bit for _, bit in each) for key, each in options.items()}
+    siblings = {bit: by_choice[key] for (key, _), bit in bits.items()}
+    search = BestFirst(Space(options.values()), siblings, failing)
     while search.agenda:
         if (found := search.advance()) is not None:
             values = decode(found)

@@ -1,4 +1,4 @@
-"""A private engine over numbers, for searches that need atoms and clauses of their own."""
+"""A SAT oracle: a private engine over numbers, for searches that need atoms and clauses of their own."""
 
 from __future__ import annotations
 
@@ -8,18 +8,19 @@ from typing import Any
 
 from tms import TMS
 
-from .budget import Budget
-from .solver import CDCL
+from ..sat.budget import Budget
+from ..sat.internal import probing_search
+from ..sat.solver import CDCL
 
 
-class Workbench:
+class Oracle:
     """Clauses come in *layers*. A layer leaves as a whole, with the lemmas that used it."""
 
     def __init__(self, is_in_order: bool = False) -> None:
         """`is_in_order` says that atoms will first appear along the signal flow."""
         self.engine = TMS()
         self.solver = CDCL(self.engine)
-        self.search = self.solver._search
+        self.search = probing_search(self.solver)
         if is_in_order:
             self.search.trust_order()
         self.search.expects_refutations = True
@@ -65,12 +66,12 @@ class Workbench:
         self._anchored = None
         self.engine.switch(add=groups, **switch)
 
-    def clash(self, budget: Budget) -> list[int] | None:
+    def core(self, budget: Budget) -> list[int] | None:
         """Assumptions that cannot all hold, or None if there is a model."""
-        return self.search.clash(budget)
+        return self.search.core(budget)
 
     def holding(self, literals: Iterable[int]) -> list[int]:
-        """Those that are true in the model that `clash` has just found."""
+        """Those that are true in the model that `core` has just found."""
         return self.search.holding(literals)
 
     def unlabelled(self, literals: Iterable[int]) -> list[int]:

@@ -16,21 +16,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from .budget import Budget
+from ..sat.budget import Budget
+from .oracle import Oracle
 from .totalizer import Totalizer
-from .workbench import Workbench
 
 
-class Optimum:
-    def __init__(self, bench: Workbench, weights: Mapping[int, int]) -> None:
+class OLL:
+    def __init__(self, oracle: Oracle, weights: Mapping[int, int]) -> None:
         """The weights are positive, and wishes that are akin should stand together."""
-        self.bench = bench
+        self.oracle = oracle
         self._weights = weights
         self.is_refuted = False
         self.clashes = 0
         self.wishes: dict[int, int] = {}  # those that are assumed, with the weights left
         self._has_answered = False  # since the last clash
-        self._layer = bench.layer
+        self._layer = oracle.layer
         self._is_uniform = len(set(weights.values())) <= 1
         self._begin()
 
@@ -39,7 +39,7 @@ class Optimum:
         self._places = {literal: place for place, literal in enumerate(self._weights)}
         self._bounds: dict[int, tuple[Totalizer, int]] = {}  # by wish: at most so many fail
         if not self._is_uniform:
-            self._layer = self.bench.new_layer()
+            self._layer = self.oracle.new_layer()
         self._admit(max(self._weights.values(), default=0) // 2)
 
     def _admit(self, floor: int) -> None:
@@ -47,16 +47,16 @@ class Optimum:
         weights, before = self.wishes | self._waiting, self.wishes
         self.wishes = {wish: weight for wish, weight in weights.items() if weight > floor}
         self._waiting = {wish: weight for wish, weight in weights.items() if weight <= floor}
-        self.bench.engine.switch(
+        self.oracle.engine.switch(
             assume=[wish for wish in self.wishes if wish not in before],
             retract=[wish for wish in self._waiting if wish in before],
         )
 
     def solve(self, budget: Budget) -> bool:
-        """Leaves a cheapest model on the workbench. False means that there is no model."""
+        """Leaves a cheapest model on the oracle. False means that there is no model."""
         while not self.is_refuted:
             if self.step(budget):
-                held = set(self.bench.holding(self._waiting))
+                held = set(self.oracle.holding(self._waiting))
                 failed = [weight for wish, weight in self._waiting.items() if wish not in held]
                 if not failed:
                     self._has_answered = True
@@ -66,12 +66,12 @@ class Optimum:
 
     def step(self, budget: Budget) -> bool:
         """True if there is a model, which is a cheapest if all weights are equal."""
-        clash = self.bench.clash(budget)
+        clash = self.oracle.core(budget)
         if clash is None:
             return True
         if wishes := [literal for literal in clash if literal in self.wishes]:
             if self._has_answered and not self._is_uniform:  # slivers pile up from one to the next
-                self.bench.drop(self._layer, retract=list(self.wishes))
+                self.oracle.drop(self._layer, retract=list(self.wishes))
                 self.wishes = {}
                 self._begin()
             else:
@@ -89,7 +89,7 @@ class Optimum:
         bounds = [self._bounds[literal] for literal in clash if literal in self._bounds]
         for totalizer, most in [(Totalizer(failures), 0), *bounds]:
             if most + 1 < totalizer.size:
-                wish = -totalizer.more_than(most + 1, self.bench.fresh, clauses)
+                wish = -totalizer.more_than(most + 1, self.oracle.fresh, clauses)
                 changes[wish] = changes.get(wish, 0) + weight
                 self._bounds[wish] = totalizer, most + 1
                 self._places.setdefault(wish, len(self._places))
@@ -97,7 +97,7 @@ class Optimum:
         for wish, change in changes.items():
             if left := change + self.wishes.pop(wish, 0) + self._waiting.pop(wish, 0):
                 (self.wishes if left > self._floor else self._waiting)[wish] = left
-        self.bench.add(
+        self.oracle.add(
             clauses,
             self._layer,
             retract=[wish for wish in changes if wish in before and wish not in self.wishes],

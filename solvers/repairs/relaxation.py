@@ -1,4 +1,4 @@
-"""A copy of an engine on a workbench, on which its groups can be tried in and out of force.
+"""A copy of an engine on an oracle, on which its groups can be tried in and out of force.
 
 Each group's clauses hold only where its *selector* is true, so trying a set of groups is a switch
 of assumptions, and a lemma names the selectors that it needs. An assumption of the engine is its
@@ -17,11 +17,11 @@ from weakref import WeakKeyDictionary, ref
 from tms import TMS, Literal, UsageError, negate
 from tms.kernel.arguments import collection
 
+from ..optimisation.oracle import Oracle
 from ..sat.budget import Budget
 from ..sat.copying import Copier
 from ..sat.results import Core, InterruptedSearchError
 from ..sat.solver import CDCL
-from ..sat.workbench import Workbench
 from .rotation import Rotation
 
 _T = TypeVar("_T")
@@ -31,8 +31,8 @@ _BATCH = 10_000  # groups that are copied between two looks at the clock
 
 class Mirror:
     def __init__(self) -> None:
-        self.bench = Workbench()
-        self.base = self.bench.layer
+        self.oracle = Oracle()
+        self.base = self.oracle.layer
         self.selectors: dict[int, int] = {}  # by serial
         self.copied: set[int] = set()  # the serials of groups that are here without a selector
         self.background: set[int] = set()  # those of them that are enabled
@@ -43,11 +43,11 @@ class Mirror:
     ) -> list[int]:
         """Returns their selectors."""
         new = (name for name, serial in serials.items() if serial not in self.selectors)
-        while guards := dict(zip(islice(new, _BATCH), self.bench.fresh, strict=False)):
+        while guards := dict(zip(islice(new, _BATCH), self.oracle.fresh, strict=False)):
             self.selectors.update(
                 zip(map(serials.__getitem__, guards), guards.values(), strict=True)
             )
-            self.bench.add(copier.clauses(guards), self.base)
+            self.oracle.add(copier.clauses(guards), self.base)
             if len(guards) == _BATCH:
                 budget.check()
         return list(map(self.selectors.__getitem__, serials.values()))
@@ -57,7 +57,7 @@ class Mirror:
         if wanted == self.background:
             return
         new = {name: serial for name, serial in serials.items() if serial not in self.copied}
-        self.bench.add_apart(
+        self.oracle.add_apart(
             {str(serial): copier.clauses({name: 0}) for name, serial in new.items()},
             enable=map(str, sorted(wanted - self.background)),
             disable=map(str, sorted(self.background - wanted)),
@@ -93,12 +93,12 @@ class Reflection:
         for name in fixed:
             groups.pop(name, None)
         mirror = _IDLE.pop(engine, None)
-        if not mirror or Copier(mirror.bench.engine).words() > 4 * copier.words() + _SLACK:
+        if not mirror or Copier(mirror.oracle.engine).words() > 4 * copier.words() + _SLACK:
             mirror = Mirror()
         mirror.take_background(copier, copier.serials(fixed))
         self._engine, self._budget = ref(engine), budget
         self.mirror = mirror
-        self.bench = mirror.bench
+        self.oracle = mirror.oracle
         self.groups: dict[int, Hashable] = {}
         self.is_whole = False  # if the time runs out first, `results` says so
         with suppress(InterruptedSearchError):
@@ -120,7 +120,7 @@ class Reflection:
     def rotation(self) -> Rotation:
         """All selectors count in it at first."""
         groups = [*self.mirror.base, *map(str, self.mirror.background)]
-        return Rotation(self.bench.search, self._budget.over(groups), self.selectors)
+        return Rotation(self.oracle.search, self._budget.over(groups), self.selectors)
 
     def named(self, selectors: Collection[int]) -> tuple[frozenset[Any], frozenset[Any]]:
         """As groups and assumptions."""
@@ -139,7 +139,7 @@ class Reflection:
         return self._results(search, budget)
 
     def _results(self, search: Iterator[_T], budget: Budget) -> Iterator[_T]:
-        self.bench.layer = self.bench.new_layer()
+        self.oracle.layer = self.oracle.new_layer()
         try:
             budget.resume()
             if not self.is_whole:
@@ -156,5 +156,5 @@ class Reflection:
     def _give_back(self) -> None:
         """Not after other errors, such as Ctrl-C, which may come between any two steps."""
         if (engine := self._engine()) is not None:
-            self.bench.drop_all_but(self.mirror.base)
+            self.oracle.drop_all_but(self.mirror.base)
             _IDLE[engine] = self.mirror
