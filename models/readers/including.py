@@ -34,7 +34,7 @@ def whole_document(document: Any, shapes: Shapes) -> dict[str, Any]:
                 setting == "period" and _has_chances(fields)
             )
             if not (may_yield or _is_same(fields[setting], whole[setting])):
-                raise _clash(setting, fields[setting], whole[setting], shapes)
+                raise _disagreement(setting, fields[setting], whole[setting], shapes)
     unnamed = 0
     for fields in documents:
         if not isinstance(fields.get("constraints"), Mapping):
@@ -67,7 +67,7 @@ def _has_chances(fields: dict[str, Any]) -> bool:
     return False
 
 
-def _clash(setting: str, one: Any, other: Any, shapes: Shapes) -> ModelError:
+def _disagreement(setting: str, one: Any, other: Any, shapes: Shapes) -> ModelError:
     here, there = (file_of(line_of(each), shapes.file) or "the model" for each in (other, one))
     cause = f"{here} has the {setting} {brief(other)}, but {there} has {brief(one)}"
     return shapes.error(f"{cause}: a model has only one", other)

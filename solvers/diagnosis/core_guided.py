@@ -80,7 +80,7 @@ class DiagnosisProblem:
         """Give the outputs a few at a time: see greedy.py."""
         healthy, given, is_satisfied = self.numbering.healthy, 0, False
         while not optimum.is_refuted:
-            reach = greedy.reach(optimum.clashes, budget)
+            reach = greedy.reach(optimum.cores, budget)
             new = greedy.outputs[given : max(reach + 1, given + is_satisfied)]
             self.oracle.add(self._facts({name: self.readings[0][name] for name in new}, 0))
             given += len(new)
@@ -90,10 +90,10 @@ class DiagnosisProblem:
                 if given == len(greedy.outputs):
                     return
                 well = set(self.oracle.holding(healthy))
-                greedy.adopt(optimum.clashes, [i for i, n in enumerate(healthy) if n not in well])
+                greedy.adopt(optimum.cores, [i for i, n in enumerate(healthy) if n not in well])
         else:
             return
-        broken = greedy.faults(optimum.clashes)
+        broken = greedy.faults(optimum.cores)
         hint = [-number if i in broken else number for i, number in enumerate(healthy)]
         self.oracle.solver.solve(hint, conflicts=20)  # the next search repairs this model
 

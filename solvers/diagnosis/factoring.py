@@ -83,7 +83,7 @@ class Factoring:
         if not self.problem.solve(optimum, self.budget):
             return self.builder.either([])
         yield self.problem.candidate(self.faults)
-        self.oracle.add([[wish] for wish in optimum.wishes], retract=list(optimum.wishes))
+        self.oracle.add([[literal] for literal in optimum.soft], retract=list(optimum.soft))
         self._has_model()
         self.oracle.search.nominate(list(self.flags))
         while not self.oracle.search.probe(self.budget, pausing=True):

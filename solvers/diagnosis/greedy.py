@@ -1,11 +1,11 @@
 """Guesses a diagnosis of a netlist by simulation, for circuits whose conflicts are very wide.
 
 There, a solver proves quickly that `n` faults cannot explain the first few outputs, but is slow
-to find faults that do. So the outputs are ordered from shallow to deep, and the greedy search adds one
-inverted gate after another, each time the one that puts the most outputs right in a row. The
-solver then only has to refute one more output than the greedy search could reach.
+to find faults that do. So the outputs are ordered from shallow to deep, and a greedy search adds
+one inverted gate after another, each time the one that puts the most outputs right in a row. The
+solver then only has to refute one more output than that could reach.
 
-Every gate is tried at once (bit_parallel.py), so for up to two faults the greedy search can also be exhaustive.
+Every gate is tried at once (bit_parallel.py), so for up to two faults it can also be exhaustive.
 """
 
 from __future__ import annotations

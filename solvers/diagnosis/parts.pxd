@@ -29,6 +29,6 @@ cdef class Splitter:
     @cython.locals(is_true=bint)
     cdef int _reduce(self, int* given, int count) noexcept nogil
     cdef int _drop_dangling(self) noexcept nogil
-    @cython.locals(clashes=bint)
+    @cython.locals(is_tautology=bint)
     cdef bint _dangles(self, int var) noexcept nogil
     cdef int _gather(self, int root) noexcept nogil

@@ -176,10 +176,10 @@ class Splitter:
             self.marks.discard(2 * var + 1)
             for j in range(negative.size if first[0] > 0 else 0):
                 second = self.words.data() + negative.data()[j].clause
-                clashes = second[0] < 0
+                is_tautology = second[0] < 0
                 for k in range(1, second[0] + 1):
-                    clashes |= self.marks.has(second[k])
-                if not clashes:
+                    is_tautology |= self.marks.has(second[k])
+                if not is_tautology:
                     return False
         return True
 

@@ -151,13 +151,13 @@ class Block:
         if not self.felt.isdisjoint(commands):
             refuted = store.negation(self._worlds(store, commands, values).whole())
             if store.both(refuted, self.fitting(store, readings)):
-                return self._despite_clashes(store, issued, read)
+                return self._despite_conflicts(store, issued, read)
         guards = store.each_given(self.guards, issued | read)
         if not self.has_open_guards and all(readings[place] != ANY for place in self.watched):
             return guards
         return list(map(self._worlds(store, commands, values).entailing, guards))
 
-    def _despite_clashes(
+    def _despite_conflicts(
         self, store: DiagramStore, issued: dict[int, int], read: dict[int, int]
     ) -> list[int]:
         """A reading is left out in the states where the commands and those kept contradict it.

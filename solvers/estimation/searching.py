@@ -96,7 +96,7 @@ class SuccessorSearch:
     ) -> Iterator[tuple[int, int]]:
         """The places of the open guards that this state entails, with states that do so too."""
         values = {**commands, **old}
-        if has_clash := not self._solve(modes, values):
+        if has_conflict := not self._solve(modes, values):
             values = dict(commands)
             if not self._solve(modes, values):
                 return
@@ -106,7 +106,7 @@ class SuccessorSearch:
             if known[place] is None:
                 failure = self._solve(modes, values, negate(self._plant.guard(guard)))
                 if not failure:
-                    yield place, self._cube(modes, None if has_clash else failure)
+                    yield place, self._cube(modes, None if has_conflict else failure)
 
     def weighed(self, chain: list[Site], readings: Values, counts_values: bool) -> Piece | None:
         """None if no state fits. When the time is up, it is what has been found so far."""

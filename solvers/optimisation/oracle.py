@@ -1,4 +1,4 @@
-"""A SAT oracle: a private engine over numbers, for searches that need atoms and clauses of their own."""
+"""A SAT oracle: a private engine over numbers, for searches that add atoms and clauses."""
 
 from __future__ import annotations
 

@@ -20,7 +20,7 @@ _MOST_TRIES = 2000  # for one variable, which then stays
 def without_blocked(
     rules: list[Rule], everything: list[int], first_free: int, budget: Budget
 ) -> tuple[list[Rule], dict[int, list[Rule]]]:
-    """What is unblocked if the variables from `first_free` on are free, and by variable what went."""
+    """What stays if the variables from `first_free` on are free, and by variable what went."""
     taken: dict[int, list[Rule]] = {}
     left = dict(enumerate(rules))
     holders: dict[int, dict[int, Rule]] = defaultdict(dict)

@@ -1,4 +1,4 @@
-"""What clashes in an engine, and what to retract: minimal cores and corrections."""
+"""What conflicts in an engine, and what to retract: minimal cores and corrections."""
 
 from tms.compiled import load_compiled
 

@@ -20,7 +20,7 @@ from ..sat.budget import Budget
 from ..sat.copying import Copier
 from ..sat.results import InterruptedSearchError, Result
 from ..sat.solver import CDCL
-from .relaxation import Reflection
+from .relaxation import Relaxation
 
 _FIRST_TURN = 0.05  # seconds. A turn doubles, but the local search's only after it has gained.
 _LONGEST_TURN = 2.0
@@ -64,13 +64,13 @@ class _Exact:
         for name in budget.over(engine.groups):
             atoms.update([abs(int(each)) for clause in engine.clauses(name) for each in clause])
         self._atoms = dict(zip(Copier(engine).numbers(atoms), atoms, strict=True))
-        reflection = Reflection(
+        relaxation = Relaxation(
             engine, [name for name in engine.groups if name not in weights], budget
         )
-        if not reflection.is_whole:
+        if not relaxation.is_whole:
             raise budget.stopped()
-        self._weights = {each: weights[name] for each, name in reflection.groups.items()}
-        self._optimum = OLL(reflection.oracle, self._weights)
+        self._weights = {each: weights[name] for each, name in relaxation.groups.items()}
+        self._optimum = OLL(relaxation.oracle, self._weights)
 
     def optimum(self, turn: Budget) -> Solution | None:
         """None if the turn ends first. The next goes on from there."""

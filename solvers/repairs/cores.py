@@ -13,10 +13,10 @@ from ..optimisation.oracle import Oracle
 from ..sat.budget import Budget
 from ..sat.results import Core
 from ..sat.solver import plain_literals
-from .parts import clashing_parts, patience, selectors_of
-from .relaxation import Reflection
+from .parts import conflicting_parts, patience, selectors_of
+from .relaxation import Relaxation
 
-_MOST_KEPT = 1000  # cores that a mirror remembers
+_MOST_KEPT = 1000  # cores that a copy remembers
 _FEW = 8  # members, for which rotation does not repay its setting up
 
 
@@ -34,8 +34,8 @@ def minimal_core(
     """
     budget = Budget(timeout)
     extra = plain_literals(assume, "assume")
-    reflection = Reflection(engine, background, budget, extra, narrow=True)
-    return next(reflection.results(map(reflection.core, _cores(reflection, budget)), budget), None)
+    relaxation = Relaxation(engine, background, budget, extra, narrow=True)
+    return next(relaxation.results(map(relaxation.core, _cores(relaxation, budget)), budget), None)
 
 
 def minimal_cores(
@@ -46,18 +46,18 @@ def minimal_cores(
     After `timeout` seconds of search, reading on raises `InterruptedSearchError`.
     """
     budget = Budget(timeout)
-    reflection = Reflection(engine, background, budget)
-    return reflection.results(map(reflection.core, _cores(reflection, budget)), budget)
+    relaxation = Relaxation(engine, background, budget)
+    return relaxation.results(map(relaxation.core, _cores(relaxation, budget)), budget)
 
 
-def _cores(reflection: Reflection, budget: Budget) -> Iterator[frozenset[int]]:
+def _cores(relaxation: Relaxation, budget: Budget) -> Iterator[frozenset[int]]:
     """The models of the *map* are the sets of selectors that no result so far speaks of.
 
     One that nothing can be added to either has a model, which rules out its subsets, or shrinks to
     a new core, which rules out that core's supersets. The first kind are as many as the
-    corrections, which multiply over unrelated clashes, so after a while those are taken apart.
+    corrections, which multiply over unrelated conflicts, so after a while those are taken apart.
     """
-    oracle, selectors, kept = reflection.oracle, reflection.selectors, reflection.mirror.cores
+    oracle, selectors, kept = relaxation.oracle, relaxation.selectors, relaxation.copy.cores
     known = list(filter(set(selectors).issuperset, kept))
     yield from known
     unexplored, searches = _Map(selectors), count(1)
@@ -65,17 +65,17 @@ def _cores(reflection: Reflection, budget: Budget) -> Iterator[frozenset[int]]:
         unexplored.rule_out_supersets(core)
     while (seed := unexplored.maximal(budget)) is not None:
         oracle.engine.assume_exactly(seed)
-        if (clash := oracle.core(budget)) is not None:
-            known.append(core := frozenset(_shrunk(reflection, clash, budget)))
-            if reflection.groups.keys() >= core:  # the number of an atom may pass to another
+        if (found := oracle.core(budget)) is not None:
+            known.append(core := frozenset(_shrunk(relaxation, found, budget)))
+            if relaxation.groups.keys() >= core:  # the number of an atom may pass to another
                 kept[:] = [*kept[1 - _MOST_KEPT :], core]
             yield core
             unexplored.rule_out_supersets(core)
-        elif next(searches) == patience(reflection) and (
-            parts := clashing_parts(reflection, sorted(set(selectors).difference(seed)), budget)
+        elif next(searches) == patience(relaxation) and (
+            parts := conflicting_parts(relaxation, sorted(set(selectors).difference(seed)), budget)
         ):
-            found = (selectors_of(part, each) for part in parts for each in _cores(part, budget))
-            yield from filterfalse(set(known).__contains__, found)
+            cores = (selectors_of(part, each) for part in parts for each in _cores(part, budget))
+            yield from filterfalse(set(known).__contains__, cores)
             return
         else:
             unexplored.rule_out_subsets(seed)
@@ -106,10 +106,10 @@ class _Map:
             return self._selectors
         oracle, dropped = self._oracle, []
         oracle.engine.assume_exactly(list(self._atoms.values()))
-        while (clash := oracle.core(budget)) is not None:
-            if not clash:
+        while (core := oracle.core(budget)) is not None:
+            if not core:
                 return None
-            dropped.append(max(clash))
+            dropped.append(max(core))
             oracle.engine.retract(dropped[-1])
         for atom in dropped[:-1]:
             oracle.engine.assume(atom)
@@ -118,30 +118,30 @@ class _Map:
         return [self._selectors[atom - 1] for atom in sorted(map(int, oracle.engine.assumptions))]
 
 
-def _shrunk(reflection: Reflection, clash: list[int], budget: Budget) -> list[int]:
+def _shrunk(relaxation: Relaxation, core: list[int], budget: Budget) -> list[int]:
     """Try to do without each member in turn. A refutation that uses fewer drops the rest too.
 
     What is settled becomes a clause for the time being, so that lemmas need not name it.
     """
-    oracle, needed = reflection.oracle, list[int]()
-    oracle.engine.assume_exactly(clash)
+    oracle, needed = relaxation.oracle, list[int]()
+    oracle.engine.assume_exactly(core)
     layer = oracle.new_layer()
-    untried = dict.fromkeys(sorted(clash, key=lambda selector: selector & 1))  # assumptions last
+    untried = dict.fromkeys(sorted(core, key=lambda selector: selector & 1))  # assumptions last
     while untried:
         selector, _ = untried.popitem()
         oracle.engine.retract(selector)
         if (smaller := oracle.core(budget)) is None:
             settled = []
             if len(untried) > _FEW:
-                reflection.rotation.count_only([selector, *needed, *untried])
+                relaxation.rotation.count_only([selector, *needed, *untried])
                 settled = list(
-                    filter(untried.__contains__, reflection.rotation.stand_ins(selector))
+                    filter(untried.__contains__, relaxation.rotation.stand_ins(selector))
                 )
             needed += [selector, *settled]
             facts = [selector, *settled]
         else:
             settled = list(filterfalse(set(smaller).__contains__, untried))
-            facts = [-each for each in [selector, *settled] if each in reflection.groups]
+            facts = [-each for each in [selector, *settled] if each in relaxation.groups]
         for each in settled:
             del untried[each]
         oracle.add([[fact] for fact in facts], layer, retract=settled)

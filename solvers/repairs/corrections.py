@@ -18,8 +18,8 @@ from tms import TMS, Literal, UsageError
 from ..arguments import as_number, require_choice
 from ..optimisation.oll import OLL
 from ..sat.budget import Budget
-from .parts import clashing_parts, patience, selectors_of
-from .relaxation import Reflection
+from .parts import conflicting_parts, patience, selectors_of
+from .relaxation import Relaxation
 
 _FEW = 2  # results, for which rotation does not repay its setting up
 
@@ -51,16 +51,16 @@ def corrections(
     budget = Budget(timeout)
     if weights is not None and not isinstance(weights, Mapping):
         raise UsageError("weights maps the names of groups to numbers")
-    reflection = Reflection(engine, background, budget)
+    relaxation = Relaxation(engine, background, budget)
     checked = {name: _weight(engine, name, weight) for name, weight in (weights or {}).items()}
-    by_selector = {each: checked.get(name, 1) for each, name in reflection.groups.items()}
-    by_selector |= dict.fromkeys(reflection.assumptions, 1)
+    by_selector = {each: checked.get(name, 1) for each, name in relaxation.groups.items()}
+    by_selector |= dict.fromkeys(relaxation.assumptions, 1)
     if order == "any":
-        sets = _in_any_order(reflection, budget)
+        sets = _in_any_order(relaxation, budget)
     else:
-        sets = _cheapest(reflection, _whole(by_selector), budget)
-    found = (Correction(*reflection.named(s), sum(map(by_selector.__getitem__, s))) for s in sets)
-    return reflection.results(found, budget)
+        sets = _cheapest(relaxation, _whole(by_selector), budget)
+    found = (Correction(*relaxation.named(s), sum(map(by_selector.__getitem__, s))) for s in sets)
+    return relaxation.results(found, budget)
 
 
 def _weight(engine: TMS, name: Hashable, weight: Any) -> float:
@@ -80,22 +80,22 @@ def _whole(weights: dict[int, float]) -> dict[int, int]:
 
 
 def _cheapest(
-    reflection: Reflection, weights: dict[int, int], budget: Budget
+    relaxation: Relaxation, weights: dict[int, int], budget: Budget
 ) -> Iterator[frozenset[int]]:
     """A cheapest model fails a minimal set. Ruling that out rules out its supersets too."""
-    oracle, failures = reflection.oracle, [-selector for selector in weights]
+    oracle, failures = relaxation.oracle, [-selector for selector in weights]
     optimum, found = OLL(oracle, weights), _Found()
-    searches, most = 0, patience(reflection)
+    searches, most = 0, patience(relaxation)
     while optimum.solve(budget):
         searches += 1
         first = frozenset([-literal for literal in oracle.holding(failures)])
-        if searches == most and (parts := clashing_parts(reflection, sorted(first), budget)):
+        if searches == most and (parts := conflicting_parts(relaxation, sorted(first), budget)):
             known = {each for sets in found.by_member.values() for each in sets}
             yield from filterfalse(known.__contains__, _combined(parts, weights, budget))
             return
         batch = []
         for failed in chain(
-            [first], _neighbours(reflection, first, weights) if searches > _FEW else ()
+            [first], _neighbours(relaxation, first, weights) if searches > _FEW else ()
         ):
             if not found.has_one_within(failed, failed - first):
                 budget.check()
@@ -106,7 +106,7 @@ def _cheapest(
 
 
 def _combined(
-    parts: list[Reflection], weights: dict[int, int], budget: Budget
+    parts: list[Relaxation], weights: dict[int, int], budget: Budget
 ) -> Iterator[frozenset[int]]:
     """One correction of each part, the cheapest sums first.
 
@@ -114,7 +114,7 @@ def _combined(
     rank one lower.
     """
 
-    def listing(part: Reflection) -> Iterator[tuple[int, frozenset[int]]]:
+    def listing(part: Relaxation) -> Iterator[tuple[int, frozenset[int]]]:
         own = {each: weights[whole] for each in part.groups for whole in selectors_of(part, [each])}
         for failed in _cheapest(part, own, budget):
             yield sum(map(own.__getitem__, failed)), selectors_of(part, failed)
@@ -135,15 +135,15 @@ def _combined(
                 heappush(agenda, (cost + own[rank + 1][0] - own[rank][0], ranks, place))
 
 
-def _in_any_order(reflection: Reflection, budget: Budget) -> Iterator[frozenset[int]]:
+def _in_any_order(relaxation: Relaxation, budget: Budget) -> Iterator[frozenset[int]]:
     """From any model, ask for one that keeps what it satisfies and more, until there is none.
 
     This is CLD (Marques-Silva, Heras, Janota, Previti and Belov). The clause that asks for more
     stays, and the last such rules the correction out.
     """
-    oracle, everything = reflection.oracle, frozenset(reflection.selectors)
-    oracle.engine.assume_exactly(list(reflection.assumptions))  # so that rotation knows their atoms
-    rotation, alike, found = reflection.rotation, dict.fromkeys(everything, 1), _Found()
+    oracle, everything = relaxation.oracle, frozenset(relaxation.selectors)
+    oracle.engine.assume_exactly(list(relaxation.assumptions))  # so that rotation knows their atoms
+    rotation, alike, found = relaxation.rotation, dict.fromkeys(everything, 1), _Found()
     oracle.engine.assume_exactly([])
 
     def minimal(failed: frozenset[int], dropped: frozenset[int]) -> frozenset[int]:
@@ -157,7 +157,7 @@ def _in_any_order(reflection: Reflection, budget: Budget) -> Iterator[frozenset[
 
     while oracle.core(budget) is None:
         yield (last := minimal(frozenset(rotation.failing(everything)), everything))
-        for failed in reversed(list(_neighbours(reflection, last, alike))):
+        for failed in reversed(list(_neighbours(relaxation, last, alike))):
             if not found.has_one_within(failed, failed):
                 yield (last := minimal(failed, last))
         oracle.engine.switch(retract=everything - last)
@@ -177,10 +177,10 @@ class _Found:
 
 
 def _neighbours(
-    reflection: Reflection, failed: frozenset[int], weights: dict[int, int]
+    relaxation: Relaxation, failed: frozenset[int], weights: dict[int, int]
 ) -> Iterator[frozenset[int]]:
     """The sets of the same cost that rotation finds. They may hold a smaller correction."""
-    rotation = reflection.rotation
+    rotation = relaxation.rotation
     rotation.count(failed, False)
     for member in sorted(failed):
         rotation.count([member], True)

@@ -1,4 +1,4 @@
-"""Splits a problem into parts that share no atom, so that unrelated clashes are listed apart.
+"""Splits a problem into parts that share no atom, so that unrelated conflicts are listed apart.
 
 Each minimal core lies within one part, and each minimal correction is one of each part's.
 """
@@ -12,7 +12,7 @@ from tms import TMS
 
 from ..sat.budget import UNLIMITED, Budget
 from ..sat.copying import Copier
-from .relaxation import Reflection
+from .relaxation import Relaxation
 
 _BACKGROUND = 0  # which no selector is
 _WORDS_A_SEARCH = 100  # of clauses that can be split in the time of the cheapest search
@@ -20,18 +20,18 @@ _FEW = 16  # searches, after which most listings have ended
 _Clause = tuple[int, list[int]]  # its selector, and its other literals
 
 
-def patience(reflection: Reflection) -> int:
+def patience(relaxation: Relaxation) -> int:
     """The searches that cost about as much as a try at splitting."""
-    return _FEW + Copier(reflection.oracle.engine).words() // _WORDS_A_SEARCH
+    return _FEW + Copier(relaxation.oracle.engine).words() // _WORDS_A_SEARCH
 
 
-def clashing_parts(
-    reflection: Reflection, correction: Collection[int], budget: Budget
-) -> list[Reflection]:
+def conflicting_parts(
+    relaxation: Relaxation, correction: Collection[int], budget: Budget
+) -> list[Relaxation]:
     """Those that a correction touches, or none if that is just one. Their groups are selectors."""
-    if Copier(reflection.oracle.engine).has_counts():
+    if Copier(relaxation.oracle.engine).has_counts():
         return []
-    clauses = _without_pure(list(_clauses(reflection, budget)), budget)
+    clauses = _without_pure(list(_clauses(relaxation, budget)), budget)
     holders = defaultdict(list)  # by atom, or selector of a group
     for clause in budget.over(clauses):
         for atom in _atoms(clause):
@@ -50,13 +50,13 @@ def clashing_parts(
             engines.append(engine := TMS())
             engine.switch(add={_BACKGROUND: [], **groups})
     return (
-        [Reflection(each, [_BACKGROUND], UNLIMITED) for each in budget.over(engines)]
+        [Relaxation(each, [_BACKGROUND], UNLIMITED) for each in budget.over(engines)]
         if len(engines) > 1
         else []
     )
 
 
-def selectors_of(part: Reflection, members: Iterable[int]) -> frozenset[int]:
+def selectors_of(part: Relaxation, members: Iterable[int]) -> frozenset[int]:
     """A part's own selectors, as those of the whole."""
     return frozenset(map(part.groups.__getitem__, members))  # type: ignore[arg-type]
 
@@ -65,15 +65,15 @@ def _atoms(clause: _Clause) -> list[int]:
     return [abs(each) for each in (clause[0], *clause[1]) if each]
 
 
-def _clauses(reflection: Reflection, budget: Budget) -> Iterator[_Clause]:
+def _clauses(relaxation: Relaxation, budget: Budget) -> Iterator[_Clause]:
     """Simplified by what the background propagates to. An assumption is a clause of its own."""
-    engine, mirror, facts = reflection.oracle.engine, reflection.mirror, TMS()
-    found: list[_Clause] = [(each, [each]) for each in reflection.assumptions]
-    for name in [*mirror.base, *map(str, mirror.background)]:
+    engine, copy, facts = relaxation.oracle.engine, relaxation.copy, TMS()
+    found: list[_Clause] = [(each, [each]) for each in relaxation.assumptions]
+    for name in [*copy.base, *map(str, copy.background)]:
         for clause in budget.over(engine.clauses(name)):
             literals = list(map(int, clause))
             selector = next((-each for each in literals if not each & 1), _BACKGROUND)
-            if selector == _BACKGROUND or selector in reflection.groups:
+            if selector == _BACKGROUND or selector in relaxation.groups:
                 found.append((selector, [each for each in literals if each & 1]))
     facts.add(_BACKGROUND, [literals for selector, literals in found if selector == _BACKGROUND])
     labels = facts.labels()

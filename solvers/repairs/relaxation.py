@@ -2,7 +2,7 @@
 
 Each group's clauses hold only where its *selector* is true, so trying a set of groups is a switch
 of assumptions, and a lemma names the selectors that it needs. An assumption of the engine is its
-own selector. The mirror is kept from one query to the next, and copies only what is new.
+own selector. The copy is kept from one query to the next, and copies only what is new.
 """
 
 from __future__ import annotations
@@ -25,11 +25,11 @@ from ..sat.solver import CDCL
 from .rotation import Rotation
 
 _T = TypeVar("_T")
-_SLACK = 50_000  # words out of force that are never worth a new mirror
+_SLACK = 50_000  # words out of force that are never worth a new copy
 _BATCH = 10_000  # groups that are copied between two looks at the clock
 
 
-class Mirror:
+class GuardedCopy:
     def __init__(self) -> None:
         self.oracle = Oracle()
         self.base = self.oracle.layer
@@ -67,11 +67,11 @@ class Mirror:
         self.cores.clear()
 
 
-_IDLE: WeakKeyDictionary[TMS, Mirror] = WeakKeyDictionary()
+_IDLE: WeakKeyDictionary[TMS, GuardedCopy] = WeakKeyDictionary()
 
 
-class Reflection:
-    """What was in force at one moment. It has the mirror to itself until its results end."""
+class Relaxation:
+    """What was in force at one moment. It has the copy to itself until its results end."""
 
     def __init__(
         self,
@@ -81,7 +81,7 @@ class Reflection:
         extra: Iterable[Literal] = (),
         narrow: bool = False,
     ) -> None:
-        """If `narrow` and the labels clash, only the groups behind that clash are copied."""
+        """If `narrow` and the labels conflict, only the groups behind that conflict are copied."""
         if not isinstance(engine, TMS):
             raise UsageError(f"expected a tms.TMS, not {type(engine).__name__}")
         fixed = list(filter(engine.is_enabled, collection(background, "background")))
@@ -92,17 +92,17 @@ class Reflection:
             groups = dict(sorted(groups.items(), key=lambda group: group[1]))
         for name in fixed:
             groups.pop(name, None)
-        mirror = _IDLE.pop(engine, None)
-        if not mirror or Copier(mirror.oracle.engine).words() > 4 * copier.words() + _SLACK:
-            mirror = Mirror()
-        mirror.take_background(copier, copier.serials(fixed))
+        copy = _IDLE.pop(engine, None)
+        if not copy or Copier(copy.oracle.engine).words() > 4 * copier.words() + _SLACK:
+            copy = GuardedCopy()
+        copy.take_background(copier, copier.serials(fixed))
         self._engine, self._budget = ref(engine), budget
-        self.mirror = mirror
-        self.oracle = mirror.oracle
+        self.copy = copy
+        self.oracle = copy.oracle
         self.groups: dict[int, Hashable] = {}
         self.is_whole = False  # if the time runs out first, `results` says so
         with suppress(InterruptedSearchError):
-            self.groups = dict(zip(mirror.take_groups(copier, groups, budget), groups, strict=True))
+            self.groups = dict(zip(copy.take_groups(copier, groups, budget), groups, strict=True))
             self.is_whole = True
         assumed = {*first.assumptions} if first else {*engine.assumptions, *extra}
         self.assumptions = self._numbered(copier, assumed)
@@ -119,7 +119,7 @@ class Reflection:
     @cached_property
     def rotation(self) -> Rotation:
         """All selectors count in it at first."""
-        groups = [*self.mirror.base, *map(str, self.mirror.background)]
+        groups = [*self.copy.base, *map(str, self.copy.background)]
         return Rotation(self.oracle.search, self._budget.over(groups), self.selectors)
 
     def named(self, selectors: Collection[int]) -> tuple[frozenset[Any], frozenset[Any]]:
@@ -156,5 +156,5 @@ class Reflection:
     def _give_back(self) -> None:
         """Not after other errors, such as Ctrl-C, which may come between any two steps."""
         if (engine := self._engine()) is not None:
-            self.oracle.drop_all_but(self.mirror.base)
-            _IDLE[engine] = self.mirror
+            self.oracle.drop_all_but(self.copy.base)
+            _IDLE[engine] = self.copy

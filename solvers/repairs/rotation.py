@@ -36,7 +36,7 @@ class Rotation:
     found: Vector[int]
 
     def __init__(self, search: Learning, groups: Iterable[Hashable], selectors: list[int]) -> None:
-        """`groups` are the mirror's, in which an even atom is a selector."""
+        """`groups` are the copy's, in which an even atom is a selector."""
         self._load(search, groups, selectors)
 
     def _load(self, search: Learning, groups: Iterable[Hashable], selectors: list[int]) -> int:

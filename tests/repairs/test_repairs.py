@@ -69,7 +69,7 @@ def brute_force(engine, background):
 def test_all_equal_brute_force_across_random_switches(seed, monkeypatch):
     for name in ("cores", "corrections") if seed % 2 else ():  # rotate from the start
         monkeypatch.setattr(import_module(f"tms.solvers.repairs.{name}"), "_FEW", 0)
-    if seed % 4 > 1:  # take unrelated clashes apart at the first chance
+    if seed % 4 > 1:  # take unrelated conflicts apart at the first chance
         monkeypatch.setattr(parts, "_FEW", 1)
         monkeypatch.setattr(parts, "_WORDS_A_SEARCH", 10**9)
     rng, engine = random.Random(seed), TMS()

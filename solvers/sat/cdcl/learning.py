@@ -62,9 +62,9 @@ class Learning(SolverState):
     touched_groups: Worklist
     # Most calls end after a few conflicts, and the heap would cost more than all the rest. So until
     # `ranking_due`, decisions repair the last model or, without one, go along the flow. After it,
-    # a search that repairs ranks only the variables that it has met, and repairs what they leave. The
-    # heap is better at refuting, and repair alone at large circuits, so from one conflict to the
-    # next they take turns, and get equal numbers of decisions.
+    # a search that repairs ranks only the variables that it has met, and repairs what they leave.
+    # The heap is better at refuting, and repair alone at large circuits, so from one conflict to
+    # the next they take turns, and get equal numbers of decisions.
     repairer: ModelRepairer
     edition: Edition | None
     has_model: bool
