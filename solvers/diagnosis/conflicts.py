@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Mapping
 
 import attrs
 
 from tms import Explanation, Literal
 
+from ..optimisation.hitting_sets import MinimalHittingSets
 from ..sat.budget import Budget
 from ..sat.solver import Solver
 from .system import System
 
-_MOST_NODES = 2000  # that are looked at in vain for one more conflict
+_MOST_IN_VAIN = 2000  # diagnoses that are tried for one more conflict
 
 
 @attrs.frozen
@@ -66,7 +66,7 @@ def conflicts(
     faults: Mapping[str, str],
     budget: Budget,
 ) -> Iterator[Conflict]:
-    """First, for each fault, a conflict that only it resolves. Then the rest, by Reiter's tree."""
+    """First, for each fault, a conflict that only it resolves. Then the rest, by MARCO."""
     finder = _Finder(system, solver, readings, budget)
     healthy = system.healthy
     known: list[Conflict] = []
@@ -77,20 +77,16 @@ def conflicts(
         if (conflict := finder.minimal({*(healthy | others).values()})) and conflict not in known:
             known.append(conflict)
             yield conflict
-    queue: deque[frozenset[str]] = deque([frozenset()])
-    seen = set(queue)
-    patience = _MOST_NODES
-    while queue and (patience := patience - 1):
-        budget.check()
-        freed = queue.popleft()
-        conflict = next((c for c in known if not c.faults and c.components.isdisjoint(freed)), None)
-        if not conflict and (
-            conflict := finder.minimal({healthy[n] for n in healthy.keys() - freed})
-        ):
-            known.append(conflict)
-            patience = _MOST_NODES
+    hitting_sets = MinimalHittingSets(list(healthy))
+    for conflict in known:
+        if not conflict.faults:
+            hitting_sets.hit(conflict.components)
+    in_vain = 0
+    while in_vain < _MOST_IN_VAIN and (freed := hitting_sets.find(budget)) is not None:
+        if conflict := finder.minimal({healthy[name] for name in healthy.keys() - freed}):
+            hitting_sets.hit(conflict.components)
+            in_vain = 0
             yield conflict
-        for name in sorted(conflict.components) if conflict else ():
-            if (child := freed | {name}) not in seen:
-                seen.add(child)
-                queue.append(child)
+        else:
+            hitting_sets.block(freed)
+            in_vain += 1

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator
-from functools import cached_property
 from itertools import count, filterfalse
 
 from tms import TMS
 from tms.literals import LiteralLike
 
-from ..optimisation.oracle import Oracle
+from ..optimisation.hitting_sets import MinimalHittingSets
 from ..sat.budget import Budget
 from ..sat.results import Core
 from ..sat.solver import plain_literals
@@ -51,71 +50,33 @@ def minimal_cores(
 
 
 def _cores(relaxation: Relaxation, budget: Budget) -> Iterator[frozenset[int]]:
-    """The models of the *map* are the sets of selectors that no result so far speaks of.
+    """optimisation/hitting_sets.py gives the method.
 
-    One that nothing can be added to either has a model, which rules out its subsets, or shrinks to
-    a new core, which rules out that core's supersets. The first kind are as many as the
-    corrections, which multiply over unrelated conflicts, so after a while those are taken apart.
+    It meets every correction on the way. Those multiply over unrelated conflicts, so after a while
+    the conflicts are taken apart.
     """
     oracle, selectors, kept = relaxation.oracle, relaxation.selectors, relaxation.copy.cores
     known = list(filter(set(selectors).issuperset, kept))
     yield from known
-    unexplored, searches = _Map(selectors), count(1)
+    hitting_sets, searches = MinimalHittingSets(selectors), count(1)
     for core in known:
-        unexplored.rule_out_supersets(core)
-    while (seed := unexplored.maximal(budget)) is not None:
-        oracle.engine.assume_exactly(seed)
+        hitting_sets.hit(core)
+    while (left_out := hitting_sets.find(budget)) is not None:
+        oracle.engine.assume_exactly(filterfalse(left_out.__contains__, selectors))
         if (found := oracle.core(budget)) is not None:
             known.append(core := frozenset(_shrunk(relaxation, found, budget)))
             if relaxation.groups.keys() >= core:  # the number of an atom may pass to another
                 kept[:] = [*kept[1 - _MOST_KEPT :], core]
             yield core
-            unexplored.rule_out_supersets(core)
+            hitting_sets.hit(core)
         elif next(searches) == patience(relaxation) and (
-            parts := conflicting_parts(relaxation, sorted(set(selectors).difference(seed)), budget)
+            parts := conflicting_parts(relaxation, sorted(left_out), budget)
         ):
             cores = (selectors_of(part, each) for part in parts for each in _cores(part, budget))
             yield from filterfalse(set(known).__contains__, cores)
             return
         else:
-            unexplored.rule_out_subsets(seed)
-
-
-class _Map:
-    """It has an atom for each selector, since a literal and its opposite may be in one set."""
-
-    def __init__(self, selectors: list[int]) -> None:
-        self._selectors = selectors
-
-    @cached_property
-    def _atoms(self) -> dict[int, int]:
-        return {selector: atom for atom, selector in enumerate(self._selectors, 1)}
-
-    @cached_property
-    def _oracle(self) -> Oracle:
-        return Oracle()
-
-    def rule_out_supersets(self, core: Iterable[int]) -> None:
-        self._oracle.add([sorted(-self._atoms[selector] for selector in core)])
-
-    def rule_out_subsets(self, seed: list[int]) -> None:
-        self._oracle.add([sorted(map(self._atoms.__getitem__, self._atoms.keys() - seed))])
-
-    def maximal(self, budget: Budget) -> list[int] | None:
-        if "_bench" not in vars(self):
-            return self._selectors
-        oracle, dropped = self._oracle, []
-        oracle.engine.assume_exactly(list(self._atoms.values()))
-        while (core := oracle.core(budget)) is not None:
-            if not core:
-                return None
-            dropped.append(max(core))
-            oracle.engine.retract(dropped[-1])
-        for atom in dropped[:-1]:
-            oracle.engine.assume(atom)
-            if oracle.core(budget) is not None:
-                oracle.engine.retract(atom)
-        return [self._selectors[atom - 1] for atom in sorted(map(int, oracle.engine.assumptions))]
+            hitting_sets.block(left_out)
 
 
 def _shrunk(relaxation: Relaxation, core: list[int], budget: Budget) -> list[int]:
