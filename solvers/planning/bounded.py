@@ -6,12 +6,12 @@ fails, the answers that this gave are new conflicts.
 
 from __future__ import annotations
 
+from ..optimisation.maxres import relax
 from ..sat.solver import CDCL
 from .cones import Values
 from .tasks import Task
 from .unrolling import Unrolling
 
-_NO_COST = 1e-9
 _FIRST_HORIZON = 16
 
 
@@ -36,7 +36,7 @@ class _Bounded:
         self._task = task
         self._unrolling = Unrolling(task, horizon)
         self._solver = CDCL(self._unrolling.gates.engine)
-        self._wishes: dict[int, float] = {}  # literals, with what it costs to break each
+        self._soft: dict[int, float] = {}  # literals, with what it costs to break each
         self._priced: set[int] = set()  # commands
 
     def cheapest(self) -> list[Values] | None:
@@ -46,8 +46,8 @@ class _Bounded:
         while not isinstance(best := self._proposal(), list):
             if not best:
                 return None
-            self._pay_for(sorted(best))
-        # The wishes that are left hold in just the cheapest plans.
+            relax(self._soft, sorted(best), self._unrolling.gates)
+        # The soft literals that are left hold in just the cheapest plans.
         too_few = 0
         while too_few + 1 < len(best):
             most = (too_few + len(best)) // 2
@@ -58,7 +58,7 @@ class _Bounded:
         return best
 
     def _proposal(self, *assume: int) -> list[Values] | set[int]:
-        """A plan that works and breaks no wish, or else wishes that cannot all be kept."""
+        """A plan that works and breaks no soft literal, or else a core of those."""
         unrolling = self._unrolling
         while True:
             unrolling.catch_up()
@@ -66,26 +66,9 @@ class _Bounded:
                 self._priced.add(command)
                 prices = self._task.prices(command)
                 for atoms in unrolling.issued[command]:
-                    self._wishes.update({-a: p for a, p in zip(atoms, prices, strict=True) if p})
-            result = self._task.part.budget.solve(self._solver, [*assume, *self._wishes])
+                    self._soft.update({-a: p for a, p in zip(atoms, prices, strict=True) if p})
+            result = self._task.part.budget.solve(self._solver, [*assume, *self._soft])
             if result.core is not None:
-                return {wish for wish in self._wishes if wish in result.core.assumptions}
+                return {each for each in self._soft if each in result.core.assumptions}
             if self._task.works(steps := unrolling.steps(result.model or frozenset())):
                 return steps
-
-    def _pay_for(self, core: list[int]) -> None:
-        """One of these must be broken. That is now free, and each further one costs as before.
-
-        This is MaxRes: a, b and c become "a or b" and "(a and b) or c".
-        """
-        gates, price = self._unrolling.gates, min(self._wishes[wish] for wish in core)
-        for wish in core:
-            self._wishes[wish] -= price
-            if self._wishes[wish] < _NO_COST * price:
-                del self._wishes[wish]
-        gates.require(*[-wish for wish in core])
-        earlier = core[0]
-        for wish in core[1:]:
-            either = gates.any([earlier, wish])
-            self._wishes[either] = self._wishes.get(either, 0.0) + price
-            earlier = gates.all([earlier, wish])

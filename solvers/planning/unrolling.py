@@ -7,51 +7,14 @@ allow every true plan, and fewer false ones as answers are added.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import combinations, count, pairwise
+from itertools import combinations, pairwise
 
-from tms import TMS
-
+from ..optimisation.gates import FALSE, TRUE, Gates
 from .cones import Values
 from .structure import Question
 from .tasks import Task
 
-TRUE, FALSE = 1, -1
 Place = tuple[int, int]  # a scenario, and a time: 0 before the first step
-
-
-class Gates:
-    """Clauses on an engine, with conjunctions as atoms. Constants are folded away."""
-
-    def __init__(self) -> None:
-        self.engine = TMS()
-        self._numbers = count(2)
-        self._new: list[list[int]] = [[TRUE]]
-        self._conjunctions: dict[frozenset[int], int] = {}
-
-    def atom(self) -> int:
-        return next(self._numbers)
-
-    def require(self, *literals: int) -> None:
-        if TRUE not in literals:
-            self._new.append(list(literals))
-
-    def all(self, literals: Iterable[int]) -> int:
-        parts = frozenset(literals) - {TRUE}
-        if FALSE in parts or len(parts) < 2:
-            return FALSE if FALSE in parts else next(iter(parts), TRUE)
-        if parts not in self._conjunctions:
-            whole = self._conjunctions[parts] = self.atom()
-            self._new += [[whole, *[-part for part in parts]], *[[-whole, part] for part in parts]]
-        return self._conjunctions[parts]
-
-    def any(self, literals: Iterable[int]) -> int:
-        return -self.all([-literal for literal in literals])
-
-    def commit(self) -> None:
-        if self._new:
-            self.engine.add(self.atom(), self._new)
-            self._new = []
 
 
 class Stays:
