@@ -7,6 +7,9 @@ twice. Only the best child is queued; each child queues its next sibling when it
 
 Weights are integers: a cost, shifted, plus the assignment's own mask. That orders ties, so the
 result does not depend on which conflicts happen to be known.
+
+It lists sets that are not minimal too, and stays beside oll.py for that: the first 200 of 40
+weighted choices take it 10 ms, and OLL a minute.
 """
 
 from __future__ import annotations
