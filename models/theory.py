@@ -1,4 +1,4 @@
-"""Compiles a model to clause groups that carry the model's own names.
+"""The one compiler from a model to clauses, in groups that carry the model's own names.
 
 Each component is one group, in which every clause is conditional on a mode. So a state is a set
 of assumptions, and a change of state is a switch of those. `valve = shut` is the name of an atom.
@@ -7,7 +7,9 @@ A term with two values needs only the atom of its second, and any other has an e
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import TypeVar
 
 from tms import TMS, Explanation, Formula, Literal, exactly_one, iff, negate
 from tms.formulas.encoding import ClauseList, Encoder
@@ -15,6 +17,8 @@ from tms.formulas.encoding import ClauseList, Encoder
 from .model import Equals, Model, Same, Term
 
 DOMAINS = "one value each"
+_FEW = 16  # values, whose pairs are written here. The encoder would slow a small plan by half.
+_L = TypeVar("_L", int, str)
 
 
 def _quoted(name: str) -> str:
@@ -22,11 +26,25 @@ def _quoted(name: str) -> str:
     return name if is_plain else repr(name)
 
 
+def value_literals(atoms: Sequence[_L]) -> list[_L]:
+    """Given an atom for each value of a term."""
+    return [negate(atoms[1]), atoms[1]] if len(atoms) == 2 else list(atoms)
+
+
+def one_value(literals: Collection[Literal]) -> ClauseList:
+    """The clauses that a term's `value_literals` need."""
+    if len(literals) > _FEW:
+        return Encoder().clauses(exactly_one(*literals))
+    pairs = combinations(map(negate, literals), 2)
+    return [] if len(literals) == 2 else [tuple(literals), *pairs]
+
+
 class Theory:
     """A model's literals and clauses."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.idle = {name: domain[0] for name, domain in model.commands.items()}
         self.meanings: dict[Literal, Equals] = {}
         self.definitions: set[str] = set()
         self.values = {name: self._literals(Term(name)) for name in model.domains}
@@ -34,9 +52,8 @@ class Theory:
 
     def _literals(self, term: Term) -> dict[str, str]:
         domain = self.model.domain(term)
-        literals = {value: f"{_quoted(term.name)} = {_quoted(value)}" for value in domain}
-        if len(domain) == 2:
-            literals[domain[0]] = negate(literals[domain[1]])
+        atoms = [f"{_quoted(term.name)} = {_quoted(value)}" for value in domain]
+        literals = dict(zip(domain, value_literals(atoms), strict=True))
         for value, literal in literals.items():
             self.meanings[literal] = Equals(term, value)
         return literals
@@ -46,6 +63,17 @@ class Theory:
 
     def assignment(self, values: Mapping[str, str]) -> list[str]:
         return [self.values[name][value] for name, value in values.items()]
+
+    def context(
+        self, modes: Mapping[str, str], values: Mapping[str, str] | None = None
+    ) -> list[Literal]:
+        """What to assume for a state and some values. Commands that are left out are idle."""
+        literals = self.assignment({**self.idle, **(values or {})})
+        return [*(self.modes[name][mode] for name, mode in modes.items()), *literals]
+
+    def start(self) -> list[Literal]:
+        """The context of the likeliest initial state."""
+        return self.context({n: part.likeliest_start for n, part in self.model.components.items()})
 
     def clauses(self, formula: Formula) -> ClauseList:
         return Encoder(self._resolve).clauses(formula)
@@ -96,8 +124,7 @@ class Theory:
     def groups(self) -> dict[str, ClauseList]:
         groups = self.behaviours()
         terms = [*self.values.values(), *self.modes.values()]
-        choices = [exactly_one(*literals.values()) for literals in terms if len(literals) != 2]
-        clauses = [clause for choice in choices for clause in Encoder().clauses(choice)]
+        clauses = [clause for literals in terms for clause in one_value(literals.values())]
         groups.setdefault(DOMAINS, []).extend(clauses)
         return groups
 

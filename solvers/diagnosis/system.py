@@ -54,7 +54,7 @@ class System:
         known = {domain: spellings(domain) for domain in set(model.domains.values())}
         self._spellings = {name: known[domain] for name, domain in model.domains.items()}
         self._terms = observable_terms(model)
-        self._idle = {name: domain[0] for name, domain in model.commands.items()}
+        self._idle = self.theory.idle
 
     def _health(self, name: str, nominal: list[str]) -> Literal:
         if len(nominal) == 1:

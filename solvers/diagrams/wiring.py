@@ -136,10 +136,7 @@ class Wiring:
         self, theory: Theory, engine: TMS, wires: list[Term]
     ) -> Iterator[tuple[Term, str]]:
         """The group that first labels each wire in the initial state, and so drives it."""
-        parts = self.model.components
-        start = [theory.modes[name][part.likeliest_start] for name, part in parts.items()]
-        idle = {name: values[0] for name, values in self.model.commands.items()}
-        engine.assume(*start, *theory.assignment(idle))
+        engine.assume(*theory.start())
         for wire in wires if engine.consistent else ():
             atoms = theory.literals(wire).values()
             labels = [each for atom in atoms for each in (atom, negate(atom)) if engine.value(each)]

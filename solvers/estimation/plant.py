@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from tms import Explanation, Formula, Literal, negate
 from tms.models import Model
@@ -20,14 +20,7 @@ class Plant:
         self.theory = Theory(model)
         self.engine = self.theory.engine(resupport)
         self.solver = make_solver(solver, self.engine)
-        self._idle = {name: domain[0] for name, domain in model.commands.items()}
-
-    def context(
-        self, modes: Mapping[str, str], values: Mapping[str, str] | None = None
-    ) -> list[Literal]:
-        """Commands that are not among the values are idle."""
-        literals = self.theory.assignment({**self._idle, **(values or {})})
-        return [*(self.theory.modes[name][mode] for name, mode in modes.items()), *literals]
+        self.context = self.theory.context
 
     def guard(self, guard: Formula) -> Literal:
         """A literal that is equivalent to the guard."""

@@ -117,9 +117,7 @@ class Expectations:
     ) -> dict[str, tuple[int, int]]:
         """Without those that are unread, and none if no state fits."""
         theory, allowed = self._theory, dict[str, tuple[int, int]]()
-        given = [theory.modes[name][mode] for name, mode in modes.items()]
-        idle = {name: domain[0] for name, domain in self._model.commands.items()}
-        given += theory.assignment(idle | values)
+        given = theory.context(modes, values)
         for name in set(self.unknown) - unread:
             literals = enumerate(theory.values[name].values())
             places = [i for i, each in literals if self._solver.solve([*given, each]).satisfiable]

@@ -6,12 +6,13 @@ It follows the estimator's rules for a step without faults. Each question is a c
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import combinations, count
+from itertools import count, islice
 
-from tms import TMS
+from tms import TMS, Literal
+from tms.models.theory import one_value, value_literals
 
 from ..sat.budget import Budget
 from ..sat.results import Result
@@ -47,14 +48,14 @@ class Cone:
 
     def _add(self, rules: list[Rule], *unless: int, variables: Iterable[int] = ()) -> int:
         """Returns the new group."""
-        clauses = []
+        clauses: list[Sequence[Literal]] = []
         for variable in self.budget.over(sorted(set(variables).union(*rules) - self._atoms.keys())):
             size = self.structure.everything[variable].bit_length()
-            atoms = self._atoms[variable] = [next(self._numbers) for _ in range(size)]
+            atoms = self._atoms[variable] = value_literals(list(islice(self._numbers, size)))
             self._meanings.update({atom: (variable, value) for value, atom in enumerate(atoms)})
-            clauses += [atoms, *self._at_most_one(atoms)]
+            clauses += one_value(atoms) or [atoms]  # so that every model gives it a value
         for rule in self.budget.over(rules):
-            clauses.append(clause := list(unless))
+            clauses.append(clause := list[Literal](unless))
             for variable, mask in rule.items():
                 clause += self._among(variable, mask)
         self._engine.add(group := next(self._numbers), clauses)
@@ -65,18 +66,6 @@ class Cone:
         if excluded.bit_count() == 1:
             return [-atoms[excluded.bit_length() - 1]]
         return [atom for value, atom in enumerate(atoms) if mask >> value & 1]
-
-    def _at_most_one(self, atoms: list[int]) -> list[list[int]]:
-        """Pairwise, along a chain of new atoms if they are many."""
-        clauses = []
-        group: list[int] = []
-        for atom in atoms:
-            if len(group) == 5:
-                link = next(self._numbers)
-                clauses += [[-a, -b] for a, b in combinations([*group, -link], 2)]
-                group = [link]
-            group.append(atom)
-        return clauses + [[-a, -b] for a, b in combinations(group, 2)]
 
     def _hold(self, values: Values) -> None:
         self._engine.assume_exactly(

@@ -47,7 +47,7 @@ class Rules:
             budget.over(self._rules(budget.over(clauses), self._facts)), self.first_command
         )
         self.rules = [{variable: mask} for variable, mask in sorted(self._facts.items())] + rules
-        self._sort_by_depth(engine, model, budget)
+        self._sort_by_depth(engine, budget)
 
     def _define(self, literal: Any, variable: int, mask: int) -> None:
         self._meanings[literal] = variable, mask
@@ -97,18 +97,14 @@ class Rules:
                 )
         return rules
 
-    def _sort_by_depth(self, engine: TMS, model: Model, budget: Budget) -> None:
+    def _sort_by_depth(self, engine: TMS, budget: Budget) -> None:
         """Rules near a source come first, so that a proof walks upstream before it fans out.
 
         A variable's depth is its propagation number in the initial state.
         """
-        for name, part in budget.over(model.components.items()):
-            mode = self._theory.modes[name][part.likeliest_start]
-            if engine.consistent and engine.value(mode) is None:
-                engine.assume(mode)
-        for values in map(self._theory.values.__getitem__, model.commands):
-            if engine.consistent and engine.value(idle := next(iter(values.values()))) is None:
-                engine.assume(idle)
+        for literal in budget.over(self._theory.start()):
+            if engine.consistent and engine.value(literal) is None:
+                engine.assume(literal)
         depths = [0] * self.first_observable
         depths += [_UNLABELLED] * (len(self.everything) - len(depths))
         for literal, _, _, number in budget.over(engine.__getstate__()["supports"]):
