@@ -10,7 +10,7 @@ third tick takes it to (warm, 0). The age stops where no timer can tell the diff
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Hashable
+from collections.abc import Callable, Container, Hashable, Mapping
 from typing import NamedTuple
 
 from .model import Fallback, Model, ModelError, fault_modes
@@ -29,6 +29,23 @@ class LocalOutcome(NamedTuple):
     state: Local
     chance: float
     is_fault: bool
+
+
+def guard_premises(
+    fits: Callable[[dict[str, str]], object], commands: Mapping[str, str], old: Mapping[str, str]
+) -> dict[str, str] | None:
+    """What guards are judged by: the commands, and each old reading that is not contradicted.
+
+    `fits` says whether some values are consistent with the state. None if the commands are not.
+    """
+    if fits(values := {**commands, **old}):
+        return values
+    if not fits(values := dict(commands)):
+        return None
+    for name, value in old.items():
+        if fits({**values, name: value}):
+            values[name] = value
+    return values
 
 
 class Behaviour:

@@ -7,8 +7,10 @@ looked at stay as if they fitted, so the belief is exact only if there are none.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from tms import Formula, Literal, negate
+from tms.models.behaviour import guard_premises
 from tms.models.model import Equals
 
 from ..diagrams.store import FALSE, TRUE, TooWideError
@@ -95,13 +97,9 @@ class SuccessorSearch:
         known: list[bool | None],
     ) -> Iterator[tuple[int, int]]:
         """The places of the open guards that this state entails, with states that do so too."""
-        values = {**commands, **old}
-        if has_conflict := not self._solve(modes, values):
-            values = dict(commands)
-            if not self._solve(modes, values):
-                return
-            for name, value in old.items():
-                values |= {name: value} if self._solve(modes, {**values, name: value}) else {}
+        if (values := guard_premises(partial(self._solve, modes), commands, old)) is None:
+            return
+        has_conflict = len(values) < len(commands) + len(old)
         for place, guard in enumerate(guards):
             if known[place] is None:
                 failure = self._solve(modes, values, negate(self._plant.guard(guard)))

@@ -10,7 +10,7 @@ import attrs
 
 from tms import UsageError
 from tms.models import Model, Step
-from tms.models.behaviour import Behaviour, Local
+from tms.models.behaviour import Behaviour, Local, guard_premises
 from tms.models.model import require_usable
 from tms.models.values import checked_values
 
@@ -158,14 +158,9 @@ def _hold_start(
     plant: Plant, state: dict[str, str], commands: dict[str, str], readings: dict[str, str]
 ) -> bool:
     """Assume what guards are judged by. False if the commands are inconsistent in themselves."""
-    if not plant.solve(plant.context(state, commands | readings)):
-        is_possible = plant.solve(plant.context(state, commands))
-        kept: dict[str, str] = {}  # the old readings that the commands do not contradict
-        for name, value in readings.items() if is_possible else ():
-            if plant.solver.solve(plant.theory.assignment({**kept, name: value})):
-                kept[name] = value
-        return bool(plant.solve(plant.context(state if is_possible else {}, commands | kept)))
-    return True
+    values = guard_premises(lambda v: plant.solve(plant.context(state, v)), commands, readings)
+    context = plant.context({}, commands) if values is None else plant.context(state, values)
+    return bool(plant.solve(context))
 
 
 def _draw_readings(plant: Plant, rng: Random) -> dict[str, str]:
