@@ -177,17 +177,11 @@ class Estimator:
 
         `state` is as for `why_not`, but is the best state if left out. The same goes for `why`.
         """
-        plant = self._plant
-        context = plant.context(self._state(state))
-        model = plant.solve(context).model
-        if model is None:
-            raise NoStateError("the state is inconsistent in itself", plant.explain(context))
-        return {
-            name: value
-            for name in self.model.observables
-            for value, literal in plant.theory.values[name].items()
-            if literal in model and plant.entails(literal)
-        }
+        plant, modes = self._plant, self._state(state)
+        if (found := plant.predicted(modes, self.model.observables)) is None:
+            why = plant.explain(plant.context(modes))
+            raise NoStateError("the state is inconsistent in itself", why)
+        return found
 
     def why(
         self, variable: str, value: object, state: State | Values | None = None

@@ -47,16 +47,6 @@ def _places(formula: Formula, place: int = 2) -> Iterator[tuple[str, int]]:
         yield from _places(operand, place - 3 * is_premise - is_right)
 
 
-def _forced(plant: Plant, modes: Mapping[str, str], readings: Mapping[str, str]) -> dict[str, str]:
-    """The readings that these modes entail."""
-    literals, model = plant.theory.values, plant.solve(plant.context(modes)).model or ()
-    return {
-        name: value
-        for name, value in readings.items()
-        if literals[name][value] in model and plant.entails(literals[name][value])
-    }
-
-
 def _symptom(
     plant: Plant, suspects: Mapping[str, str], forced: Container[str], cited: Mapping[str, str]
 ) -> str:
@@ -79,7 +69,7 @@ def finding(
     if (conflict := plant.explain(plant.context(modes, readings))) is None:
         return None
     theory, model, needed = plant.theory, plant.model, dict(readings)
-    forced = _forced(plant, believed, readings)
+    forced = dict((plant.predicted(believed, readings) or {}).items() & readings.items())
     # The same stay whichever conflict was found: those that are forced, and then the latest.
     for each in sorted(readings, key=forced.__contains__):
         if theory.values[each][needed.pop(each)] in conflict.assumptions:

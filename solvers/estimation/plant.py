@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from tms import Explanation, Formula, Literal, negate
 from tms.models import Model
@@ -40,6 +40,17 @@ class Plant:
         """Of the context that is held, which must be consistent."""
         value = self.engine.value(literal)
         return not self.solver.solve([negate(literal)]) if value is None else value
+
+    def predicted(self, modes: Mapping[str, str], names: Iterable[str]) -> dict[str, str] | None:
+        """The values that a state entails for these variables. None if it is inconsistent."""
+        if (model := self.solve(self.context(modes)).model) is None:
+            return None
+        return {
+            name: value
+            for name in names
+            for value, literal in self.theory.values[name].items()
+            if literal in model and self.entails(literal)
+        }
 
     def modes(self, literals: Iterable[Literal]) -> dict[str, str]:
         """The modes among some literals, such as a model's."""
