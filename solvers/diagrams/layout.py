@@ -15,6 +15,7 @@ import attrs
 from tms.models.model import Term
 
 from .limits import DEEPEST, FAN_OUT, MOST_CASES
+from .ordering import connected
 from .wiring import Vertex, Wiring
 
 
@@ -44,30 +45,23 @@ def forest(wiring: Wiring, vertices: list[Vertex], banned: Collection[Term] = ()
         if wire in wiring.drivers and len(users[wire]) > FAN_OUT and wire not in banned
     )
     while True:
-        region_of = _regions(vertices, {w: each for w, each in users.items() if w not in hubs})
+        regions = _regions(vertices, hubs)
+        region_of = {vertex: region for region in regions for vertex in region.vertices}
         for hub in hubs:
             head = region_of[wiring.drivers[hub]]
             fed = dict.fromkeys(region_of[vertex] for vertex in users[hub])
             head.outputs[hub] = [region for region in fed if region is not head]
             for region in head.outputs[hub]:
                 region.inputs.append(hub)
-        regions = list(dict.fromkeys(map(region_of.__getitem__, vertices)))
         if not (unfit := _unfit(wiring, regions)):
             return [region for region in regions if not region.inputs]
         hubs = {hub: None for hub in hubs if hub not in unfit}
 
 
-def _regions(vertices: list[Vertex], users: dict[Term, list[Vertex]]) -> dict[Vertex, Region]:
-    """The connected parts, each with its vertices in their given order."""
-    region_of: dict[Vertex, Region] = {}
-    for start in vertices:
-        waiting, region = [start], Region([])
-        while waiting:
-            if (vertex := waiting.pop()) not in region_of:
-                region_of[vertex] = region
-                waiting += (other for wire in vertex.wires for other in users.pop(wire, ()))
-        region_of[start].vertices.append(start)
-    return region_of
+def _regions(vertices: list[Vertex], hubs: Collection[Term]) -> list[Region]:
+    """The parts that are connected without the hubs, each with its vertices in their order."""
+    wires = [[wire for wire in vertex.wires if wire not in hubs] for vertex in vertices]
+    return [Region([vertices[place] for place in part]) for part in connected(wires)]
 
 
 def _unfit(wiring: Wiring, regions: list[Region]) -> set[Term]:

@@ -3,11 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from heapq import heapify, heappop, heappush
 
 from .limits import STARTS
 from .wiring import Vertex
+
+
+def connected(groups: Sequence[Iterable[Hashable]]) -> list[list[int]]:
+    """The places of the groups, gathered where they share a member, directly or not."""
+    members = list(map(list, groups))
+    holders = defaultdict(list)
+    for place, group in enumerate(members):
+        for member in group:
+            holders[member].append(place)
+    seen = set()
+    parts = []
+    for start in range(len(members)):
+        waiting, part = [start], []
+        while waiting:
+            if (place := waiting.pop()) not in seen:
+                seen.add(place)
+                part.append(place)
+                waiting += (other for member in members[place] for other in holders.pop(member, ()))
+        if part:
+            parts.append(sorted(part))
+    return parts
 
 
 def line_up(vertices: list[Vertex]) -> list[Vertex]:

@@ -12,10 +12,9 @@ from tms.models.model import Term
 from ..diagrams.elimination import Elimination
 from ..diagrams.formulas import Translator
 from ..diagrams.limits import STARTS
-from ..diagrams.ordering import narrowest
+from ..diagrams.ordering import connected, narrowest
 from ..diagrams.store import FALSE, TRUE, DiagramStore
 from .cones import Cone
-from .rules import connected
 from .structure import Question, Readings, named_by
 
 _BASE = 8  # of a register's digits, so that a long timer or a long dial needs only small nodes

@@ -13,6 +13,7 @@ from tms.models import Model
 from tms.models.model import Equals, Term
 from tms.models.theory import Theory
 
+from ..diagrams.ordering import connected
 from ..sat.budget import Budget
 
 # By variable, the values that satisfy the rule, as a bit mask. One of them is enough.
@@ -142,24 +143,3 @@ def _merged(rules: Iterable[Rule], modes: int) -> list[Rule]:
         else:
             merged.setdefault(key, rule)
     return [{variable: mask for variable, mask in rule.items() if mask} for rule in merged.values()]
-
-
-def connected(groups: Sequence[Iterable[int]]) -> list[list[int]]:
-    """The places of the groups, gathered where they share a member, directly or not."""
-    members = list(map(list, groups))
-    holders = defaultdict(list)
-    for place, group in enumerate(members):
-        for member in group:
-            holders[member].append(place)
-    seen = set()
-    parts = []
-    for start in range(len(members)):
-        waiting, part = [start], []
-        while waiting:
-            if (place := waiting.pop()) not in seen:
-                seen.add(place)
-                part.append(place)
-                waiting += (other for member in members[place] for other in holders.pop(member, ()))
-        if part:
-            parts.append(sorted(part))
-    return parts

@@ -19,9 +19,10 @@ from tms.models import Model
 from tms.models.behaviour import Behaviour
 from tms.models.model import Component, Fallback
 
+from ..diagrams.ordering import connected
 from ..sat.budget import UNLIMITED, Budget
 from .blocked import without_blocked
-from .rules import Rule, Rules, connected
+from .rules import Rule, Rules
 
 Basis = dict[int, int]  # by given variable, a mask of values: all must hold
 Readings = tuple[tuple[int, int], ...]  # observables in their order, each with its value
