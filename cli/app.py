@@ -11,7 +11,7 @@ import typer
 
 from tms import InputWarning, TMSError
 
-from . import (
+from .commands import (
     compare,
     diagnosability,
     diagnose,
@@ -24,7 +24,7 @@ from . import (
     sat,
     why,
 )
-from .terminal import BAD_INPUT, complain
+from .rendering.terminal import BAD_INPUT, complain
 
 app = typer.Typer(
     help="Incremental truth maintenance: solve, explain, diagnose, estimate, monitor and recover.",

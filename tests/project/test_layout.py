@@ -28,6 +28,8 @@ ROOMS = [
     "tms.solvers.fitting",
     "tms.solvers.planning",
     "tms.solvers",
+    "tms.cli.rendering",
+    "tms.cli.commands",
     "tms.cli",
 ]
 # Within `tms`, these folders know only the modules that know nothing but each other.
@@ -113,7 +115,7 @@ def test_no_room_reaches_into_another():
 
 def test_only_the_command_line_imports_its_libraries():
     users = {m for m in TREES for name in imports_of(m) if name.split(".")[0] in ("typer", "rich")}
-    assert set(map(room_of, users)) == {"tms.cli"}
+    assert users and all(is_within(user, "tms.cli") for user in users)
 
 
 def test_every_folder_is_installed():

@@ -11,8 +11,8 @@ from tms.cnf import read_clauses
 from tms.errors import did_you_mean
 from tms.solvers import CDCL
 
+from ..rendering.terminal import NO_ANSWER, complain
 from .options import CnfFile, HtmlFile, JsonFlag
-from .terminal import NO_ANSWER, complain
 
 
 def _literal(text: str, cnf: Cnf, file: str) -> Literal:

@@ -18,11 +18,11 @@ from tms.models.scenarios import stream_scenario
 from tms.solvers import Belief, Estimator, NoStateError
 from tms.solvers.estimation.tracking import Tracker
 
+from ..rendering.plot import BeliefPlot
+from ..rendering.terminal import NO_ANSWER, complain, progress
+from ..rendering.timeline import Timeline
+from ..rendering.timeline_page import TimelinePage
 from .options import HtmlFile, JsonFlag, Lenient, ModelFile, SolverName
-from .plot import BeliefPlot
-from .terminal import NO_ANSWER, complain, progress
-from .timeline import Timeline
-from .timeline_page import TimelinePage
 
 
 def estimate(

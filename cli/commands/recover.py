@@ -16,8 +16,8 @@ from tms.models.readers.script import LOOKS_LIKE_RECOVERY, read_recovery
 from tms.solvers import Estimator, InterruptedSearchError, NoPlanError, Planner
 from tms.solvers.planning.planner import Goal
 
+from ..rendering.terminal import NO_ANSWER, complain
 from .options import JsonFlag, Lenient, ModelFile, Timeout
-from .terminal import NO_ANSWER, complain
 
 
 def recover(

@@ -16,9 +16,10 @@ from tms.solvers.repairs.anytime import solutions
 from tms.solvers.sat.budget import Budget
 from tms.wcnf import Wcnf
 
-from .competition import print_bits, print_status, print_values, read_problem, whole_model
+from ..rendering.competition import print_bits, print_status, print_values, whole_model
+from ..rendering.terminal import say
 from .options import CnfFile, Most, Timeout
-from .terminal import say
+from .problems import read_problem
 
 _OPTIMUM_FOUND = 30
 

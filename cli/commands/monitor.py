@@ -26,11 +26,11 @@ from tms.solvers.batches import run_batch
 from tms.solvers.monitoring.monitor import log_format
 from tms.solvers.monitoring.session import Session
 
-from .drawing import write_chart, write_page
+from ..rendering.drawing import write_chart, write_page
+from ..rendering.plot import new_figure
+from ..rendering.recording import SignalRecording
+from ..rendering.terminal import BAD_INPUT, Reporter, complain, say
 from .options import HtmlFile, JsonFlag, Lenient, ModelFile, TimeColumn, TimeFormat, Zone
-from .plot import new_figure
-from .recording import SignalRecording
-from .terminal import BAD_INPUT, Reporter, complain, say
 
 _REPORT_EVERY = 256  # rows
 Show = Callable[[Event, str | None], None]

@@ -12,8 +12,8 @@ import typer
 from tms import solvers
 from tms.models import example_files, load
 
+from ..rendering.terminal import BAD_INPUT, complain, say
 from .options import ModelFile
-from .terminal import BAD_INPUT, complain, say
 
 
 def check(model: ModelFile) -> None:

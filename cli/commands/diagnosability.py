@@ -15,8 +15,8 @@ from tms.models import Model, load
 from tms.solvers.planning.connections import connections
 from tms.solvers.planning.diagnosability import Fault
 
+from ..rendering.terminal import say
 from .options import HtmlFile, JsonFlag, ModelFile, Timeout
-from .terminal import say
 
 _MOST_SENSORS = 10
 

@@ -17,10 +17,11 @@ from tms.solvers.sat.internal import make_solver
 from tms.solvers.sat.solver import Solver
 from tms.wcnf import Wcnf
 
-from .competition import VERDICTS, print_bits, print_status, print_values, read_problem, whole_model
+from ..rendering.competition import VERDICTS, print_bits, print_status, print_values, whole_model
+from ..rendering.terminal import NO_ANSWER, Reporter, say
 from .options import CnfFile, SolverName, Timeout
+from .problems import read_problem
 from .repairs import optimise
-from .terminal import NO_ANSWER, Reporter, say
 
 Format = Annotated[str | None, typer.Option(help="drat, lrat or tracecheck.")]
 

@@ -18,8 +18,8 @@ from tms.solvers.fitting import scoring
 from tms.solvers.monitoring.monitor import log_format
 from tms.text import printable
 
+from ..rendering.terminal import Reporter, say
 from .options import JsonFlag, Lenient, ModelFile, TimeColumn, TimeFormat, Zone
-from .terminal import Reporter, say
 
 
 def fit(

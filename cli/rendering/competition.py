@@ -1,4 +1,4 @@
-"""The files and the output of the SAT competitions and the MaxSAT Evaluations."""
+"""The output of the SAT competitions and the MaxSAT Evaluations."""
 
 from __future__ import annotations
 
@@ -7,20 +7,10 @@ from itertools import islice
 
 import typer
 
-from tms import Cnf, LimitError, Literal, files
-from tms.cnf import parse_cnf, read_dimacs
-from tms.wcnf import Wcnf, is_wcnf, parse_wcnf
+from tms import LimitError, Literal
 
 VERDICTS = {True: ("SATISFIABLE", 10), False: ("UNSATISFIABLE", 20), None: ("UNKNOWN", 0)}
 _MOST_UNUSED = 10_000_000  # a header of a few bytes can declare gigabytes of output
-
-
-def read_problem(source: str, maxsat: bool = False) -> Cnf | Wcnf:
-    """With `maxsat`, a file without a header is WCNF whatever its name."""
-    data, file = read_dimacs(source), files.label(source)
-    if is_wcnf(data, ".wcnf" if maxsat else files.suffix(source)):
-        return parse_wcnf(data, file)
-    return parse_cnf(data, file)
 
 
 def print_status(satisfiable: bool | None) -> typer.Exit:

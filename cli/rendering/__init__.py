@@ -1,0 +1,1 @@
+"""Results as lines on the terminal, as pages and as charts."""
