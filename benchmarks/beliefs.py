@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import product
 from statistics import fmean
 from typing import Any
@@ -15,32 +14,26 @@ from benchmarks.judge.brute_force import BruteForce
 from benchmarks.judge.families import errors
 from benchmarks.judge.random_plants import RandomPlant
 from benchmarks.plants import EXAMPLES, x34_script
-from benchmarks.release import LAST, at_most, in_release
 from benchmarks.report import Table
 from tms.models import example, from_dict
-from tms.solvers import Estimator, NoStateError, simulate
+from tms.solvers import Estimator, simulate
 
 _PROMISED = 0.001
 _RUNS = [(200, 1000, 0), (200, 200, 1), (24, 300, 3)]  # components, steps and seed
-_PATIENCE = 3.0  # seconds that the last release gets for one run
 _EDGES = [0.001, 0.01, 0.1, 0.3, 0.7, 0.9, 0.99]
 _SCRIPTS = ["FS01_pv03StuckClosed", "FS10_vr01FailsOpen", "FS13_vr01StuckClosed"]
 
 
-def _beliefs(described: Any, steps: list[Any], patience: float, **settings: Any) -> list[Any]:
-    """The marginals and `exact` after each step, while the time lasts and no state is missed."""
-    found = []
-    with at_most(patience), suppress(*[NoStateError] * (patience > 0)):
-        estimator = Estimator(from_dict(described), 1, **settings)
-        for commands, readings in steps:
-            belief = estimator.step(commands, readings)
-            found.append((belief.marginals(), belief.exact))
-    return found
+def _beliefs(described: Any, steps: list[Any], **settings: Any) -> list[Any]:
+    """The marginals and `exact` after each step."""
+    estimator = Estimator(from_dict(described), 1, **settings)
+    beliefs = (estimator.step(*step[:2]) for step in steps)
+    return [(belief.marginals(), belief.exact) for belief in beliefs]
 
 
 def _scored(beliefs: list[Any], steps: list[Any]) -> list[tuple[float, bool]]:
     """For each step, the worst error and `exact`."""
-    pairs = zip(beliefs, steps, strict=False)
+    pairs = zip(beliefs, steps, strict=True)
     return [(float(max(errors(found, step[2]))), is_exact) for (found, is_exact), step in pairs]
 
 
@@ -53,20 +46,13 @@ def _trial(family: str, size: int, steps: int, seed: int) -> tuple[Any, list[Any
 
 
 def judged(quick: bool) -> Table:
-    columns = ["Steps", "Not `exact`", "Worst error", "Last release: steps", "Worst error"]
-    table = Table("judge", ["Family", *columns])
+    table = Table("judge", ["Family", "Steps", "Not `exact`", "Worst error"])
     for family in [*families.FAMILIES, *redundancy.KINDS]:
-        ours, theirs = [], []
+        scores = []
         for run in [(12, 3, 0)] if quick else _RUNS:
             described, steps = _trial(family, *run)
-            given = [step[:2] for step in steps]
-            ours += _scored(_beliefs(described, given, 0), steps)
-            if not quick:
-                theirs += _scored(in_release(LAST, _beliefs, described, given, _PATIENCE), steps)
-        inexact = sum(not is_exact for _, is_exact in ours)
-        table.add(
-            family, len(ours), inexact, max(ours)[0], len(theirs), max(theirs, default=[None])[0]
-        )
+            scores += _scored(_beliefs(described, steps), steps)
+        table.add(family, len(scores), sum(not is_exact for _, is_exact in scores), max(scores)[0])
     return table
 
 
@@ -78,7 +64,7 @@ def at_random(quick: bool) -> Table:
         plant = RandomPlant(seed)
         steps = list(BruteForce(plant).run(12))
         for width in scores if steps else ():
-            beliefs = _beliefs(plant.description(), [step[:2] for step in steps], 0, width=width)
+            beliefs = _beliefs(plant.description(), steps, width=width)
             scores[width] += _scored(beliefs, steps)
     for width, found in scores.items():
         exact = [error for error, is_exact in found if is_exact]

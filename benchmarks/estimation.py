@@ -1,4 +1,4 @@
-"""What a step of estimation costs, beside the releases, as the plant grows and over time."""
+"""What a step of estimation costs, as the plant grows and over time."""
 
 from __future__ import annotations
 
@@ -17,8 +17,7 @@ from benchmarks.data import HAS_DATA
 from benchmarks.gates import gate_plant, readings
 from benchmarks.memory import in_new_process, megabytes
 from benchmarks.plants import EXAMPLES, X34, X37
-from benchmarks.release import FIRST, LAST, in_release
-from benchmarks.report import DOCS, Table, agree, timed
+from benchmarks.report import DOCS, Table, timed
 from tms import InputError
 from tms.models import example, load, load_scenario
 from tms.solvers import Estimator, simulate
@@ -48,10 +47,10 @@ def _started(count: int) -> tuple[Estimator, dict[str, bool], float, float]:
     return estimator, lit, perf_counter() - start, megabytes() - memory
 
 
-def _steps(count: int, steps: int) -> tuple[float, dict[str, str]]:
+def _steps(count: int, steps: int) -> float:
     estimator, lit, _, _ = _started(count)
     times = [timed(partial(estimator.step, c, lit))[0] for _, c, _ in islice(_switches(lit), steps)]
-    return median(times), estimator.belief[0].modes
+    return median(times)
 
 
 def _update(estimator: Estimator, i: int, commands: Any, changes: Any) -> float:
@@ -73,57 +72,43 @@ def _updates(count: int, steps: int) -> list[float]:
 
 def _sizes(quick: bool) -> Table:
     columns = ["`update` and `marginal`, µs", "Worst with faults, ms", "Building, s", "MB"]
-    table = Table("feeders", ["Components", "Version", *columns, "`step`, ms"])
+    table = Table("feeders", ["Components", *columns, "`step`, ms"])
     for count in [25] if quick else [25, 250, 2500]:
-        ours, state = in_new_process(_steps, count, 40)
-        figures = in_new_process(_updates, count, 20 if quick else 1000)
-        table.add(4 * count, "this", *figures, 1e3 * ours)
-        if not quick:
-            theirs, their_state = in_release(LAST, _steps, count, 40)
-            agree(state, their_state, f"{count} feeders")
-            table.add(4 * count, LAST, *in_release(LAST, _updates, count, 1000), 1e3 * theirs)
+        step = in_new_process(_steps, count, 40)
+        table.add(4 * count, *in_new_process(_updates, count, 20 if quick else 1000), 1e3 * step)
     return table
 
 
-def _scripts(path: Path, scripts: list[Path], settings: Any) -> tuple[float, int, list[Any]]:
-    """Seconds, with the making of each estimator; steps; and the faults believed in at each end."""
-    model, seconds, steps, ends = load(path), 0.0, 0, []
+def _scripts(path: Path, scripts: list[Path], settings: Any) -> tuple[float, int]:
+    """Seconds, with the making of each estimator, and steps."""
+    model, seconds, steps = load(path), 0.0, 0
     for script in scripts:
         with suppress(InputError):  # written for another model
             listed, start = load_scenario(script, model), perf_counter()
             estimator = Estimator(model, **settings)
             list(estimator.run(listed))
-            ends.append(sorted(fault[1:] for fault in estimator.belief[0].faults))
             seconds, steps = seconds + perf_counter() - start, steps + len(listed)
-    return seconds, steps, ends
+    return seconds, steps
 
 
-def _example(name: str, steps: int) -> tuple[float, int, list[Any]]:
+def _example(name: str, steps: int) -> tuple[float, int]:
     model = example(name)
     listed, estimator = list(simulate(model, steps, seed=1)), Estimator(model)
-    seconds, beliefs = timed(lambda: list(estimator.run(listed)))
-    return seconds, steps, [beliefs[-1][0].modes]
+    return timed(lambda: list(estimator.run(listed)))[0], steps
 
 
 def _runs(quick: bool) -> Table:
-    columns = ["Steps", "Ours, s", "Peer", "Peer, s", "Ratio", "Same best at the end"]
-    table = Table("estimation", ["Run", *columns])
-    jobs: list[tuple[Any, ...]] = [(n, LAST, _example, n, 8 if quick else 500) for n in EXAMPLES]
+    table = Table("estimation", ["Run", "Steps", "A step, ms"])
+    jobs: list[tuple[Any, ...]] = [(n, _example, n, 8 if quick else 500) for n in EXAMPLES]
     if HAS_DATA:
         x34 = sorted(X34.with_name("scenarios").glob("*.scr"))[: 1 if quick else None]
-        jobs.append(("X-34, as Livingstone ranks", FIRST, _scripts, X34, x34, _LIVINGSTONE))
+        jobs.append(("X-34, as Livingstone ranks", _scripts, X34, x34, _LIVINGSTONE))
     if HAS_DATA and not quick:
-        jobs.append(("X-34, as Livingstone ranks", LAST, _scripts, X34, x34, _LIVINGSTONE))
-        jobs.append(("X-34", LAST, _scripts, X34, x34, {}))
-        jobs.append(("X-37", LAST, _scripts, X37, sorted(X37.parent.glob("*.scr")), {}))
-    for name, peer, *job in jobs:
-        ours, steps, ends = in_new_process(*job)
-        if quick:
-            table.add(name, steps, ours, peer, None, None, "")
-            continue
-        theirs, _, their_ends = in_release(peer, *job)
-        same = sum(a == b for a, b in zip(ends, their_ends, strict=True))
-        table.add(name, steps, ours, peer, theirs, theirs / ours, f"{same} of {len(ends)}")
+        jobs.append(("X-34", _scripts, X34, x34, {}))
+        jobs.append(("X-37", _scripts, X37, sorted(X37.parent.glob("*.scr")), {}))
+    for name, *job in jobs:
+        seconds, steps = in_new_process(*job)
+        table.add(name, steps, 1e3 * seconds / steps)
     return table
 
 

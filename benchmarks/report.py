@@ -80,15 +80,17 @@ class Table:
             flush=True,
         )
 
-    def markdown(self) -> str:
-        numeric = [not isinstance(cell, str) for cell in self.rows[0]]
-        rule = ["---:" if is_number else "---" for is_number in numeric]
+    def markdown(self, columns: Sequence[str] | None = None) -> str:
+        """With only these columns, if given."""
+        places = [place for place, name in enumerate(self.columns) if name in (columns or ())]
+        rule = ["---" if isinstance(cell, str) else "---:" for cell in self.rows[0]]
         lines = [self.columns, rule, *([figure(cell) for cell in row] for row in self.rows)]
-        return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+        kept = [[line[place] for place in places] or line for line in lines]
+        return "".join(f"| {' | '.join(line)} |\n" for line in kept)
 
     def publish(self) -> None:
-        """Replace what stands between `<!-- name -->` and `<!-- end -->` in the docs."""
-        slot = re.compile(f"(<!-- {self.name} -->\n).*?(<!-- end -->)", re.DOTALL)
+        """Replace the table between `<!-- name -->` and `<!-- end -->`, keeping its columns."""
+        slot = re.compile(rf"(?<=<!-- {self.name} -->\n)\| (.*?) \|\n.*?(?=<!-- end)", re.DOTALL)
         for page in DOCS.glob("*.md"):
             if self.rows and slot.search(text := page.read_text()):
-                page.write_text(slot.sub(lambda m: m[1] + self.markdown() + m[2], text))
+                page.write_text(slot.sub(lambda m: self.markdown(m[1].split(" | ")), text))

@@ -4,6 +4,7 @@ import importlib
 
 import pytest
 
+from benchmarks import report
 from benchmarks.__main__ import PARTS
 
 
@@ -14,3 +15,11 @@ def test_a_quick_run(part, tmp_path):
         if table.draw:
             table.draw(tmp_path)
             assert list(tmp_path.glob("*.png"))
+
+
+def test_publishing_keeps_the_columns_of_the_page(write, tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "DOCS", tmp_path)
+    slot = "Above\n<!-- speed -->\n| Work | Ratio |\n| --- | ---: |\n| {} |\n<!-- end -->\nBelow\n"
+    page = write("page.md", slot.format("old | 1"))
+    report.Table("speed", ["Work", "Peer", "Ratio"], [["new", "MiniSat", 2]]).publish()
+    assert page.read_text() == slot.format("new | 2")
