@@ -123,6 +123,12 @@ def test_every_folder_is_installed():
     assert set(listed) == PACKAGES
 
 
+def test_the_architecture_names_every_room():
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    rooms = {path.parent.relative_to(ROOT) for path in FILES} - {Path("cli")}
+    assert [room for room in rooms if len(room.parts) < 3 and f"| `{room}/` |" not in page] == []
+
+
 def test_a_class_name_means_one_thing():
     homes = defaultdict(list)
     for module, tree in TREES.items():
