@@ -24,7 +24,7 @@ $(VENV)/.built: pyproject.toml $(SOURCES) | $(BIN)/python
 	touch $@
 
 $(VENV)/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ $(VENV)/.built
 
 test: $(VENV)/.tools build

@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -45,3 +46,9 @@ def tms_command(tmp_path):
         )
 
     return run
+
+
+def pytest_collection_finish():
+    """The collector would go through every imported library again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)

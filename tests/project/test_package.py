@@ -80,7 +80,7 @@ def test_the_lowest_versions_that_are_allowed(repository, tmp_path, monkeypatch)
     assert all("==" in requirement for requirement in pinned)
     run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     scripts = tmp_path / "env" / "bin"
-    run(scripts / "pip", "install", *pinned, "pytest", "hypothesis", cwd=tmp_path)
+    run(scripts / "pip", "install", "--no-compile", *pinned, "pytest", "hypothesis", cwd=tmp_path)
     run(scripts / "pip", "install", "--no-build-isolation", repository, cwd=tmp_path)
     tests = ["cli", "compatibility", "models/test_native.py", "project/test_docs.py"]
     run(scripts / "pytest", "-q", *(repository / "tests" / name for name in tests), cwd=tmp_path)
