@@ -40,6 +40,7 @@ class MinimalHittingSets(Generic[_T]):
 
     def find(self, budget: Budget) -> set[_T] | None:
         """None if there is none left."""
+        budget.check()
         if "_oracle" not in vars(self):  # a search for one core needs no more
             return set()
         oracle, taken = self._oracle, []
