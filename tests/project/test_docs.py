@@ -59,6 +59,10 @@ def test_links_lead_somewhere_and_tables_are_filled(page):
     assert "-->\n<!-- end -->" not in text
 
 
+def test_the_page_on_performance_stays_short():
+    assert len((ROOT / "docs" / "performance.md").read_text().split()) <= 2500
+
+
 def test_the_reference_names_the_whole_api():
     words = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text()))
     public = {n for module in (tms, tms.classic, tms.models, tms.solvers) for n in module.__all__}
