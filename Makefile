@@ -5,7 +5,10 @@ TYPES := $(wildcard tms/kernel/*.pxd solvers/*/*.pxd solvers/*/*/*.pxd)
 SOURCES := setup.py $(TYPES) $(wildcard $(TYPES:.pxd=.py) tms/kernel/*.h)
 CHECKED := build/checked/lib
 ON_CHECKED = LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/$(CHECKED)
+	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 PYTHONPATH=$(CURDIR)/$(CHECKED)
+
+# Containers often set this. Each of the tests' subprocesses would then compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo build test checked checked-build fuzz mutants packaging lint bench clean
 
@@ -32,8 +35,9 @@ test: $(VENV)/.tools build
 
 # The kernel's tests on a build with assertions and AddressSanitizer. That slows their Python fourfold,
 # so the longest run only on the eager engine, which takes the rare paths too, and CDCL on one strategy.
+# The sanitizer guards the kernel's arrays, and Python's own debug hooks its objects.
 checked: checked-build
-	$(ON_CHECKED) $(BIN)/pytest -n auto --dist worksteal -m "kernel and not plain" \
+	$(ON_CHECKED) PYTHONMALLOC=pymalloc_debug $(BIN)/pytest -n auto --dist worksteal -m "kernel and not plain" \
 		-k "not (default and (state_machine or deeper or switches_and_solves)) and not (switches_and_solves and conservative)"
 
 checked-build: $(VENV)/.tools
@@ -43,7 +47,7 @@ checked-build: $(VENV)/.tools
 # The sanitizer hides coverage from atheris, so only the targets that are compiled code run under it.
 fuzz: build checked-build
 	$(BIN)/python -m pip install --quiet atheris
-	$(if $(filter kernel cnf,$(ARGS)),$(ON_CHECKED)) $(BIN)/python tests/support/fuzzing.py $(ARGS)
+	$(if $(filter kernel cnf,$(ARGS)),$(ON_CHECKED) PYTHONMALLOC=malloc) $(BIN)/python tests/support/fuzzing.py $(ARGS)
 
 # Breaks the kernel on purpose, one way at a time, and expects the state machine to notice.
 mutants: $(VENV)/.tools
