@@ -40,7 +40,7 @@ class Derivation:
 
     @property
     def culprits(self) -> tuple[Literal, ...]:
-        """The labels that clash, in a contradiction."""
+        """The labels that conflict, in a contradiction."""
         clause = (self.denied,) if self.denied is not None else self.violated or ()
         return tuple(dict.fromkeys(map(negate, clause)))
 

@@ -41,10 +41,10 @@ def as_text(explanation: Derivation) -> str:
     if explanation.denied is not None:
         lines.append(f"Contradiction: {cite(explanation.culprits)}, but {explanation.violator}")
     elif explanation.violated is not None:
-        clash = cite(explanation.culprits) or "the clauses"
+        culprits = cite(explanation.culprits) or "the clauses"
         together = " together" * (len(explanation.culprits) > 1)
         lines.append(
-            f"Contradiction: {clash} cannot hold{together}  [{explanation.violated_group}]"
+            f"Contradiction: {culprits} cannot hold{together}  [{explanation.violated_group}]"
         )
     return "\n".join(map(printable, lines))
 

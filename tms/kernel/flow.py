@@ -1,6 +1,6 @@
 """Finds the signal flow in clauses, whatever order they and their atoms came in.
 
-A variable is an *output* if its clauses fix its value and can never clash over it. Those of
+A variable is an *output* if its clauses fix its value and can never differ on it. Those of
 `o = a and b` are `~o a`, `~o b` and `o ~a ~b`. Any two with opposite signs of `o` are *partners*:
 they have opposite signs of an input too. So `o` goes last, and its clauses are set aside. That may
 leave `a` with only the clauses of its own gate, and so on down to the inputs. This is blocked
