@@ -55,10 +55,10 @@ class BestFirst:
     """`test` gives None if an assignment passes, and else a part of it that is enough to fail."""
 
     def __init__(
-        self, space: Space, siblings: Mapping[int, int], test: Callable[[int], int | None]
+        self, space: Space, alternatives: Mapping[int, int], test: Callable[[int], int | None]
     ) -> None:
         self.space = space
-        self.siblings = siblings  # by bit: all the bits of its choice
+        self.alternatives = alternatives  # by bit: all the bits of its choice
         self.test = test
         self.conflicts: list[tuple[int, int]] = []  # each with the options that could resolve it
         self._serial = 0
@@ -77,7 +77,7 @@ class BestFirst:
             self._branch(bound, elder, parent, still_open, among, rest, index)
         broken = [options for known, options in self.conflicts if known & assignment == known]
         if not broken and (conflict := self.test(assignment)) is not None:
-            broken = [sum([self.siblings[bit] for bit in bits_of(conflict)])]
+            broken = [sum([self.alternatives[bit] for bit in bits_of(conflict)])]
             self.conflicts.append((conflict, broken[0]))
         if broken:
             self._resolve(bound, weight, assignment, open_, broken)
@@ -126,7 +126,7 @@ class BestFirst:
             return
         index = self._cheapest(among, index)
         bit = self.space.order[index]
-        closed = ~self.siblings[bit]
+        closed = ~self.alternatives[bit]
         heavier = weight + self.space.regrets[bit]
         sibling = (weight, assignment, open_ ^ bit, among ^ bit, rest, index + 1)
         self._queue(

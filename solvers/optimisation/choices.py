@@ -42,8 +42,8 @@ def best_first(
         return None if conflict is None else sum({bits[key, values[key]] for key in conflict})
 
     by_choice = {key: sum(bit for _, bit in each) for key, each in options.items()}
-    siblings = {bit: by_choice[key] for (key, _), bit in bits.items()}
-    search = BestFirst(Space(options.values()), siblings, failing)
+    alternatives = {bit: by_choice[key] for (key, _), bit in bits.items()}
+    search = BestFirst(Space(options.values()), alternatives, failing)
     while search.agenda:
         if (found := search.advance()) is not None:
             values = decode(found)
