@@ -32,7 +32,7 @@ def _search(solver: Solver, assume: Iterable[int], budget: Budget) -> Result:
 
     with Reporter() as reporter:
         return solver.solve(
-            assume, timeout=budget.left(), progress=lambda: reporter.report(describe)
+            assume, timeout=budget.left_or_zero(), progress=lambda: reporter.report(describe)
         )
 
 

@@ -186,13 +186,13 @@ class Diagnoses(Sequence[Diagnosis]):
         if len(self._found) == self._graph.counts[-1]:
             return False
         self._budget.resume()
-        left = self._budget.left() or 0.0
+        left = self._budget.left_or_zero() or 0.0
         if left <= 1.5 * self._slowest:
             self._complete = False
             return False
         self._unlisted = self._unlisted or self._others(self._graph, len(self._found))
         self._found += self._members(islice(self._unlisted, _BATCH))
-        self._slowest = max(self._slowest, left - (self._budget.left() or 0.0))
+        self._slowest = max(self._slowest, left - (self._budget.left_or_zero() or 0.0))
         self._budget.pause()
         return True
 

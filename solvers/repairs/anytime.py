@@ -54,7 +54,6 @@ def solutions(engine: TMS, weights: Mapping[Hashable, int], budget: Budget) -> I
 
 
 def _within(budget: Budget, seconds: float) -> Budget:
-    budget.check()
     return Budget(seconds if (left := budget.left()) is None else min(seconds, left))
 
 

@@ -52,7 +52,11 @@ class Budget:
             yield item
 
     def left(self) -> float | None:
-        """Seconds, for the `timeout` of a public call."""
+        """Seconds, for the `timeout` of a public call. Raises if there are none to start it on."""
+        self.check()
+        return self.left_or_zero()
+
+    def left_or_zero(self) -> float | None:
         return None if self.deadline is None else max(self.deadline - monotonic(), 0.0)
 
     def stopped(self) -> InterruptedSearchError:
@@ -62,7 +66,6 @@ class Budget:
 
     def solve(self, solver: _Solves, assume: Iterable[Literal] = ()) -> Result:
         """A result that is never "unknown"."""
-        self.check()
         result = solver.solve(assume, timeout=self.left())
         if result.satisfiable is None:
             raise self.stopped()
